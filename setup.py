@@ -1,0 +1,44 @@
+"""Builds every .pyx file under src/. SANTA_FAST_CHECKED=1 turns bounds checks on."""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+CHECKED = os.environ.get("SANTA_FAST_CHECKED") == "1"
+BUILD = "build/checked" if CHECKED else "build/release"
+JOBS = os.cpu_count() or 1
+# Cython's memoryview support is compiled once, into this module, instead of into each kernel.
+RUNTIME = "santa_fast._core._runtime"
+
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": CHECKED,
+    "initializedcheck": CHECKED,
+    "wraparound": False,
+    "cdivision": True,
+}
+FLAGS = ["/O2"] if sys.platform == "win32" else ["-O1" if CHECKED else "-O3", "-g0"]
+
+
+def extension(source: Path) -> Extension:
+    name = ".".join(source.relative_to("src").with_suffix("").parts)
+    return Extension(name, [source.as_posix()], extra_compile_args=FLAGS)
+
+
+if __name__ == "__main__":
+    kernels = [extension(source) for source in sorted(Path("src").rglob("*.pyx"))]
+    runtime = Extension(RUNTIME, [f"{BUILD}/runtime/_runtime.c"], extra_compile_args=FLAGS)
+    Path(BUILD, "runtime").mkdir(parents=True, exist_ok=True)
+    setup(
+        ext_modules=cythonize(
+            [*kernels, runtime],
+            build_dir=BUILD,
+            include_path=["src"],
+            compiler_directives=DIRECTIVES,
+            shared_utility_qualified_name=RUNTIME,
+        ),
+        options={"build": {"build_base": BUILD}, "build_ext": {"parallel": JOBS}},
+    )

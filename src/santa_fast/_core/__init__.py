@@ -1,0 +1,1 @@
+"""Compiled kernels, one a file. They trust their input and import nothing above them."""

@@ -1,0 +1,27 @@
+from santa_fast._core.arrays import Indices, Ints
+
+class Flat:
+    n_players: int
+    n_items: int
+    n_pairs: int
+    longest_row: int
+    def __init__(
+        self,
+        start: Indices,
+        stop: Indices,
+        item: Indices,
+        value: Ints,
+        min_items: Indices,
+        max_items: Indices,
+        min_copies: Indices,
+        copies: Indices,
+    ) -> None: ...
+
+class Columns:
+    def __init__(self, indptr: Indices, indices: Indices, n_columns: int) -> None: ...
+    @property
+    def starts(self) -> Indices: ...
+    @property
+    def pairs(self) -> Indices: ...
+    @property
+    def rows(self) -> Indices: ...

@@ -1,0 +1,42 @@
+"""Hand out spare copies, item by item, each to the taker who is worst off. Linear time.
+
+No pair is taken away and none of negative or zero value is added, so nobody loses.
+"""
+
+import numpy as np
+
+from santa_fast._core.flat cimport Columns, Flat
+from santa_fast._core.heap cimport sift_down
+from santa_fast._core.types cimport i32, i64, u8
+
+
+def hand_out(
+    Flat flat, Columns columns, u8[::1] held, i32[::1] spare, i32[::1] room, i64[::1] utility,
+    const double[::1] entitlement,
+):
+    """Add to the mask `held`. `spare` copies, `room` in bundles and `utility` are kept current."""
+    cdef double[::1] level = np.empty(flat.n_players + 1)
+    cdef i32[::1] heap = np.empty(flat.n_players + 1, np.int32)
+    cdef i32 j, k, p, first, size
+    with nogil:
+        for j in range(flat.n_items):
+            if spare[j] <= 0:
+                continue
+            first, size = columns.start[j], 0
+            for k in range(first, columns.start[j + 1]):
+                p = columns.row[k]
+                if room[p] > 0 and not held[columns.pair[k]] and flat.value[columns.pair[k]] > 0:
+                    level[k - first] = utility[p] / entitlement[p]
+                    heap[size] = k - first
+                    size += 1
+            for k in range(size // 2 - 1, -1, -1):
+                sift_down(&heap[0], &level[0], k, size)
+            while size and spare[j]:
+                k = first + heap[0]
+                held[columns.pair[k]] = 1
+                utility[columns.row[k]] += flat.value[columns.pair[k]]
+                room[columns.row[k]] -= 1
+                spare[j] -= 1
+                size -= 1
+                heap[0] = heap[size]
+                sift_down(&heap[0], &level[0], 0, size)

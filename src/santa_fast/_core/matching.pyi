@@ -1,0 +1,7 @@
+from santa_fast._core.arrays import Bools, Indices
+from santa_fast._core.budget import Budget
+from santa_fast._core.flat import Columns
+
+def hopcroft_karp(
+    indptr: Indices, indices: Indices, columns: Columns, budget: Budget
+) -> tuple[Indices, Bools | None]: ...

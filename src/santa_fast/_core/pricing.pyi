@@ -1,0 +1,28 @@
+from santa_fast._core.arrays import Floats, Indices, Ints
+from santa_fast._core.budget import Budget
+from santa_fast._core.flat import Flat
+
+UNREACHABLE: int
+MAX_EFFORT: int
+
+class Pricing:
+    floors: Ints
+    costs: Ints
+    multipliers: Ints
+    demand: Indices
+    def __init__(self, flat: Flat, first: int, last: int, keep_bundles: bool = False) -> None: ...
+    def begin(self, prices: Ints, targets: Ints, effort: int) -> None: ...
+    def advance(self, budget: Budget) -> bool: ...
+    def bundles(self) -> tuple[Indices, Indices]: ...
+
+def best_utilities(flat: Flat) -> Ints: ...
+def update_prices(
+    flat: Flat,
+    demand: Indices,
+    prices: Floats,
+    pressure: Floats,
+    unit: Floats,
+    step: float,
+    memory: float,
+) -> None: ...
+def round_prices(flat: Flat, prices: Floats) -> Ints: ...

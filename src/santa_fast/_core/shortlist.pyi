@@ -1,0 +1,13 @@
+from santa_fast._core.arrays import Bools, Ints
+from santa_fast._core.budget import Budget
+from santa_fast._core.flat import Flat
+
+def shortlist(
+    flat: Flat,
+    prices: Ints,
+    targets: Ints,
+    base_width: int,
+    width_per_item: int,
+    seed: int,
+    budget: Budget,
+) -> Bools | None: ...
