@@ -1,0 +1,1 @@
+"""Instances, results, certificates and errors: validated once, then immutable."""

@@ -1,0 +1,51 @@
+"""Every error that the library raises on purpose."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from santa_fast.model.result import Result
+
+
+class SantaError(Exception):
+    """The base of this library's errors."""
+
+
+class InvalidInstance(SantaError, ValueError):
+    """The input is malformed. The message names the player, item or line."""
+
+
+class InvalidOption(SantaError, ValueError):
+    """An argument other than the instance is wrong, or the method cannot take this instance."""
+
+
+class Infeasible(SantaError):
+    """No allocation meets the limits. `players` and `items` name those whose limits clash."""
+
+    def __init__(
+        self, message: str, players: Iterable[Hashable] = (), items: Iterable[Hashable] = ()
+    ) -> None:
+        super().__init__(message)
+        self.players = list(players)
+        self.items = list(items)
+
+
+class ContradictoryLimits(Infeasible, InvalidInstance):
+    """Two limits contradict each other outright, such as a pair both forced and forbidden."""
+
+
+class VerificationError(SantaError):
+    """A result does not hold up against its instance."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a solve. `result` is the best allocation so far, with its bound."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__("interrupted; the best allocation so far is in .result")
+        self.result = result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.result,)

@@ -1,0 +1,1 @@
+"""The checker. It reads only the model, and shares no code with any solver."""

@@ -1,0 +1,150 @@
+"""Checks a price certificate, in integers."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from santa_fast.model.errors import VerificationError
+from santa_fast.model.instance import Instance
+from santa_fast.verification._floors import Outcome, check_floors
+from santa_fast.verification.allocation import exact
+
+Ints = NDArray[np.int64]
+
+LIMIT = 1 << 60
+OPTIONAL, FORCED, TAKEN_UP = 0, 1, 2
+FAILURES = {
+    Outcome.UNDERCUT: "has a bundle worth her target that costs less than her claimed floor",
+    Outcome.TOO_HARD: "has a floor that cannot be confirmed within the checker's cap on work",
+    Outcome.TOO_LARGE: "has numbers in the certificate that are beyond the overflow bound",
+}
+
+
+def check_certificate(instance: Instance, certificate: Any) -> float:
+    """The upper bound that the certificate proves, rounded up if it is not an integer."""
+    n_players = instance.n_players
+    prices = _integers("prices", certificate.prices, (instance.n_items,))
+    floors = _integers("floors", certificate.floors, (n_players,))
+    hints = _integers("multipliers", certificate.multipliers, (n_players, 3))
+    targets = _integers("target", certificate.target, np.shape(certificate.target) and (n_players,))
+    targets = np.broadcast_to(targets, n_players)
+    if (hints[:, :2] < 0).any() or (hints[:, 0] >= 1 << 31).any():
+        raise VerificationError("the certificate's rates must be in [0, 2**31), its shifts from 0")
+    if np.abs(prices).sum(dtype=np.float64) >= LIMIT:
+        raise VerificationError("the certificate's prices sum to more than the overflow bound")
+    exponent = _exponent(instance, certificate.scale)
+
+    supply = _dot(prices, np.where(prices > 0, instance.copies, instance.min_copies))
+    spending = _dot(floors, np.ones(n_players, np.int32))
+    if spending <= supply:
+        raise VerificationError(
+            f"the certificate proves nothing: the floors sum to {spending}, "
+            f"and the items cost {supply}"
+        )
+    claims = np.column_stack([targets, floors, instance.min_items, instance.max_items, hints])
+    _check_floors(instance, _scaled(instance, exponent), prices, claims)
+
+    proved = _bound(instance, targets) / Fraction(2) ** exponent
+    if exact("the certificate's upper_bound", certificate.upper_bound) < proved:
+        raise VerificationError(
+            f"the certificate claims the bound {certificate.upper_bound}, "
+            f"but its target proves only {_rounded_up(instance, proved)}"
+        )
+    return _rounded_up(instance, proved)
+
+
+def _integers(what: str, given: Any, shape: tuple[int, ...]) -> Ints:
+    numbers = np.asarray(given)
+    if numbers.shape != shape or numbers.dtype.kind not in "iu":
+        raise VerificationError(f"the certificate's {what} must be int64 of shape {shape}")
+    if numbers.max(initial=0).item() > LIMIT or numbers.min(initial=0).item() < -LIMIT:
+        raise VerificationError(f"the certificate's {what} must lie within 2**60")
+    return numbers.astype(np.int64, order="C")
+
+
+def _exponent(instance: Instance, scale: Any) -> int:
+    ratio = exact("the certificate's scale", scale)
+    exponent = ratio.numerator.bit_length() - ratio.denominator.bit_length()
+    if ratio != Fraction(2) ** exponent or abs(exponent) > 2200:
+        raise VerificationError(f"the certificate's scale {scale} is not a power of two")
+    if instance.is_integral and exponent:
+        raise VerificationError("the certificate's scale must be 1, since the values are integers")
+    return exponent
+
+
+def _dot(numbers: Ints, counts: NDArray[np.int32]) -> int:
+    """The exact inner product, by pieces so small that no partial sum overflows."""
+    total = 0
+    for shift in range(0, 64, 16):
+        piece = numbers >> shift if shift == 48 else (numbers >> shift) & 0xFFFF
+        total += int(piece @ (counts & 0xFFFF).astype(np.int64)) << shift
+        total += int(piece @ (counts >> 16).astype(np.int64)) << (shift + 16)
+    return total
+
+
+def _scaled(instance: Instance, exponent: int) -> Ints:
+    """Values times a power of two, which is exact in binary floats, rounded up."""
+    values = instance._table.value
+    if instance.is_integral:
+        return values
+    with np.errstate(over="ignore", under="ignore"):
+        scaled = np.ceil(np.ldexp(values, exponent))
+    scaled[(values > 0) & (scaled == 0)] = 1
+    # Raising a very low value only weakens the proof. A value cut at the top still reaches any
+    # target, whatever losses the checker accepts beside it.
+    clipped: Ints = np.clip(scaled, -2 * LIMIT, 4 * LIMIT).astype(np.int64)
+    return clipped
+
+
+def _check_floors(instance: Instance, values: Ints, prices: Ints, claims: Ints) -> None:
+    table = instance._table
+    players = np.arange(instance.n_players, dtype=np.int64)
+    if table.shared:
+        players = np.unique(claims, axis=0, return_index=True)[1].astype(np.int64)
+    player, outcome = check_floors(
+        players, table.start, table.stop, table.item, values, _roles(instance), prices, claims
+    )
+    if outcome != Outcome.HOLDS:
+        raise VerificationError(f"{instance._players.one(player)} {FAILURES[outcome]}")
+
+
+def _roles(instance: Instance) -> NDArray[np.uint8]:
+    """Which pairs are forced, and which cannot be had because every copy is forced elsewhere."""
+    item, forced = instance._table.item, instance._forced
+    left = instance.copies
+    if forced is not None:
+        left = left - np.bincount(item[forced], minlength=instance.n_items)
+    elif left.all():
+        return np.empty(0, np.uint8)
+    roles = np.where(left[item] > 0, OPTIONAL, TAKEN_UP).astype(np.uint8)
+    if forced is not None:
+        roles[forced] = FORCED
+    return roles
+
+
+def _bound(instance: Instance, targets: Ints) -> Fraction:
+    """Somebody misses her target, so no value exceeds the largest (target - 1) / entitlement."""
+    if instance.entitlements is None:
+        return Fraction(int(targets.max()) - 1)
+    distinct = set(zip(targets.tolist(), instance.entitlements.tolist(), strict=True))
+    top, bottom = None, 1
+    for target, entitlement in distinct:
+        numerator, denominator = entitlement.as_integer_ratio()
+        if top is None or (target - 1) * denominator * bottom > top * numerator:
+            top, bottom = (target - 1) * denominator, numerator
+    return Fraction(top or 0, bottom)
+
+
+def _rounded_up(instance: Instance, bound: Fraction) -> float:
+    if instance.is_integral and instance.entitlements is None:
+        return int(bound)
+    try:
+        nearest = float(bound)
+    except OverflowError:
+        raise VerificationError("the certificate's bound is beyond the range of floats") from None
+    return nearest if nearest >= bound else math.nextafter(nearest, math.inf)

@@ -1,0 +1,51 @@
+"""The public checker."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from santa_fast.model.errors import VerificationError
+from santa_fast.model.instance import as_instance
+from santa_fast.model.result import TOLERANCE, Result, relative_gap
+from santa_fast.verification.allocation import check_allocation, check_value, exact
+from santa_fast.verification.prices import check_certificate
+
+
+@dataclass(frozen=True)
+class Verified:
+    """What `verify` proved: value <= optimum <= upper_bound."""
+
+    value: float
+    upper_bound: float
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.value, self.upper_bound)
+
+
+def verify(instance: Any, result: Result) -> Verified:
+    """Check a result from scratch: the allocation's limits, its value, and the certificate.
+
+    Raises `VerificationError` naming the first fault. The bound returned is the certificate's,
+    even if the result holds a lower one from a source that leaves no proof, such as a search.
+    """
+    instance = as_instance(instance)
+    value = check_value(instance, result, *check_allocation(instance, result.allocation))
+    proved = check_certificate(instance, result.certificate)
+    claimed = exact("upper_bound", result.upper_bound)
+    if claimed < exact("value", result.value):
+        raise VerificationError(f"the upper bound {result.upper_bound} is below the value {value}")
+    if claimed < proved and result.bound_source == "certificate":
+        raise VerificationError(
+            f"the result claims the bound {result.upper_bound}, "
+            f"but its certificate proves only {proved}"
+        )
+    if result.status == "optimal":
+        whole = instance.is_integral and instance.entitlements is None
+        if relative_gap(value, result.upper_bound) > (0 if whole else TOLERANCE):
+            raise VerificationError(
+                f"the result is called optimal, but its value is {value} "
+                f"and its bound {result.upper_bound}"
+            )
+    return Verified(value, proved)
