@@ -1,0 +1,66 @@
+"""Checks on the arguments of `solve` other than the instance."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping
+from numbers import Integral, Real
+from typing import Any
+
+from santa_fast._core.arrays import Indices
+from santa_fast.model.errors import InvalidInstance, InvalidOption
+from santa_fast.model.instance import Instance
+from santa_fast.model.limits import read_pairs
+from santa_fast.model.result import Result
+
+OBJECTIVES = ("max-min", "leximin")
+MOST_THREADS_BY_DEFAULT = 8
+MOST_THREADS = 256
+
+
+def amount(name: str, given: Any) -> float | None:
+    """A number from 0 up, or None."""
+    if given is None:
+        return None
+    if isinstance(given, bool) or not isinstance(given, Real) or not float(given) >= 0:
+        raise InvalidOption(f"{name} must be a number, 0 or more, or None; not {given!r}")
+    return float(given)
+
+
+def stopping_rules(time_limit: Any, gap: Any) -> tuple[float | None, float | None]:
+    seconds, wanted_gap = amount("time_limit", time_limit), amount("gap", gap)
+    return (None, wanted_gap or 0.0) if seconds == math.inf else (seconds, wanted_gap)
+
+
+def whole_number(name: str, given: Any, lowest: int) -> int:
+    if isinstance(given, bool) or not isinstance(given, Integral) or int(given) < lowest:
+        raise InvalidOption(f"{name} must be a whole number, {lowest} or more; not {given!r}")
+    return int(given)
+
+
+def thread_count(given: Any) -> int:
+    if given is not None:
+        return min(whole_number("threads", given, 1), MOST_THREADS)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MOST_THREADS_BY_DEFAULT)
+
+
+def check_choices(objective: Any, callback: Any, options: Any) -> None:
+    if objective not in OBJECTIVES:
+        raise InvalidOption(f"objective must be 'max-min' or 'leximin', not {objective!r}")
+    if callback is not None and not callable(callback):
+        raise InvalidOption(f"callback must be callable, not {callback!r}")
+    if options is not None and not isinstance(options, Mapping):
+        raise InvalidOption(f"options must be a mapping from names to values, not {options!r}")
+
+
+def start_pairs(instance: Instance, start: Any) -> tuple[Indices, Indices]:
+    """The players and items of a result, a mask, a list of pairs, or {player: items}."""
+    if isinstance(start, Result):
+        same_names = start.players == instance.players and start.items == instance.items
+        start = start.allocation if same_names or isinstance(start.items, range) else start.bundles
+    try:
+        return read_pairs("start", start, instance._players, instance._items)
+    except InvalidInstance as error:
+        raise InvalidOption(str(error)) from None

@@ -1,0 +1,117 @@
+"""The default method, as a short list of phases."""
+
+from __future__ import annotations
+
+from concurrent.futures import ThreadPoolExecutor
+
+from santa_fast._core.arrays import Floats
+from santa_fast._core.budget import Budget
+from santa_fast.engine.bounds import AscentTask, BottleneckTask, FlowTask
+from santa_fast.engine.finish import FinishTask, can_finish
+from santa_fast.engine.leximin import LevelTask, LiftTask
+from santa_fast.engine.lifting import Lifter
+from santa_fast.engine.opening import count_bound, first_prices, greedy_start
+from santa_fast.engine.rounds import Task, run_rounds
+from santa_fast.engine.search import SearchTask
+from santa_fast.reduced.flow_bounds import restricted_worth
+from santa_fast.reduced.reduction import reduce
+from santa_fast.reduced.run import Run
+
+SHARE_FOR_THE_OTHERS = {"max-min": 0.05, "leximin": 0.5}
+FEWEST_PLAYERS_WITH_BOTTLENECK = 8
+
+
+def solve_auto(run: Run) -> None:
+    leximin = run.settings.objective == "leximin"
+    with run.phase("first allocation"):
+        greedy_start(run)
+    run.report()
+    budget = _budget(run, 1 - SHARE_FOR_THE_OTHERS[run.settings.objective])
+    raise_the_worst_off(run, budget)
+    while run.refine_grid():
+        raise_the_worst_off(run, budget)
+    if leximin:
+        _raise_level_by_level(run)
+    else:
+        _raise_the_others(run, budget.work)
+    with run.phase("leftovers"):
+        greedy_start(run)
+
+
+def default_work(run: Run) -> float:
+    """The work allowed without a limit: about a second at 100,000 pairs, ten at 5 million."""
+    problem = run.problem
+    size = problem.n_pairs + problem.n_players * (20 if problem.table.shared else 1)
+    return max(2e8, 1.2e6 * size**0.55, 1000 * size)
+
+
+def _budget(run: Run, share: float) -> Budget:
+    if run.settings.time_limit is not None:
+        return run.budget.part(seconds=share * run.budget.seconds_left)
+    return run.budget.part(work=default_work(run) if run.settings.gap is None else None)
+
+
+def raise_the_worst_off(run: Run, budget: Budget) -> None:
+    """Work on the value and the bound until the gap closes, or the grid proves too coarse."""
+
+    def done() -> bool:
+        return run.gap_is_closed or run.grid_is_coarse
+
+    if not (done() or budget.exhausted):
+        with run.phase("flow bound"):
+            count_bound(run, budget)
+    if done() or budget.exhausted:
+        return
+    with run.phase("assignment bound"):
+        prices = first_prices(run, budget)
+    run.report()
+    with ThreadPoolExecutor(run.settings.threads) as pool:
+        provers = [] if done() else _tasks(run, prices, pool)
+        run_rounds(run, provers, budget, done)
+        if run.is_optimal and not run.grid_is_coarse:
+            # A search that closes the gap leaves no proof, so let the certificate catch up.
+            provers = [task for task in provers if isinstance(task, AscentTask | BottleneckTask)]
+            run_rounds(run, provers, budget.part(work=budget.work // 2), lambda: False)
+
+
+def _tasks(run: Run, prices: Floats, pool: ThreadPoolExecutor) -> list[Task]:
+    problem = run.problem
+    searches = [SearchTask(run, prices, rank) for rank in range(run.settings.threads)]
+    tasks: list[Task] = [searches[0], AscentTask(run, prices, pool)]
+    if can_finish(run):
+        tasks.append(FinishTask(run, prices))
+    if not problem.table.shared and problem.n_players >= FEWEST_PLAYERS_WITH_BOTTLENECK:
+        tasks.append(BottleneckTask(run, searches[0]))
+        worth = None if problem.has_size_limits else restricted_worth(problem)
+        tasks += [] if worth is None else [FlowTask(run, worth)]
+    return tasks + searches[1:]
+
+
+def _raise_the_others(run: Run, work_so_far: int) -> None:
+    """A small share of the effort, so that one hopeless player does not hold the rest down."""
+    if run.problem.n_players == 1 or run.budget.exhausted:
+        return
+    share = SHARE_FOR_THE_OTHERS["max-min"]
+    work = max(
+        share * work_so_far, min(200_000 + 3000 * run.problem.n_pairs, default_work(run) / 8)
+    )
+    uses_up_time = run.settings.time_limit is not None and not run.gap_is_closed
+    budget = run.budget.part(work=None if uses_up_time else work)
+    with run.phase("lift"):
+        # Floats were capped at what the worst-off can use; the others can use more.
+        reduction = (
+            run.reduction if run.instance.is_integral else reduce(run.instance, leximin=True)
+        )
+        lifter = Lifter(reduction.problem, run.best.holding, run.random, budget)
+        while not (budget.exhausted or (lifter.is_stuck and not uses_up_time)):
+            lifter.sweep(budget)
+        holding = lifter.holding()
+        if reduction.value(reduction.utilities(holding)) >= run.best.value:
+            run.adopt(holding)
+
+
+def _raise_level_by_level(run: Run) -> None:
+    exact = run.settings.gap == 0 or run.settings.time_limit is not None
+    budget = run.budget.part(work=None if exact else default_work(run))
+    tasks = [LiftTask(run), LevelTask(run)]
+    run_rounds(run, tasks, budget, lambda: run.levels_proved == run.problem.n_players)

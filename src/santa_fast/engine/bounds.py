@@ -1,0 +1,167 @@
+"""Lower the bound: by flow, by prices on the whole problem, and by prices on a bottleneck."""
+
+from __future__ import annotations
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from santa_fast._core.arrays import Floats, Ints
+from santa_fast._core.branch_bound import BranchAndBound, Verdict
+from santa_fast._core.budget import Budget
+from santa_fast.engine.rounds import Task
+from santa_fast.engine.search import SearchTask
+from santa_fast.reduced.ascent import PriceAscent
+from santa_fast.reduced.decision import SOURCE, branch_and_bound
+from santa_fast.reduced.flow_bounds import ParametricFlow
+from santa_fast.reduced.problem import Level
+from santa_fast.reduced.proof import Proof, certify, widen
+from santa_fast.reduced.run import Run
+from santa_fast.reduced.subproblem import Group, isolate
+
+PAIRS_PER_LANE = 100_000
+SMALLEST_GROUP = 4
+
+
+class FlowTask(Task):
+    """The exact assignment bound of a restricted problem."""
+
+    phase = "flow bound"
+
+    def __init__(self, run: Run, worth: Ints) -> None:
+        super().__init__(run)
+        self.flow = ParametricFlow(run.problem, worth, run.certified.level)
+        self.proof: Proof | None = None
+
+    def weight(self) -> float:
+        return 0 if self.flow.is_done else 0.5 * self.freshness
+
+    def work(self, budget: Budget) -> None:
+        flow, certified = self.flow, self.run.certified.level
+        flow.bound = min(flow.bound, certified)
+        flow.advance(budget)
+        if flow.prices is not None and flow.bound < certified:
+            self.proof = certify(flow.problem, flow.prices, flow.bound, self.run.budget.part(), 0)
+
+    def deliver(self) -> bool:
+        return self.run.prove(self.proof)
+
+
+class AscentTask(Task):
+    """The configuration bound of the whole problem, priced in parallel if threads are plenty."""
+
+    phase = "configuration bound"
+
+    def __init__(self, run: Run, prices: Floats, pool: ThreadPoolExecutor) -> None:
+        super().__init__(run)
+        problem = run.problem
+        self.threads = max(min(run.settings.threads // 2, problem.n_pairs // PAIRS_PER_LANE), 1)
+        self.ascent = PriceAscent(
+            problem, prices, run.best.level, run.certified.level, self.threads, pool.map
+        )
+        self.passes_counted = 0
+
+    def weight(self) -> float:
+        return 0 if self.ascent.is_done else 0.7 * self.freshness**2 + 0.03
+
+    def work(self, budget: Budget) -> None:
+        self.ascent.narrow(self.run.best.level, self.run.certified.level)
+        while not (self.ascent.is_done or budget.exhausted):
+            self.ascent.advance(budget)
+
+    def deliver(self) -> bool:
+        self.run.count("price_passes", self.ascent.passes - self.passes_counted)
+        self.passes_counted = self.ascent.passes
+        return self.run.prove(self.ascent.proof)
+
+
+class BottleneckTask(Task):
+    """Bounds from the few players among whom the search is stuck, taken on their own.
+
+    Prices on the whole problem are slow to gather on a small bottleneck, and every pass pays for
+    all the other players. Groups of several sizes take turns. A small one is also searched in full.
+    """
+
+    phase = "bottleneck bound"
+
+    def __init__(self, run: Run, search: SearchTask) -> None:
+        super().__init__(run)
+        self.search = search
+        self.size, self.epochs = SMALLEST_GROUP, 2
+        self.group: Group | None = None
+        self.ascent: PriceAscent | None = None
+        self.tree: tuple[BranchAndBound, Level] | None = None
+        self.allowance = 0
+        self.proof: Proof | None = None
+        self.refuted: Level | None = None
+
+    def weight(self) -> float:
+        run = self.run
+        idle = self.group is None and self.search.trouble is None
+        if idle or run.certified.level <= run.problem.above(run.best.level):
+            return 0
+        return 0.5 * self.freshness + 0.03
+
+    def work(self, budget: Budget) -> None:
+        while not budget.exhausted and self.refuted is None:
+            if self.group is None and not self._pick_group(budget):
+                return
+            before = budget.work
+            if self.tree is None:
+                self._ascend(budget)
+                self.allowance += (budget.work - before) // 2
+            else:
+                self._exhaust(budget)
+
+    def _pick_group(self, budget: Budget) -> bool:
+        run = self.run
+        if self.search.trouble is None or (self.ascent is not None and self.ascent.is_done):
+            return False
+        turns, prices = self.search.trouble
+        if self.size > min(2.0 * int(np.count_nonzero(turns)), 0.75 * run.problem.n_players):
+            self.size, self.epochs = SMALLEST_GROUP, self.epochs + 1
+        size = min(self.size, run.problem.n_players - 1)
+        self.size = self.size * 3 // 2 + self.epochs % 3
+        players = np.sort(np.argpartition(-turns, size)[:size]).astype(np.int32)
+        self.group = isolate(run.problem, players)
+        bound = min(run.certified.level, self.ascent.bound if self.ascent else np.inf)
+        start = np.maximum(prices[self.group.items], 0)
+        self.ascent = PriceAscent(self.group.problem, start, run.best.level, bound)
+        self.ascent.epoch = 1
+        self.allowance = 0
+        budget.charge(200_000 + 10 * len(turns) + 50 * len(self.group.pairs))
+        return True
+
+    def _ascend(self, budget: Budget) -> None:
+        assert self.ascent is not None
+        assert self.group is not None
+        run, ascent = self.run, self.ascent
+        ascent.narrow(run.best.level, run.certified.level)
+        ascent.advance(budget)
+        if ascent.proof is not None:
+            self.proof, ascent.proof = widen(run.problem, self.group, ascent.proof), None
+        if ascent.is_done:
+            self.group = None
+        elif ascent.epoch > self.epochs:
+            level = run.problem.above(run.best.level)
+            targets = self.group.problem.targets_above(level)
+            self.tree = branch_and_bound(self.group.problem, targets, ascent.prices), level
+
+    def _exhaust(self, budget: Budget) -> None:
+        assert self.tree is not None
+        tree, level = self.tree
+        attempt = budget.part(work=self.allowance)
+        verdict = tree.run(attempt)
+        budget.charge(attempt.work)
+        self.allowance -= attempt.work
+        if verdict == Verdict.REFUTED and level < self.run.bound.level:
+            self.refuted = level
+        if verdict != Verdict.UNDECIDED or self.allowance <= 0:
+            self.group = self.tree = None
+
+    def deliver(self) -> bool:
+        gained = self.run.prove(self.proof)
+        if self.refuted is not None:
+            self.run.refute(self.refuted, SOURCE)
+        self.proof = self.refuted = None
+        return gained

@@ -1,0 +1,72 @@
+"""Raise the players above the worst-off, without making the sorted utilities worse."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from santa_fast._core.arrays import Floats
+from santa_fast._core.budget import Budget
+from santa_fast.engine.walker import Temper, Walker
+from santa_fast.model.structure import item_worth
+from santa_fast.reduced.assignment import HASTY_SHARPNESS, AssignmentEstimate
+from santa_fast.reduced.leftovers import with_leftovers
+from santa_fast.reduced.problem import Holding, Level, Problem
+
+TEMPER = Temper(0.1, 0.3, 0.02, 100)
+QUANTILES = (0.5, 0.1, 0.8, 0.02, 0.3, 1.0)
+FIRST_CHAIN = 6
+LONGEST_CHAIN = 4000
+
+
+class Lifter:
+    """Each sweep picks a level and tries to lift everyone below it, the worst-off first."""
+
+    def __init__(
+        self, problem: Problem, holding: Holding, random: np.random.Generator, budget: Budget
+    ) -> None:
+        self.problem, self.random = problem, random
+        level = _quantile(problem.levels(problem.utilities(holding)), 0.75)
+        prices = _prices(problem, level, budget)
+        self.walker = Walker(problem, prices, holding, level, random, budget)
+        self.walker.set_temper(TEMPER)
+        self.reach = self.walker.excerpt.problem.best_utilities - problem.offset
+        self.sweeps, self.chain = 0, FIRST_CHAIN
+        self.fruitless_sweeps = 0
+
+    @property
+    def is_stuck(self) -> bool:
+        return self.fruitless_sweeps >= len(QUANTILES)
+
+    def sweep(self, budget: Budget) -> None:
+        problem, kernel = self.problem, self.walker.kernel
+        levels = problem.levels(kernel.utilities + problem.offset)
+        ranked = np.argsort(levels, kind="stable").astype(np.int32)
+        rank = int(QUANTILES[self.sweeps % len(QUANTILES)] * (len(ranked) - 1))
+        level = levels[ranked[rank]].item()
+        ahead = 0.3 * self.random.random() ** 3 * max(abs(level), levels[ranked[-1]].item() - level)
+        goals = np.minimum(problem.targets_above(level + problem.whole(ahead)), self.reach)
+        below = ranked[(kernel.utilities < goals)[ranked]]
+        lifted = kernel.lift(below, goals, self.chain, budget)
+        budget.charge(50_000 + 100 * problem.n_players)
+        self.fruitless_sweeps = 0 if lifted else self.fruitless_sweeps + 1
+        self.sweeps += 1
+        if self.sweeps % len(QUANTILES) == 0:
+            self.chain = min(self.chain * 3 // 2, LONGEST_CHAIN)
+
+    def holding(self) -> Holding:
+        return with_leftovers(self.problem, self.walker.holding())
+
+
+def _quantile(levels: np.ndarray, share: float) -> Level:
+    rank = int(share * (len(levels) - 1))
+    level: Level = np.partition(levels, rank)[rank].item()
+    return level
+
+
+def _prices(problem: Problem, level: Level, budget: Budget) -> Floats:
+    """Prices for a typical player's level. Those that bound the worst-off ignore most items."""
+    if problem.table.shared or problem.n_pairs < 200:
+        return item_worth(problem.table).astype(np.float64)
+    estimate = AssignmentEstimate(problem, 2 * abs(level) + 1)
+    estimate.improve(HASTY_SHARPNESS[:4], budget)
+    return estimate.prices

@@ -1,0 +1,104 @@
+"""Share the threads among tasks, in rounds.
+
+In a round each thread gives one task a slice of the budget. Tasks see each other's results only
+between rounds, in a fixed order, so a run that is limited by work alone is repeatable.
+"""
+
+from __future__ import annotations
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+from santa_fast._core.budget import Budget
+from santa_fast.reduced.run import Run
+
+SMALLEST_SLICE = 300_000
+LARGEST_SLICE = 25_000_000
+SLICE_PER_PAIR = 40
+# Below this a slice is over before a thread could start.
+SMALLEST_THREADED_SLICE = 1_000_000
+
+
+class Task(ABC):
+    """A resumable job. Only `work` runs off the main thread, and it must not change the run."""
+
+    phase: str
+    threads = 1
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.spent = self.spent_at_last_gain = 0
+        self.turn = 0.0
+
+    @abstractmethod
+    def weight(self) -> float:
+        """The task's claim on the threads; 0 while it has nothing to do."""
+
+    @abstractmethod
+    def work(self, budget: Budget) -> None: ...
+
+    @abstractmethod
+    def deliver(self) -> bool:
+        """Hand results to the run. True if they improved it."""
+
+    @property
+    def freshness(self) -> float:
+        """1 after a gain, falling towards 0 as the work since then outgrows the work before."""
+        return (self.spent_at_last_gain + 5_000_000) / (self.spent + 5_000_000)
+
+
+def run_rounds(run: Run, tasks: Sequence[Task], budget: Budget, done: Callable[[], bool]) -> None:
+    largest = max(LARGEST_SLICE, SLICE_PER_PAIR * run.problem.n_pairs)
+    smallest = min(max(SMALLEST_SLICE, SLICE_PER_PAIR * run.problem.n_pairs), largest)
+    by_clock = run.settings.time_limit is not None
+    # The pool lives and dies within this call, and starts its threads only when first used.
+    with ThreadPoolExecutor(max(run.settings.threads - 1, 1)) as pool:
+        try:
+            while not (done() or budget.exhausted):
+                size = min(max(budget.work // 8, smallest), largest)
+                chosen = _choose(tasks, run.settings.threads)
+                if not chosen:
+                    return
+                slices = [
+                    budget.part(seconds=size * 1e-9) if by_clock else budget.part(work=size)
+                    for _ in chosen
+                ]
+                jobs = list(zip(chosen, slices, strict=True))
+                if size < SMALLEST_THREADED_SLICE and not by_clock:
+                    seconds = [_timed(*job) for job in jobs]
+                else:
+                    others = [pool.submit(_timed, *job) for job in jobs[1:]]
+                    seconds = [_timed(*jobs[0]), *(other.result() for other in others)]
+                budget.charge(size)
+                for task, spent in zip(chosen, seconds, strict=True):
+                    task.spent += size
+                    task.turn += size / max(task.weight(), 1e-3)
+                    run.add_seconds(task.phase, spent)
+                    if task.deliver():
+                        task.spent_at_last_gain = task.spent
+                run.report()
+        except BaseException:
+            budget.cancel()
+            raise
+
+
+def _choose(tasks: Sequence[Task], threads: int) -> list[Task]:
+    """Stride scheduling: the tasks that have had least, for their weights, go next."""
+    waiting = sorted((task for task in tasks if task.weight() > 0), key=lambda task: task.turn)
+    chosen = []
+    for task in waiting:
+        if task.threads <= threads:
+            chosen.append(task)
+            threads -= task.threads
+    for task in tasks:
+        # A task saves up no turns while it has nothing to do.
+        task.turn = max(task.turn, waiting[0].turn if waiting else 0)
+    return chosen
+
+
+def _timed(task: Task, budget: Budget) -> float:
+    started = time.perf_counter()
+    task.work(budget)
+    return time.perf_counter() - started

@@ -1,0 +1,106 @@
+"""Compiled graph routines for SciPy sparse arrays. Rows are one side, columns the other."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from santa_fast._core.arrays import Bools, Indices, Ints
+from santa_fast._core.budget import Budget
+from santa_fast._core.flat import Columns
+from santa_fast._core.flow import push_relabel
+from santa_fast._core.matching import hopcroft_karp
+from santa_fast.model.errors import InvalidInstance
+from santa_fast.model.sparse_input import sparse_table
+from santa_fast.model.table import Table, row_sums
+
+__all__ = ["Flow", "bipartite_flow", "maximum_matching"]
+
+FLOW_BOUND = 1 << 62
+
+
+class Flow(NamedTuple):
+    """A maximum flow, and the rows and columns on the supply side of the smallest minimum cut."""
+
+    value: int
+    flow: sparse.csr_array[Any]
+    cut_rows: Bools
+    cut_columns: Bools
+
+
+def maximum_matching(graph: Any) -> Indices:
+    """For each column its row in a maximum matching, or -1. Every stored entry is an edge."""
+    edges = _edges(graph)
+    columns = Columns(edges.indptr, edges.item, edges.n_items)
+    return hopcroft_karp(edges.indptr, edges.item, columns, Budget())[0]
+
+
+def bipartite_flow(
+    graph: Any, supply: Any, capacity: Any, *, capacitated: bool = False, start: Any = None
+) -> Flow:
+    """A maximum flow from the rows to the columns, in 64-bit integers.
+
+    A row sends at most its `supply` and a column takes at most its `capacity`; each is one number
+    or an array. Every stored entry is an edge without a limit, or, if `capacitated`, with the
+    entry as its capacity. `start` is an earlier `Flow`, or its array, on the same graph: the
+    search goes on from it, whichever way the limits have changed.
+    """
+    edges = _edges(graph)
+    supply = _amounts("supply", supply, edges.n_players)
+    capacity = _amounts("capacity", capacity, edges.n_items)
+    if supply.sum(dtype=np.float64) >= FLOW_BOUND:
+        raise InvalidInstance("supply: the total is beyond the overflow bound of 2**62")
+    limits = np.array([FLOW_BOUND])
+    if capacitated:
+        limits = _amounts("graph", edges.value, len(edges.item))
+    flow = np.zeros(len(edges.item), np.int64)
+    if start is not None:
+        flow = _first_flow(edges, start.flow if isinstance(start, Flow) else start, supply, limits)
+    columns = Columns(edges.indptr, edges.item, edges.n_items)
+    cut = push_relabel(edges.indptr, edges.item, columns, supply, capacity, limits, flow, Budget())
+    assert cut is not None
+    shape = (edges.n_players, edges.n_items)
+    array = sparse.csr_array((flow, edges.item.copy(), edges.indptr.copy()), shape)
+    return Flow(int(flow.sum()), array, *cut)
+
+
+def _edges(graph: Any, what: str = "graph") -> Table:
+    if not sparse.issparse(graph):
+        raise InvalidInstance(f"{what} must be a SciPy sparse array, not {type(graph).__name__}")
+    return sparse_table(graph, what)
+
+
+def _amounts(what: str, given: Any, count: int) -> Ints:
+    numbers = np.asarray(given)
+    if numbers.dtype.kind not in "biu" and numbers.size:
+        raise InvalidInstance(f"{what} must be integers of at most 64 bits, not {numbers.dtype}")
+    if numbers.shape not in ((), (count,)):
+        raise InvalidInstance(f"{what} must be one number or {count}, not shape {numbers.shape}")
+    numbers = np.broadcast_to(numbers, count).astype(np.int64)
+    invalid = (numbers < 0) | (numbers > FLOW_BOUND)
+    if invalid.any():
+        raise InvalidInstance(f"{what}: entry {invalid.argmax()} is not between 0 and 2**62")
+    return numbers
+
+
+def _first_flow(edges: Table, start: Any, supply: Ints, limits: Ints) -> Ints:
+    """An earlier flow, cut back to the supplies and edge limits. The kernel sees to the columns."""
+    old = _edges(start, "start")
+    if (old.n_players, old.n_items) != (edges.n_players, edges.n_items):
+        raise InvalidInstance("start must have the graph's shape")
+    flow = _amounts("start", old.value, len(old.item))
+    if flow.sum(dtype=np.float64) >= FLOW_BOUND:
+        raise InvalidInstance("start: the total is beyond the overflow bound of 2**62")
+    if not (np.array_equal(old.indptr, edges.indptr) and np.array_equal(old.item, edges.item)):
+        places, amounts = edges.find(old.owners(), old.item), flow
+        flow = np.zeros(len(edges.item), np.int64)
+        flow[places[places >= 0]] = amounts[places >= 0]
+    flow = np.minimum(flow, limits)
+    sent = row_sums(edges.indptr, flow)
+    if (sent > supply).any():
+        lengths = np.diff(edges.indptr)
+        before = np.cumsum(flow) - flow - (np.cumsum(sent) - sent).repeat(lengths)
+        flow = np.clip(supply.repeat(lengths) - before, 0, flow)
+    return flow

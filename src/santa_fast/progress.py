@@ -1,0 +1,32 @@
+"""Progress lines on standard error."""
+
+from __future__ import annotations
+
+import sys
+
+from santa_fast.model.result import Progress, show
+
+SECONDS_BETWEEN_LINES = 0.2
+
+
+class ProgressPrinter:
+    """An observer that prints the time, value, bound and gap, at most five times a second."""
+
+    def __init__(self) -> None:
+        self._printed: Progress | None = None
+
+    def __call__(self, progress: Progress) -> None:
+        if self._printed is None:
+            print(f"{'seconds':>9} {'value':>16} {'upper bound':>16} {'gap':>8}", file=sys.stderr)
+        if (
+            self._printed is None
+            or progress.seconds > self._printed.seconds + SECONDS_BETWEEN_LINES
+        ):
+            self.print(progress)
+
+    def print(self, progress: Progress) -> None:
+        if progress != self._printed:
+            self._printed = progress
+            seconds, value, bound = progress
+            line = f"{seconds:9.2f} {show(value):>16} {show(bound):>16} {progress.gap:8.2%}"
+            print(line, file=sys.stderr, flush=True)

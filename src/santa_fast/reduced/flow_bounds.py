@@ -1,0 +1,103 @@
+"""Two relaxations that are maximum flows. A minimum cut prices the items on its side."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from santa_fast._core.arrays import Bools, Ints
+from santa_fast._core.budget import Budget
+from santa_fast._core.flow import push_relabel
+from santa_fast.model.structure import item_worth
+from santa_fast.model.table import row_sums
+from santa_fast.reduced.problem import Holding, Level, Problem
+
+FLOW_BOUND = 2.0**61
+
+
+class Count(NamedTuple):
+    """`scarce` marks items that are too few for those who need them; None if all are served."""
+
+    holding: Holding
+    scarce: Bools | None
+
+
+def count_items(problem: Problem, level: Level, budget: Budget) -> Count | None:
+    """Give each player as many wanted items as it would take to pass a level if all were her best.
+
+    At level 0 this is Hall's condition. It is exact when each player values her items alike.
+    Lower limits are ignored. None if the budget ran out.
+    """
+    table = problem.table
+    largest = np.ones(problem.n_players, np.int64)
+    np.maximum.at(largest, table.owners(), table.value)
+    needs = np.clip(-(-problem.targets_above(level) // largest), 0, problem.max_items)
+    flow, wanted = np.zeros(problem.n_pairs, np.int64), (table.value > 0).astype(np.int64)
+    copies = problem.copies.astype(np.int64)
+    cut = push_relabel(
+        table.indptr, table.item, problem.columns, needs, copies, wanted, flow, budget
+    )
+    if cut is None:
+        return None
+    return Count(problem.holding(flow > 0), cut[1] if cut[0].any() else None)
+
+
+def restricted_worth(problem: Problem) -> Ints | None:
+    """Each item's one value, if the problem is restricted and its flows cannot overflow."""
+    table = problem.table
+    worth = item_worth(table)
+    supply = worth * np.minimum(problem.copies, problem.takers).astype(np.float64)
+    if supply.sum() >= FLOW_BOUND / 2 or not np.array_equal(worth[table.item], table.value):
+        return None
+    return worth
+
+
+class ParametricFlow:
+    """The assignment LP of a restricted problem, with values capped at the target.
+
+    Each infeasible level yields a cut, the cut a lower level (a Newton step), and the flow carries
+    over. `prices` refute everything above `bound`. Limits other than `copies` are ignored.
+    """
+
+    def __init__(self, problem: Problem, worth: Ints, bound: Level) -> None:
+        self.problem, self.bound = problem, bound
+        self.prices: Ints | None = None
+        self.is_done = False
+        self.flow = np.zeros(problem.n_pairs, np.int64)
+        self._worth = worth
+        self._copies = np.minimum(problem.copies, problem.takers)
+
+    def advance(self, budget: Budget) -> None:
+        problem, table = self.problem, self.problem.table
+        while not (self.is_done or budget.exhausted):
+            level = problem.below(self.bound)
+            needs = np.maximum(problem.targets_above(level), 0)
+            if needs.sum(dtype=np.float64) >= FLOW_BOUND:
+                self.is_done = True
+                return
+            worth = np.minimum(self._worth, needs.max())
+            one_copy = worth[table.item] if self._copies.max(initial=0) > 1 else needs.max()[None]
+            np.minimum(self.flow, one_copy, out=self.flow)
+            cut = push_relabel(
+                table.indptr, table.item, problem.columns, needs, worth * self._copies, one_copy,
+                self.flow, budget,
+            )  # fmt: skip
+            budget.charge(10 * problem.n_pairs)
+            if cut is None:
+                return
+            players, items = cut
+            if not players.any():
+                self.is_done = True
+                return
+            self.prices = worth * items
+            self.bound = min(level, self._level_of_cut(players & (needs > 0)))
+
+    def _level_of_cut(self, players: Bools) -> Level:
+        """The level at which the players of the cut would just use up what flows to them."""
+        problem = self.problem
+        total = int(row_sums(problem.table.indptr, self.flow)[players].sum())
+        total += sum(problem.offset[players & (problem.offset != 0)].tolist())
+        if problem.entitlements is None:
+            return total // int(players.sum())
+        return total / float(problem.entitlements[players].sum())

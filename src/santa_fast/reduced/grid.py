@@ -1,0 +1,62 @@
+"""Floats as integers: scaled by one power of two and rounded up, so that bounds stay true."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from santa_fast._core.arrays import Floats, Ints
+from santa_fast.model.table import Table
+
+# The reference value lands near 2**50, where sums of a few such are still exact as floats.
+REFERENCE_BITS = 50
+ROW_SUM_BITS = 58
+
+
+class Grid(NamedTuple):
+    """Integer units of 2**-exponent. `exact` says that no value was rounded."""
+
+    exponent: int = 0
+    exact: bool = True
+
+    @property
+    def scale(self) -> float:
+        return 2.0**self.exponent if self.exponent < 1024 else 2**self.exponent
+
+    def rounded_up(self, level: Fraction) -> float:
+        """A level in the caller's units."""
+        value = level / Fraction(2) ** self.exponent
+        nearest = float(value)
+        return nearest if nearest >= value else math.nextafter(nearest, math.inf)
+
+
+def to_grid(table: Table, ceiling: float | None) -> tuple[Ints, Grid]:
+    """The table's values in integers. No target will exceed `ceiling`, so values are capped there.
+
+    Capping lets one huge value leave the precision to the values that decide the optimum.
+    """
+    values: Floats = table.value
+    if ceiling:
+        values = np.minimum(values, 2 * ceiling)
+    largest_sum = float(table.totals(np.abs(values)).max())
+    if largest_sum == 0:
+        return np.zeros(len(values), np.int64), Grid()
+    exponent = min(
+        REFERENCE_BITS - math.frexp(ceiling or largest_sum)[1],
+        ROW_SUM_BITS - math.frexp(largest_sum)[1],
+    )
+    with np.errstate(under="ignore"):
+        scaled = np.ldexp(values, exponent)
+    whole = np.ceil(scaled)
+    vanished = (scaled == 0) & (values != 0)
+    whole[vanished & (values > 0)] = 1
+    integers = whole.astype(np.int64)
+    if vanished.any() or not np.array_equal(whole, scaled):
+        return integers, Grid(exponent, exact=False)
+    # The coarsest exact grid: then a value that cannot be beaten by one unit is optimal.
+    bits = int(np.bitwise_or.reduce(integers))
+    spare = (bits & -bits).bit_length() - 1
+    return integers >> spare, Grid(exponent - spare)

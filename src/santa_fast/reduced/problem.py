@@ -1,0 +1,167 @@
+"""An instance as the kernels see it, and the arithmetic of its objective.
+
+A *level* is a value of the objective in the problem's integer units: an int, or with entitlements
+the float utility / entitlement. A *target* is what one player must still gain to pass a level.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from santa_fast._core.arrays import SUM_BOUND, Bools, Floats, Indices, Ints
+from santa_fast._core.flat import Columns, Flat
+from santa_fast._core.pricing import best_utilities
+from santa_fast.model.lazy import lazy
+from santa_fast.model.table import Table
+
+Level = float
+
+
+class Holding(NamedTuple):
+    """An allocation: players[i] holds pairs[i], a position in the problem's table."""
+
+    players: Indices
+    pairs: Indices
+
+    @staticmethod
+    def empty() -> Holding:
+        return Holding(np.empty(0, np.int32), np.empty(0, np.int32))
+
+    def joined(self, other: Holding) -> Holding:
+        return Holding(*(np.concatenate(halves) for halves in zip(self, other, strict=True)))
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Int64 values and limits. Forced pairs are gone: their value is each player's `offset`.
+
+    Levels that differ by less than the share `tolerance` count as equal.
+    """
+
+    table: Table
+    min_items: Indices
+    max_items: Indices
+    min_copies: Indices
+    copies: Indices
+    offset: Ints
+    entitlements: Floats | None = None
+    tolerance: float = 0.0
+
+    @property
+    def n_players(self) -> int:
+        return self.table.n_players
+
+    @property
+    def n_items(self) -> int:
+        return self.table.n_items
+
+    @property
+    def n_pairs(self) -> int:
+        """The length of the table; identical players count their shared row once."""
+        return len(self.table.item)
+
+    @lazy
+    def flat(self) -> Flat:
+        table = self.table
+        limits = (self.min_items, self.max_items, self.min_copies, self.copies)
+        return Flat(table.start, table.stop, table.item, table.value, *limits)
+
+    @lazy
+    def columns(self) -> Columns:
+        assert not self.table.shared
+        return Columns(self.table.indptr, self.table.item, self.n_items)
+
+    @lazy
+    def takers(self) -> Ints:
+        """How many players each item is offered to."""
+        if self.table.shared:
+            return np.bincount(self.table.item, minlength=self.n_items) * self.n_players
+        return np.diff(self.columns.starts).astype(np.int64)
+
+    @lazy
+    def best_utilities(self) -> Ints:
+        """The most that each player can have, were she alone."""
+        return best_utilities(self.flat) + self.offset
+
+    @lazy
+    def shares(self) -> Floats:
+        """The entitlements, or ones."""
+        return np.ones(self.n_players) if self.entitlements is None else self.entitlements
+
+    @lazy
+    def has_lower_limits(self) -> bool:
+        return bool(self.min_items.any() or self.min_copies.any())
+
+    @lazy
+    def has_size_limits(self) -> bool:
+        lengths = self.table.stop - self.table.start
+        return bool(self.min_items.any() or (self.max_items < lengths).any())
+
+    def utilities(self, holding: Holding) -> Ints:
+        utilities = self.offset.copy()
+        np.add.at(utilities, holding.players, self.table.value[holding.pairs])
+        return utilities
+
+    def levels(self, utilities: Ints) -> Ints | Floats:
+        return utilities if self.entitlements is None else utilities / self.entitlements
+
+    def level(self, utilities: Ints) -> Level:
+        level: Level = self.levels(utilities).min().item()
+        return level
+
+    def targets_above(self, level: Level) -> Ints:
+        """The least that each player must gain for her level to exceed this one."""
+        if self.entitlements is None:
+            return int(level) + 1 - self.offset
+        wanted = np.clip(np.floor(level * self.entitlements), -SUM_BOUND, SUM_BOUND - 1024)
+        utilities = wanted.astype(np.int64)
+        # The product was rounded, so settle the last unit by the division that defines a level.
+        utilities -= utilities / self.entitlements > level
+        for _ in range(4):
+            utilities += (utilities / self.entitlements <= level) * (1 + (np.abs(utilities) >> 52))
+        return utilities - self.offset
+
+    def targets_at(self, level: Level) -> Ints:
+        """The least that each player must gain to reach a level, within the tolerance."""
+        return self.targets_above(self.below(level))
+
+    def above(self, level: Level) -> Level:
+        """The highest level that counts as equal to this one."""
+        return level + self.whole(self.tolerance * abs(level))
+
+    def below(self, level: Level) -> Level:
+        """The highest level that counts as lower than this one."""
+        lowered = level - self.whole(self.tolerance * abs(level))
+        return lowered - 1 if self.entitlements is None else float(np.nextafter(lowered, -np.inf))
+
+    def whole(self, amount: float) -> Level:
+        """A difference of levels, rounded down if levels are integers."""
+        return int(amount) if self.entitlements is None else amount
+
+    def level_missing(self, targets: Ints) -> Level:
+        """The highest level of an allocation in which somebody misses her target."""
+        level: Level = self.levels(targets + self.offset - 1).max().item()
+        return level
+
+    def holding(self, held: Bools) -> Holding:
+        """The allocation in a mask of pairs."""
+        pairs = np.flatnonzero(held).astype(np.int32)
+        sizes = np.diff(np.searchsorted(pairs, self.table.indptr))
+        return Holding(np.arange(self.n_players, dtype=np.int32).repeat(sizes), pairs)
+
+    def mask(self, holding: Holding) -> Bools:
+        held = np.zeros(self.n_pairs, bool)
+        held[holding.pairs] = True
+        return held
+
+    def sizes(self, holding: Holding) -> Indices:
+        return np.bincount(holding.players, minlength=self.n_players).astype(np.int32)
+
+    def loads(self, holding: Holding) -> Indices:
+        return np.bincount(self.table.item[holding.pairs], minlength=self.n_items).astype(np.int32)
+
+    def with_table(self, table: Table) -> Problem:
+        return replace(self, table=table)

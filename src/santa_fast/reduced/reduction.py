@@ -1,0 +1,169 @@
+"""From an instance to the problem that kernels solve, and from their answers back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from santa_fast._core.arrays import Bools, Indices, Ints
+from santa_fast.model.errors import Infeasible
+from santa_fast.model.instance import Instance
+from santa_fast.model.names import Names
+from santa_fast.model.result import TOLERANCE
+from santa_fast.model.table import Table
+from santa_fast.reduced.grid import Grid, to_grid
+from santa_fast.reduced.problem import Holding, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    """Players and items keep their numbers. Pair k of the problem is origin[k] of `table`.
+
+    `table` is the instance's own, or its first row if all rows are alike.
+    """
+
+    instance: Instance
+    table: Table
+    problem: Problem
+    grid: Grid
+    origin: Indices | None
+    forced: Holding
+
+    def in_table(self, holding: Holding) -> Holding:
+        """The allocation by pairs of `table`, the forced ones included."""
+        if self.origin is not None:
+            holding = Holding(holding.players, self.origin[holding.pairs])
+        return holding.joined(self.forced) if len(self.forced.pairs) else holding
+
+    def utilities(self, holding: Holding) -> NDArray[Any]:
+        """The utilities in the caller's own numbers."""
+        players, pairs = self.in_table(holding)
+        utilities = np.zeros(self.table.n_players, self.table.value.dtype)
+        np.add.at(utilities, players, self.table.value[pairs])
+        return utilities
+
+    def value(self, utilities: NDArray[Any]) -> float:
+        entitlements = self.instance.entitlements
+        value: float = (
+            (utilities if entitlements is None else utilities / entitlements).min().item()
+        )
+        return value
+
+    def allocation(self, holding: Holding) -> csr_array[Any]:
+        players, pairs = self.in_table(holding)
+        entries = (np.ones(len(pairs), bool), (players, self.table.item[pairs]))
+        return csr_array(entries, shape=(self.table.n_players, self.table.n_items))
+
+    def holding(self, players: Indices, items: Indices) -> Holding:
+        """Those of the given pairs that the problem has."""
+        pairs = self.problem.table.find(players, items)
+        return Holding(players[pairs >= 0], pairs[pairs >= 0])
+
+    def upper_bound(self, targets: Ints) -> float:
+        """The bound, in the caller's units and rounded up, if these targets are out of reach."""
+        missed, entitlements = targets + self.problem.offset - 1, self.instance.entitlements
+        if entitlements is None:
+            most = int(missed.max())
+            return most if self.instance.is_integral else self.grid.rounded_up(Fraction(most))
+        levels = missed / entitlements
+        near = levels >= levels.max() - 1e-15 * abs(levels.max())
+        rivals = set(zip(missed[near].tolist(), entitlements[near].tolist(), strict=True))
+        return self.grid.rounded_up(max(most / Fraction(share) for most, share in rivals))
+
+
+def reduce(instance: Instance, *, leximin: bool = False, ceiling: float | None = None) -> Reduction:
+    """Take out forced and useless pairs, merge identical rows, and put floats on a grid.
+
+    `ceiling` is a known bound on the optimum, which allows a finer grid.
+    """
+    table, is_forced = instance._table, instance._forced
+    limits = [instance.min_items, instance.max_items, instance.min_copies, instance.copies]
+    forced = Holding.empty()
+    if is_forced is None:
+        table = _merged_if_identical(table)
+    else:
+        forced = Holding(table.owners()[is_forced], np.flatnonzero(is_forced).astype(np.int32))
+        sizes = np.bincount(forced.players, minlength=table.n_players).astype(np.int32)
+        loads = np.bincount(table.item[is_forced], minlength=table.n_items).astype(np.int32)
+        limits = [
+            *_less_forced(instance._players, "max_items", sizes, *limits[:2]),
+            *_less_forced(instance._items, "copies", loads, *limits[2:]),
+        ]
+    min_items, max_items, min_copies, copies = limits
+    kept = _useful_pairs(table, min_items, min_copies, copies)
+    if is_forced is not None:
+        kept |= is_forced
+    whole, grid = table if kept.all() else table.select(kept), Grid()
+    if not instance.is_integral:
+        if leximin or whole.value.min(initial=0) < 0:
+            ceiling = None
+        else:
+            ceiling = _utility_ceiling(instance, whole, ceiling)
+        values, grid = to_grid(whole, ceiling)
+        whole = replace(whole, value=values)
+    offset = np.zeros(table.n_players, np.int64)
+    if is_forced is not None:
+        offset = whole.totals(whole.value * is_forced[kept])
+        whole = whole.select(~is_forced[kept])
+        kept &= ~is_forced
+    origin = None if len(whole.item) == len(kept) else np.flatnonzero(kept).astype(np.int32)
+    coarse = not grid.exact or (grid.exponent and whole.value.max(initial=0) > 1 << 40)
+    tolerance = TOLERANCE / 10 if coarse or instance.entitlements is not None else 0.0
+    problem = Problem(
+        whole, min_items, max_items, min_copies, copies, offset, instance.entitlements, tolerance
+    )
+    return Reduction(instance, table, problem, grid, origin, forced)
+
+
+def _merged_if_identical(table: Table) -> Table:
+    width = int(table.indptr[1])
+    if table.shared or table.n_players == 1 or len(table.item) != width * table.n_players:
+        return table
+    for array in (table.value, table.item):
+        rows = array.reshape(table.n_players, width)
+        if not ((rows[-1] == rows[0]).all() and (rows == rows[0]).all()):
+            return table
+    return replace(
+        table, indptr=table.indptr[:2], item=table.item[:width], value=table.value[:width]
+    )
+
+
+def _less_forced(
+    names: Names, limit: str, forced: Indices, fewest: Indices, most: Indices
+) -> tuple[Indices, Indices]:
+    over = forced > most
+    if over.any():
+        position = int(over.argmax())
+        raise Infeasible(
+            f"{names.one(position)} is in {forced[position]} forced pairs, "
+            f"but has {limit} {most[position]}",
+            **{f"{names.kind}s": names.pick([position])},
+        )
+    return np.maximum(fewest - forced, 0), most - forced
+
+
+def _useful_pairs(table: Table, min_items: Indices, min_copies: Indices, copies: Indices) -> Bools:
+    """Pairs with a copy to give that are worth something, or that a lower limit may need."""
+    useful: Bools = table.value > 0
+    if min_items.any():
+        useful |= True if table.shared else (min_items > 0).repeat(np.diff(table.indptr))
+    if min_copies.any():
+        useful |= (min_copies > 0)[table.item]
+    if not copies.all():
+        useful &= (copies > 0)[table.item]
+    return useful
+
+
+def _utility_ceiling(instance: Instance, table: Table, bound: float | None) -> float:
+    """A utility that no player needs to exceed in a max-min optimum."""
+    shares = np.ones(1) if instance.entitlements is None else instance.entitlements
+    with np.errstate(over="ignore", under="ignore"):
+        totals = table.totals(table.value)
+        if bound is None:
+            return float((totals * (shares.max() / shares)).min().clip(max=totals.max()))
+        return float(min(bound * shares.max(), totals.max()))

@@ -1,0 +1,35 @@
+"""Turn a caller's allocation, perhaps of a slightly different instance, into a valid one."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from santa_fast._core.arrays import Bools, Indices
+from santa_fast.reduced.feasibility import meet_lower_limits
+from santa_fast.reduced.problem import Holding
+from santa_fast.reduced.reduction import Reduction
+
+
+def warm_start(reduction: Reduction, players: Indices, items: Indices) -> Holding:
+    """Keep what the limits allow of the given pairs, the most valuable first, and repair it."""
+    problem = reduction.problem
+    players, pairs = reduction.holding(players, items)
+    keys = np.sort(players.astype(np.int64) * max(problem.n_pairs, 1) + pairs)
+    distinct = np.divmod(keys[np.diff(keys, prepend=-1) > 0], max(problem.n_pairs, 1))
+    holding = Holding(*(half.astype(np.int32) for half in distinct))
+    if (problem.sizes(holding) > problem.max_items).any():
+        kept = _best_few(holding.players, problem.table.value[holding.pairs], problem.max_items)
+        holding = Holding(holding.players[kept], holding.pairs[kept])
+    if (problem.loads(holding) > problem.copies).any():
+        owners = problem.table.item[holding.pairs]
+        kept = _best_few(owners, problem.table.value[holding.pairs], problem.copies)
+        holding = Holding(holding.players[kept], holding.pairs[kept])
+    return meet_lower_limits(problem, holding)
+
+
+def _best_few(owners: Indices, values: np.ndarray, limits: Indices) -> Bools:
+    order = np.lexsort((-values, owners))
+    ranks = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
+    kept = np.empty(len(order), bool)
+    kept[order] = ranks < limits[owners[order]]
+    return kept

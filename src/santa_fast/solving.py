@@ -1,0 +1,81 @@
+"""The public `solve`."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from santa_fast import arguments, methods
+from santa_fast.engine.auto import solve_auto
+from santa_fast.model.errors import Interrupted, InvalidOption
+from santa_fast.model.instance import as_instance
+from santa_fast.model.result import Progress, Result
+from santa_fast.progress import ProgressPrinter
+from santa_fast.reduced.run import Run, Settings
+from santa_fast.reduced.warm_start import warm_start
+
+
+def solve(
+    instance: Any,
+    *,
+    method: str = "auto",
+    objective: str = "max-min",
+    time_limit: float | None = None,
+    gap: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    start: Any = None,
+    polish: bool = False,
+    progress: bool = False,
+    callback: Callable[[Progress], object] | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Result:
+    """Allocate the items so that the worst-off player is as well off as possible.
+
+    `instance` is an `Instance`, or any values that `Instance` accepts.
+
+    - `objective`: "max-min", or "leximin" to go on to the second worst-off, and so on.
+    - `time_limit`: seconds from entry. They are used up unless the gap closes.
+    - `gap`: stop at this relative gap. Alone it runs until then; 0 asks for a proved optimum.
+      With neither limit, "auto" ends on a work budget, and the same `seed` and `threads` give
+      the same answer.
+    - `threads`: cores to use; by default all, up to 8.
+    - `start`: a result, a mask or {player: items}. Pairs that break a limit are left out.
+    - `polish`: pass a named method's allocation on to the default search.
+    - `progress`: print the value and bound to standard error as they move.
+    - `callback`: called with a `Progress` whenever they move. Returning true stops the run.
+    - `options`: the method's own parameters.
+
+    Raises `InvalidInstance`, `InvalidOption` or `Infeasible`. Ctrl-C raises `Interrupted`, a
+    `KeyboardInterrupt` whose `result` is the best so far.
+    """
+    started = time.perf_counter()
+    arguments.check_choices(objective, callback, options)
+    printer = ProgressPrinter() if progress else None
+    settings = Settings(
+        method,
+        objective,
+        *arguments.stopping_rules(time_limit, gap),
+        seed=arguments.whole_number("seed", seed, 0),
+        threads=arguments.thread_count(threads),
+        observers=[observer for observer in (printer, callback) if observer is not None],
+    )
+    instance = as_instance(instance)
+    chosen = methods.choose(method, instance, objective, options or {})
+    if start is not None and not chosen.takes_start:
+        raise InvalidOption(f"method {method!r} takes no start")
+    run = Run(instance, settings, started)
+    try:
+        if start is not None:
+            run.adopt(warm_start(run.reduction, *arguments.start_pairs(instance, start)))
+        chosen.load()(run, **(options or {}))
+        if polish and method != "auto":
+            solve_auto(run)
+        result = run.result()
+    except KeyboardInterrupt:
+        run.interrupted = True
+        raise Interrupted(run.result()) from None
+    if printer is not None:
+        printer.print(result.stats.trace[-1])
+    return result

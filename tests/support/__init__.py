@@ -1,0 +1,1 @@
+"""Oracles and random cases for the tests. Nothing here uses the solver."""
