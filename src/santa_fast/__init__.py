@@ -1,5 +1,8 @@
 """Max-min fair allocation of indivisible items, with a proof of the gap that anyone can check."""
 
+from importlib import import_module
+from typing import Any
+
 from santa_fast import kernels
 from santa_fast._version import __version__
 from santa_fast.model.certificate import Certificate
@@ -34,3 +37,15 @@ __all__ = [
     "solve",
     "verify",
 ]
+
+# Imported on first use, so that a plain solve does not pay for LP solvers, files or plots.
+_LAZY_FUNCTIONS = {"bound": "relaxations", "read": "io", "write": "io"}
+_LAZY_MODULES = ("generators", "hypergraph", "io", "plot", "relaxations")
+
+
+def __getattr__(name: str) -> Any:
+    if name in _LAZY_FUNCTIONS:
+        return getattr(import_module(f"{__name__}.{_LAZY_FUNCTIONS[name]}"), name)
+    if name in _LAZY_MODULES:
+        return import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -9,8 +9,14 @@ from typing import Any
 
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import Instance
+from santa_fast.model.structure import breach_of_restricted, breach_of_two_values
 
 ALL_LIMITS = frozenset(("copies", "min_copies", "min_items", "max_items", "forced", "entitlements"))
+RESTRICTED = "restricted"
+TWO_VALUES = "restricted with two values"
+AFS = "Asadpour, Feige and Saberi"
+AKS = "Annamalai, Kalaitzis and Svensson"
+CTW = "Chan, Tang and Wu"
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,42 @@ METHODS: Mapping[str, Method] = {
     "auto": Method(
         "engine.auto:solve_auto", "additive", "price search", "certified for each run",
         limits=ALL_LIMITS, objectives=("max-min", "leximin"), takes_start=True,
+    ),
+    "exact": Method(
+        "engine.exact:solve_exact", "additive", "integer programming", "1",
+        limits=ALL_LIMITS, objectives=("max-min", "leximin"), takes_start=True,
+    ),
+    "lp-rounding": Method(
+        "algorithms.lp_rounding:solve_lp_rounding", "additive", "Bezakova and Dani",
+        "the LP value less the largest value",
+    ),
+    "equal-value-flow": Method(
+        "algorithms.equal_value_flow:solve_equal_value_flow", RESTRICTED, f"{CTW} 1.2",
+        "largest / smallest value", breach_of_restricted,
+    ),
+    "alternating-tree": Method(
+        "algorithms.trees.plain:solve_alternating_tree", RESTRICTED, f"{AFS} 3", "4",
+        breach_of_restricted,
+    ),
+    "lazy-tree": Method(
+        "algorithms.trees.lazy:solve_lazy_tree", RESTRICTED, f"{AKS} 4",
+        "6 + 2 sqrt(10) + eps; 13 by default", breach_of_restricted,
+    ),
+    "lazy-tree-clustered": Method(
+        "algorithms.trees.clustered:solve_lazy_tree_clustered", RESTRICTED, f"{AKS} 3", "36",
+        breach_of_restricted,
+    ),
+    "two-value-tree": Method(
+        "algorithms.trees.two_value:solve_two_value_tree", TWO_VALUES, f"{CTW} 2", "3",
+        breach_of_two_values,
+    ),
+    "two-value-nearest": Method(
+        "algorithms.trees.two_value:solve_two_value_nearest", TWO_VALUES, f"{CTW} 3", "3 + 4 eps",
+        breach_of_two_values,
+    ),
+    "two-value-lazy": Method(
+        "algorithms.trees.two_value:solve_two_value_lazy", TWO_VALUES, f"{CTW} 4",
+        "9, tending to 5.83", breach_of_two_values,
     ),
 }  # fmt: skip
 

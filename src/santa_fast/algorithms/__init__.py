@@ -1,0 +1,1 @@
+"""The published algorithms, a module or folder each. None imports the engine."""
