@@ -5,13 +5,20 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from santa_fast.model.certificate import Certificate
+from santa_fast.model.errors import InvalidOption
+from santa_fast.model.extras import require
 from santa_fast.model.lazy import lazy
+
+if TYPE_CHECKING:
+    from santa_fast.model.explanation import Explanation
+    from santa_fast.model.instance import Instance
 
 Status = Literal["optimal", "feasible", "interrupted"]
 
@@ -74,6 +81,7 @@ class Result:
     stats: Stats
     players: Sequence[Hashable]
     items: Sequence[Hashable]
+    entitlements: NDArray[np.float64] | None = None
 
     @property
     def gap(self) -> float:
@@ -85,6 +93,52 @@ class Result:
         names = list(map(self.items.__getitem__, self.allocation.indices.tolist()))
         ranges = pairwise(self.allocation.indptr.tolist())
         return {player: names[a:b] for player, (a, b) in zip(self.players, ranges, strict=True)}
+
+    @lazy
+    def levels(self) -> NDArray[Any]:
+        """What `value` is the least of: each utility, divided by the entitlement if any."""
+        return self.utilities if self.entitlements is None else self.utilities / self.entitlements
+
+    def explain(self, instance: Instance | None = None, *, most: int = 5) -> Explanation:
+        """Who is worst off, and which players and scarce items hold the bound down.
+
+        The text names up to `most` of each. Given the instance, forced pairs are left out.
+        """
+        from santa_fast.model.explanation import explain
+
+        return explain(self, instance, most)
+
+    def to_dataframe(self, instance: Instance | None = None) -> Any:
+        """A pandas DataFrame with a row for each assigned pair: `player`, `item`, `bundle_value`.
+
+        Given the instance, it has each pair's `value` too. A player who gets nothing has one row,
+        whose item is None.
+        """
+        pandas = require("pandas", "pandas")
+        columns = self._columns(instance)
+        if None in columns["item"]:  # or else pandas would turn whole-number names into floats
+            columns["item"] = pandas.Series(columns["item"], dtype=object)
+        return pandas.DataFrame(columns)
+
+    def _columns(self, instance: Instance | None) -> dict[str, list[Any]]:
+        sizes = np.diff(self.allocation.indptr)
+        owners = np.arange(len(sizes)).repeat(np.maximum(sizes, 1))
+        filled = sizes[owners] > 0
+        items = np.full(len(owners), -1)
+        items[filled] = self.allocation.indices
+        columns: dict[str, list[Any]] = {
+            "player": [self.players[k] for k in owners.tolist()],
+            "item": [None if k < 0 else self.items[k] for k in items.tolist()],
+        }
+        if instance is not None:
+            same_shape = (instance.n_players, instance.n_items) == self.allocation.shape
+            pairs = instance._table.find(owners[filled], items[filled]) if same_shape else None
+            if pairs is None or (pairs < 0).any():
+                raise InvalidOption(f"the result does not belong to {instance!r}")
+            values = np.zeros(len(owners), instance._table.value.dtype)
+            values[filled] = instance._table.value[pairs]
+            columns["value"] = values.tolist()
+        return columns | {"bundle_value": self.utilities[owners].tolist()}
 
     def __repr__(self) -> str:
         proved = f"value {show(self.value)}, upper bound {show(self.upper_bound)}"

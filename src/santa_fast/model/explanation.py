@@ -1,0 +1,103 @@
+"""Why a result is no better: who is worst off, and what the prices say is scarce."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from santa_fast.model.errors import InvalidOption
+from santa_fast.model.instance import Instance
+from santa_fast.model.result import TOLERANCE, Result, show
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """What holds a result down. It prints as a few sentences.
+
+    - `worst_off`: every player at the result's value.
+    - `players`: those whom the certificate shows cannot all do better, each with her share of
+      what the group's cheapest bundles cost. The largest share comes first.
+    - `scarce_items`: the items that they compete for, each with its share of the prices.
+    - `burdens`: items with a negative price, which `min_copies` presses on somebody.
+    """
+
+    worst_off: list[Hashable]
+    players: dict[Hashable, float]
+    scarce_items: dict[Hashable, float]
+    burdens: dict[Hashable, float]
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def explain(result: Result, instance: Instance | None, most: int) -> Explanation:
+    if most < 1:
+        raise InvalidOption(f"most must be 1 or more, not {most!r}")
+    floors, costs = _stakes(result, instance)
+    lowest = result.levels.min()
+    slack = TOLERANCE * abs(lowest) if result.levels.dtype.kind == "f" else 0
+    worst_off = [result.players[k] for k in np.flatnonzero(result.levels <= lowest + slack)]
+    players = _shares(result.players, floors)
+    scarce, burdens = _shares(result.items, costs), _shares(result.items, -costs)
+    unit = "" if result.entitlements is None else " for each unit of entitlement"
+    lines = [f"Worst off, with {show(result.value)}{unit}: {_some(worst_off, most)}."]
+
+    bound = f"more than {show(result.certificate.upper_bound)}{unit}"
+    if len(players) == 1 and not scarce and not burdens:
+        lines.append(f"{_some(list(players), most)} cannot get {bound}, even with first choice.")
+    elif len(players) == 1:
+        lines.append(f"{_some(list(players), most)} cannot get {bound} within the limits.")
+    elif len(players) in (0, len(result.players)):
+        lines.append(f"There is not enough for all {len(result.players)} players to get {bound}.")
+        if len(players) > most and len(set(players.values())) > 1:
+            lines.append(f"Hardest to satisfy: {_some_shares(players, most)}.")
+    else:
+        lines.append(f"These players cannot all get {bound}: {_some(list(players), most)}.")
+    if scarce:
+        lines.append(f"Scarcest items, by share of the prices: {_some_shares(scarce, most)}.")
+    if burdens:
+        lines.append(f"Items that somebody has to take: {_some_shares(burdens, most)}.")
+    if result.upper_bound < result.certificate.upper_bound:
+        lines.append(
+            f"The tighter bound {show(result.upper_bound)} comes from {result.bound_source}, "
+            "which leaves no prices."
+        )
+    return Explanation(worst_off, players, scarce, burdens, "\n".join(lines))
+
+
+def _stakes(result: Result, instance: Instance | None) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The two sides of the certificate's inequality: by player, and by item."""
+    prices, floors = result.certificate.prices, result.certificate.floors
+    if instance is None:
+        holders = np.bincount(result.allocation.indices, minlength=len(prices))
+        return floors, prices * np.maximum(holders, 1.0)
+    if (instance.n_players, instance.n_items) != result.allocation.shape:
+        raise InvalidOption(f"the result does not belong to {instance!r}")
+    # A forced pair costs both sides the same, so it says nothing about scarcity.
+    forced = instance.forced.astype(np.int64)
+    counts = np.where(prices > 0, instance.copies, instance.min_copies) - forced.sum(axis=0)
+    return floors - forced @ prices, prices * np.maximum(counts, 0.0)
+
+
+def _shares(names: Sequence[Hashable], amounts: NDArray[Any]) -> dict[Hashable, float]:
+    positive = np.flatnonzero(amounts > 0)
+    order = positive[np.argsort(-amounts[positive], kind="stable")]
+    shares = amounts[order] / amounts[order].sum(dtype=np.float64)
+    return dict(zip(map(names.__getitem__, order.tolist()), shares.tolist(), strict=True))
+
+
+def _some(names: Sequence[Hashable], most: int, total: int | None = None) -> str:
+    shown = [str(name) for name in names[:most]]
+    hidden = (total or len(names)) - len(shown)
+    last = f"{hidden:,} more" if hidden else shown.pop()
+    return f"{', '.join(shown)} and {last}" if shown else last
+
+
+def _some_shares(shares: dict[Hashable, float], most: int) -> str:
+    worded = [f"{name} ({100 * shares[name]:.3g}%)" for name in list(shares)[:most]]
+    return _some(worded, most, len(shares))
