@@ -1,0 +1,176 @@
+"""The public `bound`."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from santa_fast import arguments
+from santa_fast._core.arrays import Floats
+from santa_fast.engine.opening import count_bound, first_prices, greedy_start
+from santa_fast.engine.rounds import run_rounds
+from santa_fast.engine.search import SearchTask
+from santa_fast.model.certificate import Certificate
+from santa_fast.model.errors import Interrupted, InvalidOption
+from santa_fast.model.instance import as_instance
+from santa_fast.model.result import Stats, relative_gap, show
+from santa_fast.reduced.proof import certificate
+from santa_fast.reduced.reduction import Reduction
+from santa_fast.reduced.run import Run, Settings
+from santa_fast.relaxations.assignment_search import AssignmentSearch
+from santa_fast.relaxations.configuration_search import ConfigurationSearch
+from santa_fast.relaxations.configurations import Configurations, one_each, worth
+
+RELAXATIONS = ("configuration", "assignment")
+SEARCH_WORK_PER_PAIR = 2000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Bound:
+    """A bracket on the largest target that a relaxation reaches. Mostly its two ends are equal.
+
+    - `upper_bound`: proved by `certificate`, in integers. No allocation is above it either.
+    - `lower_bound`: what the fractional solution reaches. The best allocation may be lower.
+    - `fractions`: that solution, players x items.
+    - `configurations`: the same as weighted bundles; None for the assignment LP.
+    """
+
+    relaxation: str
+    lower_bound: float
+    upper_bound: float
+    certificate: Certificate
+    fractions: csr_array[Any]
+    configurations: Configurations | None
+    stats: Stats
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.lower_bound, self.upper_bound)
+
+    def __repr__(self) -> str:
+        low, high = show(self.lower_bound), show(self.upper_bound)
+        value = high if low == high else f"from {low} to {high}"
+        return f"Bound({self.relaxation} LP: {value}, {self.stats.seconds:.3g} s)"
+
+
+def bound(
+    instance: Any,
+    relaxation: str = "configuration",
+    *,
+    capped: bool = True,
+    time_limit: float | None = None,
+    gap: float | None = None,
+) -> Bound:
+    """The largest target that a linear relaxation reaches, with proof that the next is too high.
+
+    `instance` is an `Instance`, or any values that `Instance` accepts.
+
+    - `relaxation`: "configuration" mixes whole bundles; "assignment", weaker, splits items.
+    - `capped`: in the assignment LP, count no value for more than the target.
+    - `time_limit`, `gap`: stop with a bracket after so many seconds, or at this relative width.
+
+    HiGHS may overrun the time limit, and delays Ctrl-C until it returns. Ctrl-C raises
+    `Interrupted`, whose `result` is the bracket so far.
+    """
+    started = time.perf_counter()
+    if not isinstance(relaxation, str) or relaxation not in RELAXATIONS:
+        raise InvalidOption(
+            f"relaxation must be 'configuration' or 'assignment', not {relaxation!r}"
+        )
+    if not isinstance(capped, bool | np.bool_):
+        raise InvalidOption(f"capped must be True or False, not {capped!r}")
+    if not capped and relaxation != "assignment":
+        raise InvalidOption("capped=False applies only to relaxation='assignment'")
+    # A leximin run keeps large floats as they are, where a max-min run would cap them.
+    objective = "max-min" if capped else "leximin"
+    settings = Settings(relaxation, objective, *arguments.stopping_rules(time_limit, gap))
+    run = Run(as_instance(instance), settings, started)
+    search: AssignmentSearch | ConfigurationSearch | None = None
+    try:
+        greedy_start(run)
+        while search is None or run.refine_grid():
+            if relaxation == "assignment":
+                # The first prices cap the values, and take no account of negative ones.
+                if capped and run.problem.table.value.min(initial=0) >= 0:
+                    first_prices(run, run.budget)
+                search = AssignmentSearch(run, bool(capped))
+                search.narrow()
+            else:
+                prices = _open(run)
+                search = ConfigurationSearch(run)
+                search.narrow(prices)
+    except KeyboardInterrupt:
+        raise Interrupted(_outcome(run, search)) from None  # type: ignore[arg-type]
+    return _outcome(run, search)
+
+
+def _open(run: Run) -> Floats:
+    """First prices, and a short search: an allocation is a solution of the LP too."""
+    with run.phase("first allocation"):
+        count_bound(run, run.budget)
+        prices = first_prices(run, run.budget)
+    work = 1_000_000 + SEARCH_WORK_PER_PAIR * run.problem.n_pairs
+    budget = run.budget.part(work=work, seconds=run.budget.seconds_left / 8)
+    run_rounds(run, [SearchTask(run, prices, 0)], budget, lambda: run.gap_is_closed)
+    return prices
+
+
+def _outcome(run: Run, search: AssignmentSearch | ConfigurationSearch | None) -> Bound:
+    reduction, upper_bound = run.best.reduction, run.certified.value
+    configurations = None
+    if run.settings.method == "assignment":
+        if not isinstance(search, AssignmentSearch):
+            search = AssignmentSearch(run, capped=True)
+        lower_bound, fractions = _split_in_full(search)
+    else:
+        solution = search.solution if isinstance(search, ConfigurationSearch) else None
+        configurations = _bundles_in_full(run, solution)
+        lower_bound, fractions = _least_level(reduction, configurations), configurations.fractions
+    run.stats.seconds = run.seconds
+    run.stats.trace.clear()
+    return Bound(
+        run.settings.method,
+        min(lower_bound, upper_bound),
+        upper_bound,
+        certificate(run.certified.reduction, run.certified.proof),
+        fractions,
+        configurations,
+        run.stats,
+    )
+
+
+def _split_in_full(search: AssignmentSearch) -> tuple[float, csr_array[Any]]:
+    """The level and the fractions in the caller's terms, with the forced pairs."""
+    reduction, split = search.reduction, search.split
+    table, instance = reduction.table, reduction.instance
+    players, pairs = reduction.in_table(split.holding)
+    fractions = np.concatenate([split.fractions, np.ones(len(pairs) - len(split.fractions))])
+    matrix = csr_array((fractions, (players, table.item[pairs])), (table.n_players, table.n_items))
+    if instance.is_integral:
+        return split.level, matrix
+    # The grid rounds values up, so the solution may be worth a little less than its level.
+    reached = reduction.value(np.bincount(players, fractions * table.value[pairs], table.n_players))
+    return min(float(np.ldexp(float(split.level), -reduction.grid.exponent)), reached), matrix
+
+
+def _bundles_in_full(run: Run, solution: Configurations | None) -> Configurations:
+    """The solution, or else the run's allocation, with the forced pairs."""
+    instance = run.instance
+    if solution is None:
+        players, pairs = run.best.reduction.in_table(run.best.holding)
+        items = run.best.reduction.table.item[pairs]
+        return one_each((instance.n_players, instance.n_items), players, items)
+    return replace(
+        solution, bundles=csr_array(solution.bundles + instance.forced[solution.players])
+    )
+
+
+def _least_level(reduction: Reduction, solution: Configurations) -> float:
+    utilities, entitlements = worth(solution, reduction.table), reduction.instance.entitlements
+    levels = utilities if entitlements is None else utilities / entitlements[solution.players]
+    least: float = levels.min().item()
+    return least
