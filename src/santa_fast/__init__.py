@@ -14,6 +14,7 @@ from santa_fast.model.errors import (
     SantaError,
     VerificationError,
 )
+from santa_fast.model.explanation import Explanation
 from santa_fast.model.instance import Instance
 from santa_fast.model.result import Progress, Result, Stats
 from santa_fast.solving import solve
@@ -21,6 +22,7 @@ from santa_fast.verification.verify import Verified, verify
 
 __all__ = [
     "Certificate",
+    "Explanation",
     "Infeasible",
     "Instance",
     "Interrupted",

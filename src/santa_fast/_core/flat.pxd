@@ -14,3 +14,18 @@ cdef class Flat:
 @cython.final
 cdef class Columns:
     cdef const i32[::1] start, pair, row
+
+
+cdef inline i32 count_twins(Flat flat, const i64* targets, i32 first, i32 stop) noexcept nogil:
+    """How many players from `first` on share her row, her sizes and, if given, her target."""
+    cdef i32 p = first + 1
+    while (
+        p < stop
+        and flat.start[p] == flat.start[first]
+        and flat.stop[p] == flat.stop[first]
+        and flat.min_items[p] == flat.min_items[first]
+        and flat.max_items[p] == flat.max_items[first]
+        and (targets == NULL or targets[p] == targets[first])
+    ):
+        p += 1
+    return p - first

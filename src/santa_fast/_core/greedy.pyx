@@ -7,7 +7,7 @@ import numpy as np
 
 from santa_fast._core.flat cimport Columns, Flat
 from santa_fast._core.heap cimport sift_down
-from santa_fast._core.types cimport i32, i64, u8
+from santa_fast._core.types cimport i32, i64, prefetch, u8
 
 
 def hand_out(
@@ -20,6 +20,10 @@ def hand_out(
     cdef i32 j, k, p, first, size
     with nogil:
         for j in range(flat.n_items):
+            if j + 8 < flat.n_items and spare[j + 8] > 0:
+                for k in range(columns.start[j + 8], columns.start[j + 9]):
+                    prefetch(&flat.value[columns.pair[k]])
+                    prefetch(&held[columns.pair[k]])
             if spare[j] <= 0:
                 continue
             first, size = columns.start[j], 0

@@ -10,22 +10,13 @@ cimport cython
 from libc.math cimport fabs
 
 from santa_fast._core.budget cimport Budget
-from santa_fast._core.flat cimport Flat
+from santa_fast._core.flat cimport Flat, count_twins
 from santa_fast._core.knapsack cimport Knapsack
 from santa_fast._core.types cimport PRICE_BOUND, i32, i64, prefetch
 
 # The floor reported for a player who cannot reach her target at any price.
 UNREACHABLE = 1 << 62
 MAX_EFFORT = 1 << 19
-
-
-cdef inline bint are_twins(Flat flat, i32 one, i32 other) noexcept nogil:
-    return (
-        flat.start[one] == flat.start[other]
-        and flat.stop[one] == flat.stop[other]
-        and flat.min_items[one] == flat.min_items[other]
-        and flat.max_items[one] == flat.max_items[other]
-    )
 
 
 @cython.final
@@ -80,14 +71,8 @@ cdef class Pricing:
     cdef i64 price_next(self) noexcept nogil:
         """Price one player and the twins who follow her. Returns the work done."""
         cdef i32 p = self.player, start = self.flat.start[p], n = self.flat.stop[p] - start
-        cdef i32 i, q, twins = 1
+        cdef i32 i, q, twins = count_twins(self.flat, &self.targets[0], p, self.last)
         cdef bint reachable
-        while (
-            p + twins < self.last
-            and are_twins(self.flat, p, p + twins)
-            and self.targets[p] == self.targets[p + twins]
-        ):
-            twins += 1
         self.player += twins
         for i in range(n):
             self.knapsack.value[i] = self.flat.value[start + i]
@@ -124,7 +109,7 @@ def best_utilities(Flat flat):
     with nogil:
         for p in range(flat.n_players):
             n = flat.stop[p] - flat.start[p]
-            if p and are_twins(flat, p - 1, p):
+            if p and count_twins(flat, NULL, p - 1, p + 1) == 2:
                 best[p] = best[p - 1]
             elif flat.min_items[p] == 0 and flat.max_items[p] >= n:
                 for i in range(flat.start[p], flat.stop[p]):

@@ -4,27 +4,33 @@ from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
 
-from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
-from santa_fast.engine.bounds import AscentTask, BottleneckTask, FlowTask
+from santa_fast.engine.bounds import AscentTask, BottleneckTask, CountTask, FlowTask
 from santa_fast.engine.finish import FinishTask, can_finish
 from santa_fast.engine.leximin import LevelTask, LiftTask
 from santa_fast.engine.lifting import Lifter
-from santa_fast.engine.opening import count_bound, first_prices, greedy_start
-from santa_fast.engine.rounds import Task, run_rounds
+from santa_fast.engine.opening import Market, count_bound, greedy_start, open_market
+from santa_fast.engine.rounds import WORK_PER_SECOND, Task, run_rounds, threads
 from santa_fast.engine.search import SearchTask
-from santa_fast.reduced.flow_bounds import restricted_worth
+from santa_fast.model.result import relative_gap
 from santa_fast.reduced.reduction import reduce
 from santa_fast.reduced.run import Run
 
 SHARE_FOR_THE_OTHERS = {"max-min": 0.05, "leximin": 0.5}
 FEWEST_PLAYERS_WITH_BOTTLENECK = 8
+MOST_PAIRS_FOR_FLOW = 500_000
+SETUP_PER_PAIR = 100
+LOOSE_CERTIFICATE = 0.005
 
 
 def solve_auto(run: Run) -> None:
     leximin = run.settings.objective == "leximin"
     with run.phase("first allocation"):
         greedy_start(run)
+    # Handing out leftovers at the end will take about half as long.
+    run.budget = run.budget.part(
+        seconds=run.budget.seconds_left - run.stats.phases["first allocation"] / 2
+    )
     run.report()
     budget = _budget(run, 1 - SHARE_FOR_THE_OTHERS[run.settings.objective])
     raise_the_worst_off(run, budget)
@@ -42,12 +48,14 @@ def default_work(run: Run) -> float:
     """The work allowed without a limit: about a second at 100,000 pairs, ten at 5 million."""
     problem = run.problem
     size = problem.n_pairs + problem.n_players * (20 if problem.table.shared else 1)
-    return max(2e8, 1.2e6 * size**0.55, 1000 * size)
+    return max(1e8, 6e5 * size**0.55, 500 * size)
 
 
 def _budget(run: Run, share: float) -> Budget:
     if run.settings.time_limit is not None:
-        return run.budget.part(seconds=share * run.budget.seconds_left)
+        seconds = run.budget.seconds_left
+        too_short = (1 - share) * seconds * WORK_PER_SECOND < SETUP_PER_PAIR * run.problem.n_pairs
+        return run.budget.part(seconds=seconds if too_short else share * seconds)
     return run.budget.part(work=default_work(run) if run.settings.gap is None else None)
 
 
@@ -63,33 +71,43 @@ def raise_the_worst_off(run: Run, budget: Budget) -> None:
     if done() or budget.exhausted:
         return
     with run.phase("assignment bound"):
-        prices = first_prices(run, budget)
+        market = open_market(run, budget, counting=not run.problem.has_size_limits)
     run.report()
-    with ThreadPoolExecutor(run.settings.threads) as pool:
-        provers = [] if done() else _tasks(run, prices, pool)
+    with threads(run) as pool:
+        provers = [] if done() else _tasks(run, market, pool)
         run_rounds(run, provers, budget, done)
         if run.is_optimal and not run.grid_is_coarse:
             # A search that closes the gap leaves no proof, so let the certificate catch up.
             provers = [task for task in provers if isinstance(task, AscentTask | BottleneckTask)]
-            run_rounds(run, provers, budget.part(work=budget.work // 2), lambda: False)
+            run_rounds(run, provers, budget.part(work=_catch_up_work(run, budget)), lambda: False)
 
 
-def _tasks(run: Run, prices: Floats, pool: ThreadPoolExecutor) -> list[Task]:
-    problem = run.problem
-    searches = [SearchTask(run, prices, rank) for rank in range(run.settings.threads)]
+def _catch_up_work(run: Run, budget: Budget) -> float:
+    loose = relative_gap(run.best.value, run.certified.value) > LOOSE_CERTIFICATE
+    return budget.work / 2 + loose * min(100 * run.problem.n_pairs**2, 3e8)
+
+
+def _tasks(run: Run, market: Market, pool: ThreadPoolExecutor) -> list[Task]:
+    problem, prices = run.problem, market.prices
+    searches = [SearchTask(run, prices, rank, market.level) for rank in range(run.settings.threads)]
     tasks: list[Task] = [searches[0], AscentTask(run, prices, pool)]
     if can_finish(run):
         tasks.append(FinishTask(run, prices))
     if not problem.table.shared and problem.n_players >= FEWEST_PLAYERS_WITH_BOTTLENECK:
         tasks.append(BottleneckTask(run, searches[0]))
-        worth = None if problem.has_size_limits else restricted_worth(problem)
-        tasks += [] if worth is None else [FlowTask(run, worth)]
+        if not problem.has_size_limits and problem.n_pairs <= MOST_PAIRS_FOR_FLOW:
+            tasks += [FlowTask(run), CountTask(run)]
     return tasks + searches[1:]
 
 
 def _raise_the_others(run: Run, work_so_far: int) -> None:
     """A small share of the effort, so that one hopeless player does not hold the rest down."""
-    if run.problem.n_players == 1 or run.budget.exhausted:
+    setup_seconds = SETUP_PER_PAIR * run.problem.n_pairs / WORK_PER_SECOND
+    if (
+        run.problem.n_players == 1
+        or run.budget.exhausted
+        or run.budget.seconds_left < setup_seconds
+    ):
         return
     share = SHARE_FOR_THE_OTHERS["max-min"]
     work = max(

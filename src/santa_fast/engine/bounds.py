@@ -6,14 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from santa_fast._core.arrays import Floats, Ints
+from santa_fast._core.arrays import Floats
 from santa_fast._core.branch_bound import BranchAndBound, Verdict
 from santa_fast._core.budget import Budget
 from santa_fast.engine.rounds import Task
 from santa_fast.engine.search import SearchTask
 from santa_fast.reduced.ascent import PriceAscent
 from santa_fast.reduced.decision import SOURCE, branch_and_bound
-from santa_fast.reduced.flow_bounds import ParametricFlow
+from santa_fast.reduced.flow_bounds import ParametricFlow, count_items, restricted_worth
 from santa_fast.reduced.problem import Level
 from santa_fast.reduced.proof import Proof, certify, widen
 from santa_fast.reduced.run import Run
@@ -28,20 +28,60 @@ class FlowTask(Task):
 
     phase = "flow bound"
 
-    def __init__(self, run: Run, worth: Ints) -> None:
+    def __init__(self, run: Run) -> None:
         super().__init__(run)
-        self.flow = ParametricFlow(run.problem, worth, run.certified.level)
+        self.flow: ParametricFlow | None = None
         self.proof: Proof | None = None
+        self.is_done = False
 
     def weight(self) -> float:
-        return 0 if self.flow.is_done else 0.5 * self.freshness
+        return 0 if self.is_done else 0.2 * self.freshness
 
     def work(self, budget: Budget) -> None:
-        flow, certified = self.flow, self.run.certified.level
-        flow.bound = min(flow.bound, certified)
-        flow.advance(budget)
-        if flow.prices is not None and flow.bound < certified:
-            self.proof = certify(flow.problem, flow.prices, flow.bound, self.run.budget.part(), 0)
+        problem, certified = self.run.problem, self.run.certified.level
+        if self.flow is None and (worth := restricted_worth(problem)) is not None:
+            self.flow = ParametricFlow(problem, worth, certified)
+        if self.flow is not None:
+            self.flow.bound = min(self.flow.bound, certified)
+            # Each call starts by relabelling the whole graph, so a thin slice would get nowhere.
+            self.flow.advance(self.run.budget.part(work=100 * problem.n_pairs + 10**6))
+            if self.flow.prices is not None and self.flow.bound < certified:
+                self.proof = certify(
+                    problem, self.flow.prices, self.flow.bound, self.run.budget.part(), 0
+                )
+        self.is_done = self.flow is None or self.flow.is_done
+
+    def deliver(self) -> bool:
+        return self.run.prove(self.proof)
+
+
+class CountTask(Task):
+    """Looks for players who need more items than are on offer to them, whatever the values."""
+
+    phase = "flow bound"
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self.served: Level = run.best.level  # everyone can have enough items to pass this level
+        self.proof: Proof | None = None
+        self.turn = 100.0 * run.problem.n_pairs  # it seldom helps, so the others go first
+
+    def weight(self) -> float:
+        return 0.1 * (self.served < self.run.problem.below(self.run.certified.level))
+
+    def work(self, budget: Budget) -> None:
+        problem, high = self.run.problem, self.run.certified.level
+        level = problem.below(high)
+        if self.proof is not None:
+            low = max(self.served, self.run.best.level)
+            level = min(max(low + problem.whole((high - low) / 2), problem.above(low)), level)
+        count = count_items(problem, level, self.run.budget.part())
+        proof = None
+        if count is not None and count.scarce is not None:
+            proof = certify(problem, count.scarce.astype(np.int64), level, self.run.budget.part())
+        if proof is None:
+            self.served = level + problem.whole(0.001 * abs(high))
+        self.proof = proof or self.proof
 
     def deliver(self) -> bool:
         return self.run.prove(self.proof)
@@ -56,13 +96,16 @@ class AscentTask(Task):
         super().__init__(run)
         problem = run.problem
         self.threads = max(min(run.settings.threads // 2, problem.n_pairs // PAIRS_PER_LANE), 1)
+        proved = run.certified.proof.prices
+        if run.certified.reduction is run.reduction and proved.any():
+            prices = proved.astype(np.float64)
         self.ascent = PriceAscent(
             problem, prices, run.best.level, run.certified.level, self.threads, pool.map
         )
         self.passes_counted = 0
 
     def weight(self) -> float:
-        return 0 if self.ascent.is_done else 0.7 * self.freshness**2 + 0.03
+        return 0 if self.ascent.is_done else self.freshness**2 + 0.05
 
     def work(self, budget: Budget) -> None:
         self.ascent.narrow(self.run.best.level, self.run.certified.level)
@@ -100,7 +143,7 @@ class BottleneckTask(Task):
         idle = self.group is None and self.search.trouble is None
         if idle or run.certified.level <= run.problem.above(run.best.level):
             return 0
-        return 0.5 * self.freshness + 0.03
+        return 0.2 * self.freshness**2 + 0.02
 
     def work(self, budget: Budget) -> None:
         while not budget.exhausted and self.refuted is None:

@@ -6,13 +6,13 @@ import numpy as np
 
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
-from santa_fast.engine.walker import Temper, Walker
+from santa_fast.engine.walker import Walker
 from santa_fast.model.structure import item_worth
-from santa_fast.reduced.assignment import HASTY_SHARPNESS, AssignmentEstimate
+from santa_fast.reduced.assignment import SCHEDULES, AssignmentEstimate
 from santa_fast.reduced.leftovers import with_leftovers
 from santa_fast.reduced.problem import Holding, Level, Problem
 
-TEMPER = Temper(0.1, 0.3, 0.02, 100)
+SLACK = 0.03
 QUANTILES = (0.5, 0.1, 0.8, 0.02, 0.3, 1.0)
 FIRST_CHAIN = 6
 LONGEST_CHAIN = 4000
@@ -28,7 +28,7 @@ class Lifter:
         level = _quantile(problem.levels(problem.utilities(holding)), 0.75)
         prices = _prices(problem, level, budget)
         self.walker = Walker(problem, prices, holding, level, random, budget)
-        self.walker.set_temper(TEMPER)
+        self.walker.set_heat(SLACK)
         self.reach = self.walker.excerpt.problem.best_utilities - problem.offset
         self.sweeps, self.chain = 0, FIRST_CHAIN
         self.fruitless_sweeps = 0
@@ -39,13 +39,13 @@ class Lifter:
 
     def sweep(self, budget: Budget) -> None:
         problem, kernel = self.problem, self.walker.kernel
-        levels = problem.levels(kernel.utilities + problem.offset)
+        levels = problem.levels(self.walker.utilities)
         ranked = np.argsort(levels, kind="stable").astype(np.int32)
         rank = int(QUANTILES[self.sweeps % len(QUANTILES)] * (len(ranked) - 1))
         level = levels[ranked[rank]].item()
         ahead = 0.3 * self.random.random() ** 3 * max(abs(level), levels[ranked[-1]].item() - level)
         goals = np.minimum(problem.targets_above(level + problem.whole(ahead)), self.reach)
-        below = ranked[(kernel.utilities < goals)[ranked]]
+        below = ranked[(self.walker.ledger.utilities < goals)[ranked]]
         lifted = kernel.lift(below, goals, self.chain, budget)
         budget.charge(50_000 + 100 * problem.n_players)
         self.fruitless_sweeps = 0 if lifted else self.fruitless_sweeps + 1
@@ -65,8 +65,8 @@ def _quantile(levels: np.ndarray, share: float) -> Level:
 
 def _prices(problem: Problem, level: Level, budget: Budget) -> Floats:
     """Prices for a typical player's level. Those that bound the worst-off ignore most items."""
-    if problem.table.shared or problem.n_pairs < 200:
+    if problem.table.shared or not 200 <= problem.n_pairs <= 1_000_000:
         return item_worth(problem.table).astype(np.float64)
     estimate = AssignmentEstimate(problem, 2 * abs(level) + 1)
-    estimate.improve(HASTY_SHARPNESS[:4], budget)
+    estimate.improve(SCHEDULES[-1], budget)
     return estimate.prices

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
-from santa_fast.reduced.assignment import HASTY_SHARPNESS, SHARPNESS, AssignmentEstimate
+from santa_fast.engine.rounds import WORK_PER_SECOND, threads
+from santa_fast.reduced.assignment import SCHEDULES, AssignmentEstimate
 from santa_fast.reduced.feasibility import meet_lower_limits
-from santa_fast.reduced.flow_bounds import count_items
+from santa_fast.reduced.flow_bounds import count_items, level_of_total_count
 from santa_fast.reduced.leftovers import with_leftovers
 from santa_fast.reduced.problem import Holding, Level, Problem
-from santa_fast.reduced.proof import certify
+from santa_fast.reduced.proof import Proof, certify
 from santa_fast.reduced.run import Run
 
-WORK_PER_PAIR_AND_SWEEP = 20
-SHARE_FOR_SWEEPS = 0.2
-FEWEST_PAIRS_FOR_ALL_SWEEPS = 300
+WORK_PER_PAIR_AND_SWEEP = 12
+SHARE_FOR_SWEEPS = 0.12
+FEWEST_PAIRS_FOR_THREADS = 20_000
 
 
 def complete(problem: Problem, holding: Holding) -> Holding:
@@ -58,27 +60,68 @@ def _count_at(run: Run, level: Level, budget: Budget) -> None:
             run.prove(certify(run.problem, count.scarce.astype(np.int64), level, budget))
 
 
+class Market(NamedTuple):
+    """Prices near the assignment LP's, and the level that they would just afford everyone."""
+
+    prices: Floats
+    level: float
+
+
 def first_prices(run: Run, budget: Budget) -> Floats:
-    """Prices near the assignment LP's. Their bound and their rounded solution go to the run."""
+    return open_market(run, budget, counting=False).prices
+
+
+def open_market(run: Run, budget: Budget, counting: bool = True) -> Market:
+    """The prices' bound and rounded solution go to the run; or, by `counting`, a lower bound."""
     problem = run.problem
     if problem.table.shared:
         prices, bound = _identical_prices(problem, run.bound.level)
-    else:
-        estimate = AssignmentEstimate(problem, run.bound.level)
-        affordable = SHARE_FOR_SWEEPS * min(budget.work_left, 1e9 * budget.seconds_left)
-        hasty = problem.n_pairs * WORK_PER_PAIR_AND_SWEEP * len(SHARPNESS) > affordable
-        hasty |= problem.n_pairs < FEWEST_PAIRS_FOR_ALL_SWEEPS
-        estimate.improve(HASTY_SHARPNESS if hasty else SHARPNESS, budget)
-        prices, bound = estimate.prices, estimate.bound
-        rounded = estimate.rounded(budget)
-        if rounded is not None:
-            run.offer(complete(problem, rounded))
-    bound += 1e-7 * abs(bound)
+        run.prove(_certify_near(problem, prices, bound, run.bound.level, budget))
+        return Market(prices, bound)
+    estimate = AssignmentEstimate(problem, run.bound.level)
+    estimate.improve(_affordable_sharpness(problem, budget), budget)
+    rounding, proving = budget.part(), budget.part()
+
+    def allocate() -> Holding | None:
+        rounded = estimate.rounded(rounding)
+        return None if rounded is None else complete(problem, rounded)
+
+    def prove() -> Proof | None:
+        known = run.bound.level
+        ceiling = min(known, problem.whole(estimate.bound))
+        counted = level_of_total_count(problem, ceiling) if counting else ceiling
+        if counted < ceiling:
+            ones = (problem.copies < problem.takers).astype(np.int64)
+            return certify(problem, ones, counted, proving)
+        return _certify_near(problem, estimate.prices, estimate.bound, known, proving)
+
+    with threads(run) as pool:
+        side_by_side = run.settings.threads > 1 and problem.n_pairs > FEWEST_PAIRS_FOR_THREADS
+        get_proof = pool.submit(prove).result if side_by_side else prove
+        holding = allocate()
+        if holding is not None:
+            run.offer(holding)
+        run.prove(get_proof())
+    budget.charge(max(rounding.work, proving.work))
+    return Market(estimate.prices, estimate.bound)
+
+
+def _affordable_sharpness(problem: Problem, budget: Budget) -> tuple[int, ...]:
+    """The longest schedule of sweeps that takes a small share of the budget."""
+    work = SHARE_FOR_SWEEPS * min(budget.work_left, WORK_PER_SECOND * budget.seconds_left)
+    sweeps = min(work / (WORK_PER_PAIR_AND_SWEEP * (problem.n_pairs + 1)), problem.n_pairs / 20)
+    return next((plan for plan in SCHEDULES if len(plan) <= sweeps), SCHEDULES[-1])
+
+
+def _certify_near(
+    problem: Problem, prices: Floats, bound: float, known: Level, budget: Budget
+) -> Proof | None:
+    """Prove a bound that was computed in floats, allowing for their rounding."""
+    bound += 2e-6 * abs(bound)
+    if not bound < known:
+        return None
     level = math.floor(bound) if problem.entitlements is None else bound
-    if level < run.bound.level:
-        scarce = prices * (problem.copies < problem.takers)
-        run.prove(certify(problem, scarce, level, budget, effort=0))
-    return prices
+    return certify(problem, prices * (problem.copies < problem.takers), level, budget, effort=0)
 
 
 def _identical_prices(problem: Problem, ceiling: Level) -> tuple[Floats, float]:

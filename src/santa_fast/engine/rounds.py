@@ -8,17 +8,19 @@ from __future__ import annotations
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 from santa_fast._core.budget import Budget
 from santa_fast.reduced.run import Run
 
-SMALLEST_SLICE = 300_000
-LARGEST_SLICE = 25_000_000
-SLICE_PER_PAIR = 40
+WORK_PER_SECOND = 4e8  # roughly, on a slow core; it only sizes slices and plans
+SMALLEST_SLICE = 200_000
+LARGEST_SLICE = 10_000_000
+SLICE_PER_PAIR = 12
 # Below this a slice is over before a thread could start.
-SMALLEST_THREADED_SLICE = 1_000_000
+SMALLEST_THREADED_SLICE = 400_000
 
 
 class Task(ABC):
@@ -46,42 +48,43 @@ class Task(ABC):
     @property
     def freshness(self) -> float:
         """1 after a gain, falling towards 0 as the work since then outgrows the work before."""
-        return (self.spent_at_last_gain + 5_000_000) / (self.spent + 5_000_000)
+        grace = 5_000_000 + 1000 * self.run.problem.n_pairs
+        return (self.spent_at_last_gain + grace) / (self.spent + grace)
+
+
+@contextmanager
+def threads(run: Run) -> Iterator[ThreadPoolExecutor]:
+    """A pool that starts its threads when first used and ends with the block, so a fork is safe."""
+    with ThreadPoolExecutor(run.settings.threads) as pool:
+        try:
+            yield pool
+        except BaseException:
+            run.budget.cancel()
+            raise
 
 
 def run_rounds(run: Run, tasks: Sequence[Task], budget: Budget, done: Callable[[], bool]) -> None:
-    largest = max(LARGEST_SLICE, SLICE_PER_PAIR * run.problem.n_pairs)
-    smallest = min(max(SMALLEST_SLICE, SLICE_PER_PAIR * run.problem.n_pairs), largest)
-    by_clock = run.settings.time_limit is not None
-    # The pool lives and dies within this call, and starts its threads only when first used.
-    with ThreadPoolExecutor(max(run.settings.threads - 1, 1)) as pool:
-        try:
-            while not (done() or budget.exhausted):
-                size = min(max(budget.work // 8, smallest), largest)
-                chosen = _choose(tasks, run.settings.threads)
-                if not chosen:
-                    return
-                slices = [
-                    budget.part(seconds=size * 1e-9) if by_clock else budget.part(work=size)
-                    for _ in chosen
-                ]
-                jobs = list(zip(chosen, slices, strict=True))
-                if size < SMALLEST_THREADED_SLICE and not by_clock:
-                    seconds = [_timed(*job) for job in jobs]
-                else:
-                    others = [pool.submit(_timed, *job) for job in jobs[1:]]
-                    seconds = [_timed(*jobs[0]), *(other.result() for other in others)]
-                budget.charge(size)
-                for task, spent in zip(chosen, seconds, strict=True):
-                    task.spent += size
-                    task.turn += size / max(task.weight(), 1e-3)
-                    run.add_seconds(task.phase, spent)
-                    if task.deliver():
-                        task.spent_at_last_gain = task.spent
-                run.report()
-        except BaseException:
-            budget.cancel()
-            raise
+    smallest = max(SMALLEST_SLICE, SLICE_PER_PAIR * run.problem.n_pairs)
+    with threads(run) as pool:
+        while not (done() or budget.exhausted) and (chosen := _choose(tasks, run.settings.threads)):
+            size = max(min(budget.work // 8, LARGEST_SLICE), smallest)
+            if run.settings.time_limit is None:
+                jobs = [(task, budget.part(work=size)) for task in chosen]
+            else:
+                jobs = [(task, budget.part(seconds=size / WORK_PER_SECOND)) for task in chosen]
+            if size < SMALLEST_THREADED_SLICE:
+                seconds = [_timed(*job) for job in jobs]
+            else:
+                others = [pool.submit(_timed, *job) for job in jobs[1:]]
+                seconds = [_timed(*jobs[0]), *(other.result() for other in others)]
+            budget.charge(size)
+            for task, spent in zip(chosen, seconds, strict=True):
+                task.spent += size
+                task.turn += size / max(task.weight(), 1e-3)
+                run.add_seconds(task.phase, spent)
+                if task.deliver():
+                    task.spent_at_last_gain = task.spent
+            run.report()
 
 
 def _choose(tasks: Sequence[Task], threads: int) -> list[Task]:

@@ -2,120 +2,144 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from santa_fast._core.arrays import Floats, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast.engine.rounds import Task
-from santa_fast.engine.walker import Temper, Walker
+from santa_fast.engine.walker import Walker
 from santa_fast.reduced.problem import Holding, Level
 from santa_fast.reduced.run import Run
 
-TEMPERS = (
-    Temper(0.1, 0.3, 0.01, 100),
-    Temper(0.05, 0.1, 0.002, 200),
-    Temper(0.0, 0.5, 0.003, 100),
-    Temper(0.2, 0.1, 0.03, 200),
-    Temper(0.02, 0.04, 0.001, 400),
-    Temper(0.0, 0.2, 0.001, 400),
-)
-FIRST_STRIDE = 0.4
+# Arguments of `Walker.set_heat`, tried in turn while the search is stuck.
+TEMPERS = ((1, 1, 0), (1.5, 0.3, 1), (0.4, 0.3, 0), (1, 4, 1), (3, 1, 2), (0.2, 1, 1))
+FIRST_STRIDE = 0.35
+STALLS_PER_RESTART = 4
+FEW_PLAYERS = 300
+CONCENTRATION = 3
+BREADTHS = (1, 1, 2, 1, 4, 1, 2, 16)
+
+
+class Trouble(NamedTuple):
+    """Where a stuck search spends its time: turns by player, and its prices by item."""
+
+    turns: Indices
+    prices: Floats
 
 
 class SearchTask(Task):
     """Aims a `stride` of the way from the value to the bound.
 
-    A target that outlasts its patience is lowered, and the search changes its temper.
+    A target that outlasts the search's patience is lowered, and the search changes its temper.
+    After several such stalls it starts again from the best allocation, on a new shortlist.
     """
 
     phase = "search"
 
-    def __init__(self, run: Run, prices: Floats, rank: int) -> None:
+    def __init__(self, run: Run, prices: Floats, rank: int, afforded: float = -np.inf) -> None:
+        """`afforded` is the level that the prices would just afford everyone."""
         super().__init__(run)
-        self.prices, self.rank = prices, rank
+        self.prices, self.rank, self.afforded = prices, rank, afforded
         self.random = np.random.default_rng(run.random.integers(1 << 62))
         self.walker: Walker | None = None
-        self.found: tuple[Holding, Ints] | None = None
-        self.reached: Level = run.best.level
-        self.aimed: Level | None = None
-        self.stride, self.temper = FIRST_STRIDE, rank
-        self.trouble: tuple[Indices, Floats] | None = None
-        self.effort = self.effort_on_target = self.stalls = self.steps_counted = 0
+        self.trouble: Trouble | None = None
+        self._seats: tuple[Walker, Indices, Ints] | None = None
+        self._found: tuple[Holding, Ints] | None = None
+        self._reached: Level = run.best.level
+        self._aimed: Level | None = None
+        self._stride, self._temper = FIRST_STRIDE, rank
+        self._effort = self._effort_on_target = self._stalls = self._restarts = self._steps = 0
+        self._fewest_waiting = 0
 
     def weight(self) -> float:
         if self.run.is_optimal:
             return 0
-        return 1 if self.rank == 0 else 0.3 * self.freshness + 0.1
+        return 0.5 + 0.5 * self.freshness if self.rank == 0 else 0.05
 
     def work(self, budget: Budget) -> None:
         problem, bound = self.run.problem, self.run.bound.level
-        self.reached = max(self.reached, self.run.best.level)
-        while problem.above(self.reached) < bound and not budget.exhausted:
-            if self.walker is None:
-                self._restart(budget)
-            assert self.walker is not None
-            kernel = self.walker.kernel
-            if self.aimed is None or not self.reached <= self.aimed < bound:
-                self._aim(bound)
-            attempt = budget.part(work=self._patience() - self.effort_on_target)
-            settled = kernel.settle(attempt)
-            budget.charge(attempt.work + 20_000)
-            self.effort += attempt.work
-            self.effort_on_target += attempt.work
+        self._reached = max(self._reached, self.run.best.level)
+        while problem.above(self._reached) < bound and not budget.exhausted:
+            walker = self.walker = self._walker(budget)
+            if self._aimed is None or not self._reached <= self._aimed < bound:
+                self._aim(walker, bound)
+            patience = self._patience(walker)
+            attempt, steps = (
+                budget.part(work=patience - self._effort_on_target),
+                walker.kernel.steps,
+            )
+            settled = walker.kernel.settle(attempt)
+            budget.charge(attempt.work + 15_000)
+            self._steps += walker.kernel.steps - steps
+            self._effort += attempt.work
+            self._effort_on_target += attempt.work
             if settled:
-                self._succeed(budget)
-            elif self.effort_on_target >= self._patience():
-                self._step_back()
+                self._succeed(walker, easy=self._effort_on_target < patience / 3)
+                budget.charge(3 * problem.n_items + 5 * problem.n_players)
+            elif self._effort_on_target >= patience:
+                self._step_back(walker)
+        self._collect()
 
-    def _restart(self, budget: Budget) -> None:
-        run = self.run
-        holding = run.best.holding if self.found is None else self.found[0]
-        setup = run.budget.part()
-        self.walker = Walker(run.problem, self.prices, holding, run.bound.level, self.random, setup)
+    def _walker(self, budget: Budget) -> Walker:
+        if self.walker is not None and self._stalls < STALLS_PER_RESTART:
+            return self.walker
+        self._collect()
+        run, prices = self.run, self.prices
+        if self.walker is not None:
+            self._restarts += 1
+            prices = self.walker.prices if self._restarts % 3 else prices
+        holding = run.best.holding if self._found is None else self._found[0]
+        setup, breadth = run.budget.part(), BREADTHS[self._restarts % len(BREADTHS)]
+        level = self._reached + run.problem.whole(0.8 * (run.bound.level - self._reached))
+        walker = Walker(run.problem, prices, holding, level, self.random, setup, breadth)
         budget.charge(setup.work)
-        self.aimed, self.steps_counted = None, 0
+        self._aimed, self._stalls = None, 0
+        return walker
 
-    def _aim(self, bound: Level) -> None:
-        assert self.walker is not None
-        problem, kernel = self.run.problem, self.walker.kernel
-        ahead = problem.whole(self.stride * (bound - self.reached))
-        self.aimed = min(problem.above(self.reached) + ahead, problem.below(bound))
-        self.aimed = max(self.aimed, problem.above(self.reached))
-        self.walker.set_temper(TEMPERS[self.temper % len(TEMPERS)])
-        kernel.aim(problem.targets_above(self.aimed))
-        self.effort_on_target = 0
+    def _aim(self, walker: Walker, bound: Level) -> None:
+        problem = self.run.problem
+        least = problem.above(self._reached)
+        self._aimed = least + problem.whole(self._stride * (bound - least))
+        afforded = max(self.afforded, bound)
+        slack = (afforded - self._aimed) / max(abs(afforded), abs(self._aimed))
+        walker.set_heat(slack, *TEMPERS[self._temper % len(TEMPERS)])
+        walker.kernel.aim(problem.targets_above(self._aimed))
+        self._effort_on_target, self._fewest_waiting = 0, walker.kernel.n_waiting
 
-    def _patience(self) -> int:
-        assert self.walker is not None
-        sweep = 100 * self.walker.excerpt.problem.n_pairs
-        return max(4 * sweep, 1_000_000, self.effort // 12)
+    def _patience(self, walker: Walker) -> int:
+        sweep = 20 * walker.excerpt.problem.n_pairs + 500 * walker.excerpt.problem.n_players
+        return max(2 * sweep, 500_000, self._effort // 10)
 
-    def _succeed(self, budget: Budget) -> None:
-        assert self.walker is not None
-        problem, kernel = self.run.problem, self.walker.kernel
-        utilities = kernel.utilities + problem.offset
-        self.found, self.reached = (self.walker.holding(), utilities), problem.level(utilities)
-        budget.charge(10 * len(self.found[0].pairs))
-        easy = self.effort_on_target < self._patience() / 4
-        self.stride = min(self.stride * (1.3 if easy else 0.6), FIRST_STRIDE)
-        self.aimed, self.stalls = None, 0
-        kernel.turns_taken.fill(0)
+    def _succeed(self, walker: Walker, easy: bool) -> None:
+        utilities = walker.utilities
+        self._seats = walker, walker.ledger.holdings(), utilities
+        self._reached = self.run.problem.level(utilities)
+        self._stride = min(self._stride * (1.3 if easy else 0.7), FIRST_STRIDE)
+        self._aimed, self._stalls = None, 0
+        walker.kernel.turns_taken.fill(0)
 
-    def _step_back(self) -> None:
-        self.stride /= 3
-        self.stalls += 1
-        self.aimed = None
-        if self.stalls > 1:
-            self.temper += 1
-        if self.stalls % 4 == 0:
-            self.walker = None
+    def _step_back(self, walker: Walker) -> None:
+        if 2 * walker.kernel.n_waiting < self._fewest_waiting and self._fewest_waiting > 16:
+            # The queue is still draining, so this target deserves more time.
+            self._effort_on_target, self._fewest_waiting = 0, walker.kernel.n_waiting
+            return
+        self._stride /= 3
+        self._stalls += 1
+        self._aimed = None
+        self._temper += self._stalls > 1
+
+    def _collect(self) -> None:
+        if self._seats is not None:
+            walker, seats, utilities = self._seats
+            self._found, self._seats = (walker.holding_from(seats), utilities), None
 
     def deliver(self) -> bool:
-        if self.walker is not None:
-            self.run.count("search_steps", self.walker.kernel.steps - self.steps_counted)
-            self.steps_counted = self.walker.kernel.steps
-        found, self.found = self.found, None
-        self.trouble = None
-        if self.stalls and self.walker is not None:
-            self.trouble = self.walker.kernel.turns_taken.copy(), self.walker.kernel.prices
+        self.run.count("search_steps", self._steps)
+        if self._stalls and self.walker is not None and self.rank == 0:
+            turns = self.walker.kernel.turns_taken
+            if len(turns) <= FEW_PLAYERS or turns.max() > CONCENTRATION * (turns.mean() + 10):
+                self.trouble = Trouble(turns.copy(), self.walker.prices)
+        found, self._found, self._steps = self._found, None, 0
         return found is not None and self.run.offer(*found)

@@ -2,30 +2,22 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
-from santa_fast._core.arrays import Floats
+from santa_fast._core.arrays import Floats, Ints
 from santa_fast._core.budget import Budget
+from santa_fast._core.ledger import Ledger
 from santa_fast._core.search import PriceSearch
 from santa_fast._core.shortlist import shortlist
 from santa_fast.reduced.problem import Holding, Level, Problem
 from santa_fast.reduced.proof import whole_prices
 from santa_fast.reduced.subproblem import Excerpt, keep_pairs, sample_identical
 
+# A player is offered about BASE_WIDTH + WIDTH_PER_ITEM x her bundle's size, times the breadth.
 BASE_WIDTH = 24
 WIDTH_PER_ITEM = 4
 SHORTEST_ROW_CUT = 80
-
-
-class Temper(NamedTuple):
-    """How the search trades thrift for movement; the kernel documents each field."""
-
-    penalty: float
-    flat_penalty: float
-    rise: float
-    effort: int
+CORE_WIDTH = 5
 
 
 class Walker:
@@ -39,51 +31,76 @@ class Walker:
         level: Level,
         random: np.random.Generator,
         budget: Budget,
+        breadth: int = 1,
     ) -> None:
-        self.excerpt = _promising_pairs(problem, prices, holding, level, random, budget)
-        part = self.excerpt.problem
-        self.kernel = PriceSearch(part.flat, part.columns, int(random.integers(1 << 62)))
-        self.set_prices(prices)
-        start = self.excerpt.inward(holding)
+        largest = np.abs(prices).max(initial=0)
+        prices = prices / largest if largest > 0 else np.ones(len(prices))
+        self.bundle_size = max(len(holding.pairs) / problem.n_players, 1)
+        if problem.table.shared:
+            takers = breadth * int(2 * BASE_WIDTH / self.bundle_size + WIDTH_PER_ITEM)
+            self.excerpt = sample_identical(problem, takers, holding, random)
+        else:
+            self.excerpt = _shortlisted(problem, prices, holding, level, random, budget, breadth)
+        part, start = self.excerpt.problem, self.excerpt.inward(holding)
         assert start is not None
-        self.kernel.load(*start)
-        budget.charge(100_000 + 20 * part.n_pairs)
+        self.ledger = Ledger(part.flat, part.columns, *start)
+        self.ledger.prices[:] = prices
+        self.kernel = PriceSearch(part.flat, part.columns, self.ledger, _seed(random))
+        budget.charge(50_000 + 10 * part.n_pairs)
 
-    def set_prices(self, prices: Floats) -> None:
-        sizes = np.abs(prices)
-        mean = float(sizes.sum()) / max(len(prices), 1)
-        if mean == 0:
-            prices, sizes, mean = np.ones(len(prices)), np.ones(len(prices)), 1.0
-        self.kernel.set_prices(prices / mean, 0.02 * sizes / mean + 1e-3)
+    def set_heat(
+        self, slack: float, push: float = 1, churn: float = 1, extra_width: int = 0
+    ) -> None:
+        """Suit the search to a target that is the share `slack` below the best conceivable.
 
-    def set_temper(self, temper: Temper) -> None:
-        kernel = self.kernel
-        kernel.penalty, kernel.flat_penalty, kernel.rise, kernel.effort = temper
-        kernel.decay, kernel.noise, kernel.tabu = temper.rise, 0.3, 0.3
+        With much to spare in each bundle it pays to move boldly and take few items from others.
+        With little, bundles must be thrifty. `push` scales the penalty and `churn` the price steps.
+        """
+        heat = slack * self.bundle_size
+        limited = self.excerpt.problem.has_size_limits
+        self.kernel.set_temper(
+            penalty=push * min(max(4 * heat, 0.05), 0.5),
+            rise=churn * min(max(0.12 * heat, 0.001), 0.02),
+            flat_rise=1.0 if limited else 0.05,
+            tabu=min(2 * heat, 0.3),
+            width=CORE_WIDTH + extra_width,
+        )
+
+    @property
+    def utilities(self) -> Ints:
+        return self.ledger.utilities + self.excerpt.problem.offset
+
+    @property
+    def prices(self) -> Floats:
+        return self.ledger.prices.astype(np.float64)
 
     def holding(self) -> Holding:
-        players, pairs = self.kernel.holdings()
-        return self.excerpt.outward(Holding(players[pairs >= 0], pairs[pairs >= 0]))
+        return self.holding_from(self.ledger.holdings())
+
+    def holding_from(self, seats: np.ndarray) -> Holding:
+        taken = np.flatnonzero(seats[1] >= 0)
+        return self.excerpt.outward(Holding(seats[0][taken], seats[1][taken]))
 
 
-def _promising_pairs(
+def _seed(random: np.random.Generator) -> int:
+    return int(random.integers(1 << 62))
+
+
+def _shortlisted(
     problem: Problem,
     prices: Floats,
     holding: Holding,
     level: Level,
     random: np.random.Generator,
     budget: Budget,
+    breadth: int,
 ) -> Excerpt:
-    if problem.table.shared:
-        bundle_size = max(len(holding.pairs) / problem.n_players, 1)
-        takers = int(2 * BASE_WIDTH / bundle_size + WIDTH_PER_ITEM)
-        return sample_identical(problem, takers, holding, random)
-    if problem.flat.longest_row > SHORTEST_ROW_CUT:
+    if problem.flat.longest_row > SHORTEST_ROW_CUT * breadth:
         kept = shortlist(
-            problem.flat, whole_prices(problem, prices), problem.targets_at(level), BASE_WIDTH,
-            WIDTH_PER_ITEM, int(random.integers(1 << 62)), budget,
+            problem.flat, problem.columns, whole_prices(problem, prices), problem.targets_at(level),
+            BASE_WIDTH * breadth, WIDTH_PER_ITEM * breadth, _seed(random), budget,
         )  # fmt: skip
-        if kept is not None and kept.sum() < 0.8 * len(kept):
+        if kept is not None and np.count_nonzero(kept) < 0.6 * len(kept):
             kept[holding.pairs] = True
             return keep_pairs(problem, kept)
     return Excerpt(problem, problem)

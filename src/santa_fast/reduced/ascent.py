@@ -3,30 +3,37 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
 
-from santa_fast._core.arrays import Floats, Indices, Ints
+from santa_fast._core.arrays import Floats, Ints
 from santa_fast._core.budget import Budget
-from santa_fast._core.pricing import MAX_EFFORT, UNREACHABLE, Pricing, round_prices, update_prices
+from santa_fast._core.drift import PriceDrift
+from santa_fast._core.pricing import MAX_EFFORT, UNREACHABLE, Pricing, round_prices
 from santa_fast.reduced.problem import Level, Problem
 from santa_fast.reduced.proof import Proof, proof_from, supply_cost
 
 Map = Callable[[Callable[[int], bool], Iterable[int]], Iterable[bool]]
 
-FIRST_EFFORT = 256
-FIRST_EPOCH = 12
-FIRST_STEPS = (0.02, 0.1, 0.3)
-MEMORY = 0.6
+FIRST_EFFORT = 1024
+FIRST_EPOCH = 8
+STAGES_PER_EPOCH = 8
+LARGEST_STEPS = (0.015, 0.02, 0.05, 0.015)
+LARGEST_STEPS_WITH_SIZES = (0.2, 0.1, 0.04, 0.1)
+SMALLEST_STEP = 0.008
+LONGEST_STRIDE = 16
+MOST_TRIES_TO_CERTIFY = 4
+PYTHON_WORK = 30_000
 
 
 class PriceAscent:
     """Lowers `bound` towards the value of the configuration LP, and keeps the proof of it.
 
-    The step size falls through an epoch, and each epoch is twice as long as the last. Large steps
-    let the prices gather on a bottleneck; small ones then take the noise out of them.
+    An epoch lets the prices drift, then prices all bundles exactly. Its steps start large, which
+    lets the prices gather on a bottleneck, and end small, which takes the noise out of them. Each
+    epoch is longer than the last. `low` is a level that is known to be reachable.
     With several `lanes`, `spread` maps a function over them, presumably on as many threads.
     """
 
@@ -41,20 +48,29 @@ class PriceAscent:
     ) -> None:
         self.problem, self.low, self.bound = problem, low, bound
         self.proof: Proof | None = None
-        self.passes = self.epoch = self._passes_in_epoch = 0
+        self.epoch = 0
         self.estimate = float(bound)
-        self.prices = prices * (problem.copies < problem.takers)
-        self._pressure = np.zeros(problem.n_items)
-        self._unit = _step_units(prices)
-        self._effort = FIRST_EFFORT
+        scarce = prices * (problem.copies < problem.takers)
+        self._drift = PriceDrift(problem.flat, scarce, problem.shares, 0)
+        self._effort, self._stride, self._optimism = FIRST_EFFORT, LONGEST_STRIDE // 2, 0.0
+        # Prices adapt to the level they are tuned at, so floors rise slower than the rates say.
+        self._flatness = 0.7
         cuts = np.linspace(0, problem.n_players, lanes + 1).astype(int).tolist()
         self._lanes = [Pricing(problem.flat, a, b) for a, b in pairwise(cuts) if a < b]
         self._spread = spread
-        self._pass: tuple[Level, Ints, Ints] | None = None
+        self._budget = Budget()
+        self._epoch: Iterator[None] | None = None
+
+    @property
+    def prices(self) -> Floats:
+        return self._drift.prices.astype(np.float64)
+
+    @property
+    def passes(self) -> int:
+        return self._drift.passes
 
     @property
     def is_done(self) -> bool:
-        """Whether the bound has met `low`, a level that is known to be reachable."""
         return self.bound <= self.problem.above(self.low)
 
     def narrow(self, low: Level, bound: Level) -> None:
@@ -62,77 +78,99 @@ class PriceAscent:
 
     def advance(self, budget: Budget) -> None:
         """Work until the budget runs out, the epoch ends or the bound is done."""
-        epoch = self.epoch
-        while not (self.is_done or self.epoch > epoch or budget.exhausted):
-            if self._pass is None:
-                level = self._next_level()
-                prices = round_prices(self.problem.flat, self.prices)
-                self._pass = (level, self.problem.targets_above(level), prices)
-                for lane in self._lanes:
-                    lane.begin(prices, self._pass[1], self._effort)
-            if self._price_bundles(budget):
-                self._conclude_pass(*self._pass)
-                self._pass = None
-                budget.charge(50_000 + 25 * (self.problem.n_items + self.problem.n_players))
+        self._budget, self._epoch = budget, self._epoch or self._run_epoch()
+        for _ in self._epoch:
+            if self.is_done or budget.exhausted:
+                return
+        self.epoch, self._epoch = self.epoch + 1, None
 
-    def _next_level(self) -> Level:
+    def _run_epoch(self) -> Iterator[None]:
+        """Yields whenever a stage is over or the budget has run out."""
+        steps = LARGEST_STEPS_WITH_SIZES if self.problem.has_size_limits else LARGEST_STEPS
+        largest, smallest = steps[self.epoch % len(steps)], SMALLEST_STEP / (1 + self.epoch / 2)
+        length = int(FIRST_EPOCH * 1.7 ** min(self.epoch, 16)) // STAGES_PER_EPOCH + self.epoch
+        for stage in range(STAGES_PER_EPOCH):
+            cooled = (stage / (STAGES_PER_EPOCH - 1)) ** 2
+            level = self._usable(self.estimate - 0.15 * (1 - cooled) * (self.estimate - self.low))
+            targets, last_pass = self.problem.targets_above(level), self.passes + length
+            step = largest * (smallest / largest) ** cooled
+            while not self._drift.advance(targets, last_pass, step, self._stride, self._budget):
+                yield
+            self._read_tally(level)
+            self._budget.charge(PYTHON_WORK)
+            yield
+        yield from self._certify()
+
+    def _usable(self, level: float) -> Level:
+        """The nearest level that would be worth refuting."""
         problem = self.problem
         worthwhile = problem.below(self.bound) - problem.whole(0.01 * (self.bound - self.low))
-        hoped = math.ceil(self.estimate) if problem.entitlements is None else self.estimate
-        return max(min(hoped, worthwhile), problem.above(self.low))
+        level = math.ceil(level) if problem.entitlements is None else level
+        return max(min(level, worthwhile), problem.above(self.low))
 
-    def _price_bundles(self, budget: Budget) -> bool:
+    def _read_tally(self, level: Level) -> None:
+        shortfall, missed, slope = self._drift.take_tally()
+        gap = self.bound - self.low
+        if slope > 0:
+            self.estimate = min(max(level + shortfall / slope, self.low), self.bound + gap)
+            self._optimism = missed * self._stride / slope if self._stride > 1 else 0
+            if missed * self._stride > 0.2 * gap * slope:
+                self._stride = max(self._stride // 2, 1)
+            elif missed * self._stride < 0.05 * gap * slope:
+                self._stride = min(self._stride * 2, LONGEST_STRIDE)
+
+    def _certify(self) -> Iterator[None]:
+        """Exact passes at the present prices, closing in on the lowest level that they refute."""
+        hoped = self.estimate + self._optimism
+        if hoped > self.bound and self.problem.n_pairs > 1_000_000:
+            return
+        prices = round_prices(self.problem.flat, self.prices)
+        level = self._usable(hoped + 0.06 * (self.bound - hoped))
+        tried: dict[Level, float] = {}
+        for _ in range(MOST_TRIES_TO_CERTIFY):
+            targets = self.problem.targets_above(level)
+            for lane in self._lanes:
+                lane.begin(prices, targets, self._effort)
+            while not self._price_bundles():
+                yield
+            self._budget.charge(PYTHON_WORK + 10 * (len(prices) + len(targets)))
+            effort, shortfall = self._effort, self._conclude_pass(targets, prices)
+            yield
+            for other, other_shortfall in tried.items():
+                measured = (other_shortfall - shortfall) / (level - other)
+                self._flatness = (self._flatness + min(max(measured, 0.1), 1.2)) / 2
+            if effort == self._effort:
+                tried[level] = shortfall
+            hoped = level + shortfall / self._flatness
+            level = self._usable(hoped + 0.2 * abs(hoped - level))
+            if level in tried or hoped >= self.bound - 0.1 * (self.bound - self.low):
+                return
+
+    def _price_bundles(self) -> bool:
         if len(self._lanes) == 1:
-            return self._lanes[0].advance(budget)
-        parts = [budget.part() for _ in self._lanes]
+            return self._lanes[0].advance(self._budget)
+        parts = [self._budget.part() for _ in self._lanes]
         done = list(self._spread(lambda k: self._lanes[k].advance(parts[k]), range(len(parts))))
-        budget.charge(max(part.work for part in parts))
+        self._budget.charge(max(part.work for part in parts))
         return all(done)
 
-    def _conclude_pass(self, level: Level, targets: Ints, prices: Ints) -> None:
-        problem, lanes = self.problem, self._lanes
+    def _conclude_pass(self, targets: Ints, prices: Ints) -> float:
+        """Keep the pass's proof, if any. Returns its shortfall in levels, by the rates."""
+        problem = self.problem
         floors, costs, multipliers = (
-            getattr(lanes[0], name)
-            if len(lanes) == 1
-            else np.concatenate([getattr(lane, name) for lane in lanes])
+            np.concatenate([getattr(lane, name) for lane in self._lanes])
             for name in ("floors", "costs", "multipliers")
         )
-        self.passes += 1
-        supply, spending = supply_cost(problem, prices), floors.sum(dtype=np.float64)
-        if spending >= supply - 1e-9 * abs(supply):
-            proof = proof_from(problem, targets, prices, floors, multipliers)
-            if proof is not None and problem.level_missing(targets) < self.bound:
-                self.proof, self.bound = proof, problem.level_missing(targets)
+        proof = proof_from(problem, targets, prices, floors, multipliers)
+        if proof is not None and problem.level_missing(targets) < self.bound:
+            self.proof, self.bound = proof, problem.level_missing(targets)
         if floors.max() == UNREACHABLE:
-            self.estimate = (self.low + self.bound) / 2
-            return
-        # The rates say how much the floors would rise with the level.
+            return (self.low - self.bound) / 3
         rates = np.ldexp(multipliers[:, 0], -multipliers[:, 1].astype(np.int32))
-        slope = max(float((rates * problem.shares).sum()), 1e-200)
-        shortfall = (supply - spending) / slope
-        self.estimate = min(max(level + shortfall + 0.2 * abs(shortfall), self.low), self.bound)
+        slope = max(float((rates * problem.shares).sum()), 1e-100)
+        shortfall = (supply_cost(problem, prices) - floors.sum(dtype=np.float64)) / slope
         doubt = (costs - floors).sum(dtype=np.float64) / slope
-        if doubt > max(0.5 * shortfall, 0.03 * (self.bound - self.low)):
-            self._effort = min(2 * self._effort, MAX_EFFORT)
-        self._step(sum((lane.demand for lane in lanes[1:]), lanes[0].demand))
-
-    def _step(self, demand: Indices) -> None:
-        length = FIRST_EPOCH << min(self.epoch, 12)
-        first = FIRST_STEPS[min(self.epoch, len(FIRST_STEPS) - 1)]
-        last = 0.005 / (1 + self.epoch / 2)
-        step = first * (last / first) ** ((self._passes_in_epoch / length) ** 2)
-        update_prices(
-            self.problem.flat, demand, self.prices, self._pressure, self._unit, step, MEMORY
-        )
-        self._passes_in_epoch += 1
-        if self._passes_in_epoch % FIRST_EPOCH == 0:
-            self.prices /= max(np.abs(self.prices).max(initial=0), 1e-200)
-            self._unit = _step_units(self.prices)
-        if self._passes_in_epoch == length:
-            self.epoch, self._passes_in_epoch = self.epoch + 1, 0
-
-
-def _step_units(prices: Floats) -> Floats:
-    """A step in proportion to the price alone would leave a price of 0 there for good."""
-    mean = float(np.abs(prices).sum()) / max(len(prices), 1)
-    return np.full(len(prices), 0.02 * mean if mean > 0 else 1.0)
+        if doubt > 0.03 * (self.bound - self.low):
+            shortfall -= doubt * (self._effort < MAX_EFFORT)
+            self._effort = min(4 * self._effort, MAX_EFFORT)
+        return float(shortfall)

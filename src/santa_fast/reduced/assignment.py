@@ -11,9 +11,14 @@ from santa_fast._core.budget import Budget
 from santa_fast._core.weights import Balancer
 from santa_fast.reduced.problem import Holding, Level, Problem
 
-# Sweep k shares each item by the power 2**SHARPNESS[k] of the bids.
+# Schedules from the longest down. Sweep k shares each item by the power 2**schedule[k] of the bids.
 SHARPNESS = (1, 1, 2, 3, 3, 4, 4, 5, 5, 5, 6, 6, 6, 6)
-HASTY_SHARPNESS = (1, 1, 2, 3, 4, 5, 5)
+SCHEDULES = (
+    SHARPNESS,
+    (1, 1, 2, 3, 4, 4, 5, 5, 5),
+    (2, 2, 3, 3, 4, 4),
+    (2, 2, 3, 3),
+)
 
 
 class AssignmentEstimate:

@@ -1,4 +1,4 @@
-"""Two relaxations that are maximum flows. A minimum cut prices the items on its side."""
+"""Relaxations that are maximum flows, of items or of value. A minimum cut gives their prices."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from santa_fast._core.arrays import Bools, Ints
 from santa_fast._core.budget import Budget
+from santa_fast._core.counting import short_totals
 from santa_fast._core.flow import push_relabel
 from santa_fast.model.structure import item_worth
 from santa_fast.model.table import row_sums
@@ -24,15 +25,14 @@ class Count(NamedTuple):
 
 
 def count_items(problem: Problem, level: Level, budget: Budget) -> Count | None:
-    """Give each player as many wanted items as it would take to pass a level if all were her best.
+    """Give each player as many wanted items as she needs at the least to pass a level.
 
     At level 0 this is Hall's condition. It is exact when each player values her items alike.
     Lower limits are ignored. None if the budget ran out.
     """
     table = problem.table
-    largest = np.ones(problem.n_players, np.int64)
-    np.maximum.at(largest, table.owners(), table.value)
-    needs = np.clip(-(-problem.targets_above(level) // largest), 0, problem.max_items)
+    fewest, _ = short_totals(problem.flat, problem.targets_above(level))
+    needs = np.minimum(fewest, problem.max_items).astype(np.int64)
     flow, wanted = np.zeros(problem.n_pairs, np.int64), (table.value > 0).astype(np.int64)
     copies = problem.copies.astype(np.int64)
     cut = push_relabel(
@@ -41,6 +41,18 @@ def count_items(problem: Problem, level: Level, budget: Budget) -> Count | None:
     if cut is None:
         return None
     return Count(problem.holding(flow > 0), cut[1] if cut[0].any() else None)
+
+
+def level_of_total_count(problem: Problem, ceiling: Level) -> Level:
+    """The level above which the players need more items than there are, or `ceiling` if higher."""
+    supply = int(np.minimum(problem.copies, problem.takers).sum())
+    needs, totals = short_totals(problem.flat, problem.targets_at(ceiling))
+    if len(totals) <= supply:
+        return ceiling
+    totals += problem.offset.repeat(needs)
+    levels = totals if problem.entitlements is None else totals / problem.entitlements.repeat(needs)
+    level: Level = np.partition(levels, supply)[supply].item()
+    return level
 
 
 def restricted_worth(problem: Problem) -> Ints | None:

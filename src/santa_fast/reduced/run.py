@@ -226,6 +226,7 @@ class Run:
             stats=self.stats,
             players=self.instance.players,
             items=self.instance.items,
+            entitlements=self.instance.entitlements,
         )
         self.stats.seconds = self.seconds
         return result

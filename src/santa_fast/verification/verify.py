@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 from santa_fast.model.errors import VerificationError
-from santa_fast.model.instance import as_instance
-from santa_fast.model.result import TOLERANCE, Result, relative_gap
+from santa_fast.model.instance import Instance, as_instance
+from santa_fast.model.result import TOLERANCE, relative_gap
 from santa_fast.verification.allocation import check_allocation, check_value, exact
 from santa_fast.verification.prices import check_certificate
 
@@ -21,16 +22,19 @@ class Verified:
 
     @property
     def gap(self) -> float:
-        return relative_gap(self.value, self.upper_bound)
+        return relative_gap(self.value, self.upper_bound) if self.value > -math.inf else math.inf
 
 
-def verify(instance: Any, result: Result) -> Verified:
+def verify(instance: Any, result: Any) -> Verified:
     """Check a result from scratch: the allocation's limits, its value, and the certificate.
 
     Raises `VerificationError` naming the first fault. The bound returned is the certificate's,
     even if the result holds a lower one from a source that leaves no proof, such as a search.
+    A `Bound` or a bare `Certificate` can be checked too; the value is then minus infinity.
     """
     instance = as_instance(instance)
+    if not hasattr(result, "allocation"):
+        return _verify_bound(instance, result)
     value = check_value(instance, result, *check_allocation(instance, result.allocation))
     proved = check_certificate(instance, result.certificate)
     claimed = exact("upper_bound", result.upper_bound)
@@ -49,3 +53,15 @@ def verify(instance: Any, result: Result) -> Verified:
                 f"and its bound {result.upper_bound}"
             )
     return Verified(value, proved)
+
+
+def _verify_bound(instance: Instance, bound: Any) -> Verified:
+    certificate = getattr(bound, "certificate", bound)
+    if not hasattr(certificate, "prices"):
+        raise VerificationError(f"a {type(bound).__name__} is not a result, bound or certificate")
+    proved = check_certificate(instance, certificate)
+    if exact("upper_bound", bound.upper_bound) < proved:
+        raise VerificationError(
+            f"the bound {bound.upper_bound} is claimed, but the certificate proves only {proved}"
+        )
+    return Verified(-math.inf, proved)
