@@ -1,0 +1,123 @@
+"""Where a tree's edges come from: all minimal bundles, or a solution of the configuration LP."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from santa_fast._core.arrays import Ints
+from santa_fast.algorithms.target_search import Attempt, Attempter, meets_ratio, search_targets
+from santa_fast.algorithms.trees.pools import Pools, Sizes, WantedItems, pools_of_bundles
+from santa_fast.algorithms.trees.refutation import refute_by_average
+from santa_fast.model.errors import InvalidOption
+from santa_fast.model.lazy import lazy
+from santa_fast.model.structure import item_worth
+from santa_fast.reduced.proof import Proof
+from santa_fast.reduced.run import Run
+
+if TYPE_CHECKING:
+    from santa_fast.relaxations.configuration_lp import Answer, ConfigurationLP
+    from santa_fast.relaxations.configurations import Configurations
+
+SUPPORTS = ("all", "lp")
+FIRST_ACCURACY = 0.02
+FIRST_PATIENCE = 10_000_000
+FIRST_PATIENCE_PER_PAIR = 2000
+
+
+class Supply:
+    """The bundles of a run's problem, on its present grid.
+
+    Targets near the LP's value are the slowest to decide, and a tree seldom needs them decided. So
+    a search solves the LP approximately, as the papers do: where it takes more than `patience`, or
+    a solution within a share `accuracy` is at hand, the best solution so far stands in. Nothing
+    says that the tree then succeeds, and if the ratio is missed the search is run again, `refined`.
+    """
+
+    def __init__(self, run: Run, support: str, searching: bool) -> None:
+        self.run, self.problem, self.support = run, run.problem, support
+        table = self.problem.table
+        self.worth: Ints = item_worth(table)
+        patience = FIRST_PATIENCE + FIRST_PATIENCE_PER_PAIR * int((table.stop - table.start).sum())
+        self.patience, self.accuracy = patience if searching else None, FIRST_ACCURACY
+        self._cut_corners = False
+        self._solution: Configurations | None = None
+        self._solved_target = 0
+
+    @lazy
+    def wanted(self) -> WantedItems:
+        with self.run.phase("sorting"):
+            return WantedItems(self.problem.table, self.worth)
+
+    @lazy
+    def _lp(self) -> ConfigurationLP:
+        # Imported here, so that the combinatorial methods never load an LP solver.
+        from santa_fast.relaxations.configuration_lp import ConfigurationLP
+
+        return ConfigurationLP(self.problem)
+
+    def solve_lp(self, target: int) -> Answer:
+        if self._solution is not None and target - self._solved_target <= self.accuracy * target:
+            self._cut_corners |= target > self._solved_target
+            return self._solution
+        budget = self.run.budget.part(work=self.patience)
+        with self.run.phase("configuration LP"):
+            answer = self._lp.solve_above(target - 1, budget)
+        self.run.count("lp_targets")
+        if answer is None:
+            self._cut_corners |= budget.exhausted
+            return self._solution
+        if not isinstance(answer, Proof):
+            self._solution, self._solved_target = answer, target
+        return answer
+
+    def refined(self) -> bool:
+        """Ask more of the LP from now on. False if that would change nothing."""
+        if self.patience is None or not self._cut_corners:
+            return False
+        self.patience, self.accuracy = 4 * self.patience, self.accuracy / 16
+        self._cut_corners = False
+        return True
+
+    def pools(self, sizes: Sizes, target: int) -> Pools | Proof | None:
+        """The pools; or a proof that the LP is infeasible; or None if there was no time to tell."""
+        if self.run.budget.exhausted:
+            return None
+        if self.support == "all":
+            return self.wanted.pools(sizes)
+        solution = self.solve_lp(target)
+        if solution is None or isinstance(solution, Proof):
+            return solution
+        order = np.argsort(solution.players, kind="stable")
+        owner, bundles = solution.players[order], solution.bundles[order]
+        return pools_of_bundles(self.problem.n_players, owner, bundles, self.worth, sizes)
+
+
+def search_supply(
+    run: Run,
+    attempt: Callable[[Supply, int], Attempt],
+    ratio: Fraction | int,
+    target: Any,
+    support: Any,
+) -> None:
+    """Search the targets, and again while an approximate LP is what may stand in the way."""
+    if not isinstance(support, str) or support not in SUPPORTS:
+        raise InvalidOption(f"support must be 'all' or 'lp', not {support!r}")
+    supply: Supply | None = None
+
+    def prepare() -> Attempter:
+        nonlocal supply
+        if supply is None or supply.problem is not run.problem:
+            with run.phase("opening bound"):
+                supply = Supply(run, support, searching=target is None)
+                if target is None:
+                    run.prove(refute_by_average(run.problem, supply.worth, int(run.bound.level)))
+        return partial(attempt, supply)
+
+    search_targets(run, prepare, ratio=ratio, target=target)
+    while supply is not None and not meets_ratio(run, ratio) and supply.refined():
+        search_targets(run, prepare, ratio=ratio)

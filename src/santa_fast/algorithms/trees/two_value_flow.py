@@ -1,0 +1,77 @@
+"""Two values and a target of one and a half heavy items or more: round the assignment LP.
+
+The LP is a maximum flow. A player with fractions that add up to a heavy items and b light ones is
+then given floor(a) heavy items and floor(a + b) in all, by a second flow. That loses her less than
+one heavy item, which leaves a third of the target.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from santa_fast._core.arrays import Bools, Indices, Ints
+from santa_fast._core.budget import Budget
+from santa_fast._core.flat import Columns
+from santa_fast._core.flow import push_relabel
+from santa_fast.algorithms.target_search import Attempt
+from santa_fast.algorithms.trees.refutation import Shortage, coarse_weights, refute_by_value
+from santa_fast.model.table import row_sums
+from santa_fast.reduced.problem import Holding, Problem
+
+
+def attempt_by_flow(problem: Problem, worth: Ints, target: int, budget: Budget) -> Attempt:
+    table = problem.table
+    weight, shift = coarse_weights(worth, target)
+    demand = -(-target >> shift)
+    if table.shared:
+        if demand * problem.n_players <= weight.sum():
+            return Attempt(_dealt_in_turn(problem))
+        short = np.ones(problem.n_players, bool)
+    else:
+        demands = np.full(problem.n_players, demand, np.int64)
+        flow = np.zeros(problem.n_pairs, np.int64)
+        cut = push_relabel(
+            table.indptr, table.item, problem.columns, demands, weight, demands[:1], flow, budget
+        )
+        if cut is None:
+            return Attempt()
+        short = cut[0]
+        if not short.any():
+            return Attempt(_rounded(problem, weight, worth == worth.max(), flow, budget))
+    nothing = np.zeros(problem.n_items, bool)
+    shortage = Shortage(np.flatnonzero(short).astype(np.int32), nothing, ~nothing)
+    return Attempt(proof=refute_by_value(problem, worth, shortage, target))
+
+
+def _dealt_in_turn(problem: Problem) -> Holding:
+    """The rounding of equal shares among identical players."""
+    pairs = np.argsort(-problem.table.value, kind="stable").astype(np.int32)
+    return Holding(np.arange(len(pairs), dtype=np.int32) % np.int32(problem.n_players), pairs)
+
+
+def _rounded(
+    problem: Problem, weight: Ints, heavy: Bools, flow: Ints, budget: Budget
+) -> Holding | None:
+    """Each player has two rows in the second flow: one for heavy items, one for any."""
+    table = problem.table
+    on_heavy = heavy[table.item]
+    heavy_unit, light_unit = int(weight.max()), int(weight[weight > 0].min())
+    n_heavy, heavy_rest = np.divmod(row_sums(table.indptr, flow * on_heavy), heavy_unit)
+    n_other, light_rest = np.divmod(row_sums(table.indptr, flow * ~on_heavy), light_unit)
+    n_other += heavy_rest * light_unit + light_rest * heavy_unit >= heavy_unit * light_unit
+
+    used = flow > 0
+    masks = (used & on_heavy, used)
+    pairs = np.concatenate([np.flatnonzero(mask) for mask in masks]).astype(np.int32)
+    lengths = np.concatenate([[0], *(row_sums(table.indptr, mask) for mask in masks)])
+    indptr: Indices = lengths.cumsum().astype(np.int32)
+    items, taken = table.item[pairs], np.zeros(len(pairs), np.int64)
+    cut = push_relabel(
+        indptr, items, Columns(indptr, items, problem.n_items), np.concatenate([n_heavy, n_other]),
+        np.ones(problem.n_items, np.int64), np.ones(1, np.int64), taken, budget,
+    )  # fmt: skip
+    if cut is None:
+        return None
+    held = np.zeros(problem.n_pairs, bool)
+    held[pairs[taken > 0]] = True
+    return problem.holding(held)

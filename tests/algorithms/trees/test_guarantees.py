@@ -1,0 +1,105 @@
+"""ratio x value >= certified bound >= optimum, for every method, and `verify` agrees."""
+
+import os
+
+import numpy as np
+import pytest
+from support.brute_force import Case, certificate_holds, optimum
+from support.tree_cases import RATIOS, lopsided_values, tiny_values, variants
+
+import santa_fast as sf
+
+# SANTA_FAST_TREE_SEEDS=1000 gives thousands of instances to each method, in some minutes.
+SEEDS = int(os.environ.get("SANTA_FAST_TREE_SEEDS", "40"))
+
+
+def solve_and_check(values, method, options):
+    result = sf.solve(values, method=method, options=options)
+    proved = sf.verify(values, result).upper_bound
+    slack = 0 if isinstance(proved, int) else 1e-9
+    assert proved == result.upper_bound
+    assert result.guarantee <= RATIOS[method]
+    assert RATIOS[method] * result.value >= proved * (1 - slack)
+    assert result.guarantee * result.value >= proved * (1 - slack - 1e-15)
+    return result
+
+
+@pytest.mark.parametrize("whole", [True, False])
+@pytest.mark.parametrize("two_values", [True, False])
+def test_the_bound_holds_against_brute_force(two_values, whole):
+    for seed in range(SEEDS):
+        values = tiny_values(seed, two_values, whole)
+        best = optimum(values)
+        for method, options in variants(two_values):
+            result = solve_and_check(values, method, options | {"check": True})
+            assert result.upper_bound >= best
+
+
+@pytest.mark.parametrize(("method", "options"), variants(False) + variants(True))
+def test_the_ratio_holds_where_trees_and_flows_set_the_bound(method, options):
+    on_lp = "support" in options or method == "lazy-tree-clustered"
+    refuted = 0
+    for seed in range(SEEDS // 4 if on_lp else SEEDS):
+        values = lopsided_values(seed, method.startswith("two-value"), 40 if on_lp else 150)
+        refuted += solve_and_check(values, method, options).stats.counters.get("targets_refuted", 0)
+    assert refuted > 0
+
+
+@pytest.mark.parametrize(("method", "options"), variants(False) + variants(True))
+def test_a_single_target_is_served_or_refuted(method, options):
+    for seed in range(SEEDS // 2):
+        values = tiny_values(seed, method.startswith("two-value"))
+        target = int(np.random.default_rng(seed).integers(1, values.sum(axis=1).max() + 2))
+        result = sf.solve(values, method=method, options=options | {"target": target})
+        assert certificate_holds(Case(values), result.certificate)
+        if result.stats.counters.get("targets_met"):
+            assert RATIOS[method] * result.value >= target
+        else:
+            assert sf.verify(values, result).upper_bound < target
+
+
+@pytest.mark.parametrize("method", RATIOS)
+@pytest.mark.parametrize("heavy", [1, 20, 1000])
+def test_identical_players_are_served_from_one_row(method, heavy):
+    instance = sf.Instance.identical(np.repeat([heavy, 1], [4, 300]), 7)
+    assert solve_and_check(instance, method, {"check": True}).value > 0
+
+
+@pytest.mark.parametrize("method", RATIOS)
+def test_a_player_who_wants_nothing_makes_the_optimum_zero(method):
+    result = solve_and_check([[3, 1], [0, 0]], method, {})
+    assert (result.value, result.upper_bound, result.status) == (0, 0, "optimal")
+
+
+@pytest.mark.parametrize("method", RATIOS)
+def test_too_few_items_are_refuted_outright(method):
+    values = [[5, 5, 0, 0]] * 3 + [[0, 0, 5, 5]]
+    assert solve_and_check(values, method, {}).upper_bound == 0
+
+
+def test_a_flow_loses_less_than_one_heavy_item():
+    for seed in range(SEEDS):
+        rng = np.random.default_rng(seed)
+        values = rng.choice([3, 7], 60) * (rng.random((8, 60)) < 0.4)
+        target = int(rng.integers(11, 45))
+        result = sf.solve(values, method="two-value-tree", options={"target": target})
+        assert result.stats.counters["flows"] == 1
+        assert result.value > target - 7 or sf.verify(values, result).upper_bound < target
+
+
+@pytest.mark.parametrize("light", [1, 0.1])
+def test_a_proof_about_thousands_of_light_items_stays_checkable(light):
+    worth = np.append(np.full(30_000, light), 10**6 * light)
+    wants = np.zeros((12, len(worth)), bool)
+    wants[:-1, :-1], wants[-1, -1] = True, True
+    instance = sf.Instance.restricted(worth, wants)
+    result = sf.solve(instance, method="two-value-tree", options={"target": 29_000 * light})
+    assert result.stats.counters["aborts"] == 1
+    assert sf.verify(instance, result).upper_bound < 29_000 * light
+
+
+@pytest.mark.parametrize(("k", "ratio"), [(9, 9), (10, 5), (19, 19 / 3), (2000, 2000 / 342)])
+def test_the_lazy_ratio_for_two_values_follows_the_target(k, ratio):
+    values = np.append(np.ones(k, np.int64), k) * np.repeat([[1, 0], [0, 1]], [k, 1], axis=1)
+    result = solve_and_check(values, "two-value-lazy", {})
+    assert result.guarantee == pytest.approx(ratio)
