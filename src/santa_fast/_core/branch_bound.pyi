@@ -11,6 +11,8 @@ class Verdict(IntEnum):
 
 class BranchAndBound:
     nodes: int
+    packings: int
+    may_pack: bool
     def __init__(
         self,
         flat: Flat,
@@ -22,4 +24,6 @@ class BranchAndBound:
         item_kind: Indices,
     ) -> None: ...
     def run(self, budget: Budget) -> Verdict: ...
+    @property
+    def prices(self) -> Floats: ...
     def solution(self) -> Bools: ...

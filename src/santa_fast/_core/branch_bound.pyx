@@ -3,7 +3,8 @@
 A node fixes pairs in or out. It is cut when item prices refute what is left, in integers, as a
 certificate does; the prices come from a few subgradient steps that carry on from the last node.
 The same prices fix the pairs whose reduced cost exceeds the slack. A node is solved when the
-cheapest bundles happen to fit together. Otherwise it branches on a dear, contested pair.
+cheapest bundles happen to fit together. Where the slack leaves few bundles, the packer settles the
+node; its failures are kept to a share of the work. Otherwise it branches on a contested pair.
 
 For leximin a player has several targets, rising by tier, and at most quota[t] players may stop
 at tier t or below. The quotas are priced like items. Rows must be CSR.
@@ -12,12 +13,15 @@ at tier t or below. The quotas are priced like items. Rows must be CSR.
 import numpy as np
 
 cimport cython
-from libc.math cimport fabs
+from libc.math cimport fabs, ldexp
 from libc.stdlib cimport llabs
 
 from santa_fast._core.budget cimport Budget
 from santa_fast._core.flat cimport Columns, Flat
 from santa_fast._core.knapsack cimport Knapsack
+from santa_fast._core.packing cimport (
+    IMPOSSIBLE, PACKED, TOO_HARD, Bundle, Offer, Outcome, Packer, Request,
+)
 from santa_fast._core.types cimport PRICE_BOUND, SUM_BOUND, i8, i32, i64, u8
 
 cdef enum:
@@ -25,6 +29,8 @@ cdef enum:
     IN = 1
     OUT = -1
     EFFORT = 4096
+    LEAST_PACKING_WORK = 300_000
+    MOST_PACKING_WORK = 30_000_000
 
 cpdef enum Verdict:
     UNDECIDED = 0
@@ -37,6 +43,7 @@ cdef class BranchAndBound:
     cdef Flat flat
     cdef Columns columns
     cdef Knapsack knapsack
+    cdef Packer packer
     cdef const i64[:, ::1] targets
     cdef const i32[::1] quota, player_kind, item_kind
     cdef i32 n_tiers, n_goods  # goods are the items, then the quotas
@@ -55,6 +62,17 @@ cdef class BranchAndBound:
     cdef i32[::1] demand
     cdef u8[::1] chosen
     cdef i64 slack
+    cdef i64[::1] floor
+    cdef double[:, ::1] rate  # by player and tier: what a unit of value costs her at the margin
+    cdef double[::1] root_price
+
+    # For the packer: each group's first player, and the next twin of each player.
+    cdef i32[::1] group_head, next_twin
+    cdef public i64 packing_credit, packing_limit
+    cdef public double packing_share
+    cdef public i32 effort
+    cdef public bint may_pack
+    cdef readonly i64 packings, failures
     cdef Verdict verdict
 
     cdef public i32 root_iterations, node_iterations
@@ -79,6 +97,13 @@ cdef class BranchAndBound:
         self.direction, self.usage = np.zeros(self.n_goods), np.zeros(flat.n_pairs)
         self.whole_price = np.empty(self.n_goods, np.int64)
         self.regret, self.chosen = np.zeros(flat.n_pairs, np.int64), np.zeros(flat.n_pairs, "u1")
+        self.floor, self.rate = np.empty(flat.n_players, np.int64), np.zeros(np.shape(targets))
+        self.root_price = np.array(self.price)
+        self.packer = Packer(flat.n_players, self.n_goods, flat.longest_row)
+        self.group_head, self.next_twin = np.empty((2, flat.n_players), np.int32)
+        self.packing_credit = self.packing_limit = 8 * LEAST_PACKING_WORK
+        self.packing_share, self.effort = 0.5, 4096
+        self.may_pack = True
         self.root_iterations, self.node_iterations = 60, 12
         self.boldness, self.margin, self.memory = 1.0, 0.002, 0.5
 
@@ -89,6 +114,11 @@ cdef class BranchAndBound:
                 pass
         budget.raise_pending()
         return self.verdict
+
+    @property
+    def prices(self):
+        """The item prices last seen at the root, a good start for a similar question."""
+        return np.array(self.root_price[:self.flat.n_items])
 
     def solution(self):
         """After FOUND, the allocation as a mask of pairs."""
@@ -105,6 +135,7 @@ cdef class BranchAndBound:
         """One subgradient step at the current node, and what follows from it. Returns the work."""
         cdef i64 work = 100
         cdef bint alive = True
+        cdef Outcome packed = TOO_HARD
         while alive and not self.propagated:
             self.propagated = True
             alive = self.propagate_items() and self.propagate_players()
@@ -112,9 +143,19 @@ cdef class BranchAndBound:
         if alive:
             self.round_prices()
             alive = self.price_bundles(&work)
+        self.packing_credit += <i64>(self.packing_share * work)
+        if self.nodes == 0:
+            self.root_price[:] = self.price
         if alive and self.bundles_fit():
+            packed = PACKED
+        elif alive and self.may_pack and self.packing_credit >= self.packing_limit and (
+            self.nodes == 0 or self.iteration >= self.node_iterations - 1
+        ):
+            packed = self.try_packing()
+            work += self.packer.work
+        if packed == PACKED:
             self.verdict = FOUND
-        elif not alive or self.open_start[self.flat.n_players] == 0:
+        elif not alive or packed == IMPOSSIBLE or self.open_start[self.flat.n_players] == 0:
             self.backtrack()
         else:
             self.iteration += 1
@@ -195,7 +236,7 @@ cdef class BranchAndBound:
                 self.most[j] if self.whole_price[j] > 0 else self.fewest[j]
             )
         for p in range(self.flat.n_players):
-            floor = self.price_player(p, work)
+            floor = self.floor[p] = self.price_player(p, work)
             if floor == SUM_BOUND:
                 return False
             self.slack -= floor
@@ -214,8 +255,9 @@ cdef class BranchAndBound:
                 self.knapsack.cost[i] = self.whole_price[self.flat.item[k]]
             if self.knapsack.solve(
                 n, self.targets[p, tier] - self.utility[p], self.flat.min_items[p] - self.size[p],
-                self.flat.max_items[p] - self.size[p], EFFORT,
+                self.flat.max_items[p] - self.size[p], self.effort,
             ):
+                self.rate[p, tier] = ldexp(self.knapsack.rate, -<int>self.knapsack.shift)
                 floor = min(floor, self.knapsack.floor + toll)
                 if self.knapsack.best_cost + toll < best_cost:
                     best_cost, best_tier = self.knapsack.best_cost + toll, tier
@@ -254,6 +296,74 @@ cdef class BranchAndBound:
             if not self.fewest[j] <= self.demand[j] <= self.most[j]:
                 return False
         return True
+
+    cdef Outcome try_packing(self) noexcept nogil:
+        cdef Outcome outcome = self.packer.pack() if self.list_bundles() else TOO_HARD
+        if outcome == TOO_HARD:
+            self.failures += 1
+            self.packing_credit -= self.packer.work
+            self.packing_limit = min(self.packing_limit * 3 // 2, MOST_PACKING_WORK)
+        else:
+            self.packings += 1
+            self.packing_credit += <i64>(self.packing_share * self.packer.work)
+            self.packing_limit = max(self.packing_limit * 7 // 8, LEAST_PACKING_WORK)
+        if outcome == PACKED:
+            self.choose_packing()
+        return outcome
+
+    cdef bint list_bundles(self) noexcept nogil:
+        """Hand the node to the packer. False if it has too many bundles, or is of another kind."""
+        cdef i32 j, p, group, tier, i, k, first, n
+        self.packer.begin(&self.whole_price[0], &self.most[0], self.slack, self.packing_limit)
+        for j in range(self.n_goods):
+            if self.fewest[j]:
+                return False
+        for p in range(self.flat.n_players):
+            if self.join_twins(p):
+                continue
+            group = self.packer.add_group()
+            self.group_head[group], self.next_twin[p] = p, -1
+            first, n = self.open_start[p], self.open_start[p + 1] - self.open_start[p]
+            for tier in range(self.n_tiers):
+                for i in range(n):
+                    k = self.open_pair[first + i]
+                    j = self.flat.item[k]
+                    if self.flat.value[k] < 0:
+                        return False
+                    self.packer.offers[i] = Offer(
+                        self.flat.value[k], self.whole_price[j], j, k - self.flat.start[p], 0, 0
+                    )
+                if not self.packer.list_bundles(n, Request(
+                    self.targets[p, tier] - self.utility[p], self.floor[p], self.rate[p, tier],
+                    self.flat.min_items[p] - self.size[p], self.flat.max_items[p] - self.size[p],
+                    self.flat.n_items + tier,
+                )):
+                    return False
+        return True
+
+    cdef bint join_twins(self, i32 p) noexcept nogil:
+        """Add a player to the packer's group of her twins, if it has one."""
+        cdef i32 group, head
+        for group in range(self.packer.n_groups if self.player_kind[p] != p else 0):
+            head = self.group_head[group]
+            self.packer.work += 5
+            if self.floor[p] == self.floor[head] and self.same_player(p, head):
+                self.group_head[group], self.next_twin[p] = p, head
+                self.packer.waiting[group] += 1
+                return True
+        return False
+
+    cdef void choose_packing(self) noexcept nogil:
+        cdef i32 t, i, p
+        cdef const Bundle* bundle
+        self.chosen[:] = 0
+        for t in range(self.packer.n_taken):
+            bundle = &self.packer.bundles[self.packer.taken[t]]
+            p = self.group_head[bundle.group]
+            self.group_head[bundle.group] = self.next_twin[p]
+            for i in range(bundle.first, bundle.first + bundle.size):
+                if self.packer.entries[i].pair >= 0:
+                    self.chosen[self.flat.start[p] + self.packer.entries[i].pair] = True
 
     cdef void fix_by_regret(self) noexcept nogil:
         cdef i32 i, k

@@ -22,7 +22,14 @@ from santa_fast._core.knapsack cimport Knapsack
 from santa_fast._core.types cimport PRICE_BOUND, i32, i64
 
 cdef enum:
-    MOST_EFFORT = 4096
+    MOST_EFFORT = 1 << 14
+    SWEEPS_PER_SEARCH = 6
+    MOST_IDLE = 2
+
+# An item's stiffness is STIFFNESS x (its anchor + LEAST_ANCHOR), where the mean anchor is 1.
+cdef double STIFFNESS = 0.7, LEAST_ANCHOR = 0.3
+# The share of the way that an anchor moves to its price. From about 0.8 up the loads oscillate.
+cdef double DRIFT = 0.3
 
 
 cdef struct Bundle:
@@ -56,7 +63,10 @@ cdef inline void add_load(Item* item, double weight) noexcept nogil:
 
 @cython.final
 cdef class Mixer:
-    """`overload` is by how much the worst item missed its limits after the last full sweep."""
+    """`overload` is by how much the worst item missed its limits after the last full sweep.
+
+    `effort` caps the states of each knapsack.
+    """
 
     cdef Flat flat
     cdef Knapsack knapsack
@@ -65,11 +75,11 @@ cdef class Mixer:
     cdef Item* items
     cdef double[::1] unplaced
     cdef i32 player
+    cdef i32 n_players  # `flat` may be gone by the time the pools are freed
     cdef bint out_of_memory
     cdef readonly double overload
     cdef readonly i64 sweeps
-    cdef public double stiffness, drift, stride, least_share
-    cdef public i32 effort, sweeps_per_search, most_idle
+    cdef public i64 effort
 
     def __cinit__(self, Flat flat):
         cdef i32 j
@@ -81,11 +91,7 @@ cdef class Mixer:
         for j in range(flat.n_items):
             self.items[j].fewest, self.items[j].most = flat.min_copies[j], flat.copies[j]
         self.unplaced = np.ones(flat.n_players)
-        self.n_players = flat.n_players
-        self.stiffness, self.drift, self.stride, self.least_share = 1, 0.3, 1, 0.1
-        self.effort, self.sweeps_per_search, self.most_idle = 256, 4, 4
-
-    cdef i32 n_players  # `flat` may be gone by the time the pools are freed
+        self.n_players, self.effort = flat.n_players, MOST_EFFORT
 
     def __dealloc__(self):
         cdef i32 p
@@ -176,7 +182,7 @@ cdef class Mixer:
 
     cdef i64 visit(self, i32 p) noexcept nogil:
         """One player's turn. Returns the work done."""
-        cdef bint search = self.unplaced[p] > 0 or self.sweeps % self.sweeps_per_search == 0
+        cdef bint search = self.unplaced[p] > 0 or self.sweeps % SWEEPS_PER_SEARCH == 0
         cdef Bundle** link = &self.pools[p]
         cdef Bundle* cheapest = NULL
         cdef Bundle* bundle
@@ -189,7 +195,7 @@ cdef class Mixer:
             work += 15 + 8 * bundle.size
             if cost < least:
                 cheapest, least = bundle, cost
-            elif bundle.idle > self.most_idle:
+            elif bundle.idle > MOST_IDLE:
                 unlink(link)
                 continue
             link = &bundle.next
@@ -255,7 +261,7 @@ cdef class Mixer:
                     saving += item.price
                     curvature += -item.stiffness if item.holder == cheapest else item.stiffness
                 if saving > 0:
-                    step = min(bundle.weight, self.stride * saving / max(curvature, 1e-200))
+                    step = min(bundle.weight, saving / max(curvature, 1e-200))
                     self.add_weight(bundle, -step)
                     self.add_weight(cheapest, step)
                     least = self.cost(cheapest)
@@ -270,7 +276,7 @@ cdef class Mixer:
         cdef double total = 0, scale, overload = 0
         for j in range(self.flat.n_items):
             item = &self.items[j]
-            item.anchor += self.drift * (item.price - item.anchor)
+            item.anchor += DRIFT * (item.price - item.anchor)
             if fabs(item.anchor) < 1e-30:
                 item.anchor = 0
             total += fabs(item.anchor)
@@ -279,8 +285,7 @@ cdef class Mixer:
         for j in range(self.flat.n_items):
             item = &self.items[j]
             item.anchor *= scale
-            item.stiffness = self.stiffness * (fabs(item.anchor) + self.least_share)
-            item.stiffness /= max(item.most, 1)
+            item.stiffness = STIFFNESS * (fabs(item.anchor) + LEAST_ANCHOR) / max(item.most, 1)
             add_load(item, 0)
         return overload
 

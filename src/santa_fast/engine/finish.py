@@ -9,7 +9,7 @@ from santa_fast.engine.rounds import Task
 from santa_fast.model.lazy import lazy
 from santa_fast.reduced.decision import SOURCE, branch_and_bound
 from santa_fast.reduced.leftovers import with_leftovers
-from santa_fast.reduced.problem import Level, Problem
+from santa_fast.reduced.problem import Holding, Level, Problem
 from santa_fast.reduced.run import Run
 from santa_fast.reduced.subproblem import Excerpt, with_own_rows
 
@@ -40,9 +40,10 @@ class FinishTask(Task):
         self.prices = prices
         self.tree: BranchAndBound | None = None
         self.level: Level = 0
-        self.verdict = Verdict.UNDECIDED
         self.stride = 0.0
-        self.nodes_counted = 0
+        self.found: Holding | None = None
+        self.refuted: Level | None = None
+        self.nodes = 0
 
     @lazy
     def rows(self) -> Excerpt:
@@ -51,31 +52,39 @@ class FinishTask(Task):
     def weight(self) -> float:
         if self.run.is_optimal:
             return 0
-        return min(max(15 / listed_pairs(self.run.problem) ** 0.5, 0.02), 2)
+        return min(max(30 / listed_pairs(self.run.problem) ** 0.5, 0.02), 4)
 
     def work(self, budget: Budget) -> None:
         problem, low, high = self.rows.problem, self.run.best.level, self.run.bound.level
-        if self.tree is None or not low <= self.level < high:
-            self.level = problem.above(low) + problem.whole(
-                self.stride * (high - problem.above(low))
-            )
-            self.tree = branch_and_bound(problem, problem.targets_above(self.level), self.prices)
-            self.nodes_counted = 0
-        self.verdict = self.tree.run(budget)
+        # Only the search itself is charged, so that a small problem is settled within one slice.
+        while problem.above(low) < high:
+            if self.tree is None or not low <= self.level < high:
+                self.level = problem.above(low)
+                self.level += problem.whole(self.stride * (high - self.level))
+                targets = problem.targets_above(self.level)
+                self.tree = branch_and_bound(problem, targets, self.prices)
+            tree, nodes = self.tree, self.tree.nodes
+            verdict = tree.run(budget)
+            self.nodes += tree.nodes - nodes
+            self.prices = tree.prices
+            if verdict == Verdict.UNDECIDED:
+                return
+            self.tree = None
+            if verdict == Verdict.REFUTED:
+                self.refuted = high = self.level
+                self.stride = 0.0
+            else:
+                holding = self.rows.outward(problem.holding(tree.solution()))
+                self.found = with_leftovers(self.run.problem, holding)
+                low = problem.level(self.run.problem.utilities(self.found))
+                self.stride = min(2 * self.stride + 0.02, 0.5)
 
     def deliver(self) -> bool:
-        assert self.tree is not None
-        run, tree = self.run, self.tree
-        run.count("nodes", tree.nodes - self.nodes_counted)
-        self.nodes_counted = tree.nodes
-        if self.verdict == Verdict.UNDECIDED:
-            return False
-        self.tree = None
-        if self.verdict == Verdict.REFUTED:
-            run.refute(self.level, SOURCE)
-            self.stride = 0.0
-        else:
-            holding = self.rows.outward(self.rows.problem.holding(tree.solution()))
-            run.offer(with_leftovers(run.problem, holding))
-            self.stride = min(2 * self.stride + 0.02, 0.5)
-        return True
+        run, found, refuted = self.run, self.found, self.refuted
+        run.count("nodes", self.nodes)
+        self.found, self.refuted, self.nodes = None, None, 0
+        if found is not None:
+            run.offer(found)
+        if refuted is not None:
+            run.refute(refuted, SOURCE)
+        return found is not None or refuted is not None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,13 +12,15 @@ from scipy.sparse import csr_array
 
 from santa_fast import arguments
 from santa_fast._core.arrays import Floats
+from santa_fast.engine.bounds import FlowTask
 from santa_fast.engine.opening import count_bound, first_prices, greedy_start
-from santa_fast.engine.rounds import run_rounds
+from santa_fast.engine.rounds import Task, run_rounds
 from santa_fast.engine.search import SearchTask
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.errors import Interrupted, InvalidOption
 from santa_fast.model.instance import as_instance
 from santa_fast.model.result import Stats, relative_gap, show
+from santa_fast.reduced.flow_bounds import restricted_worth
 from santa_fast.reduced.proof import certificate
 from santa_fast.reduced.reduction import Reduction
 from santa_fast.reduced.run import Run, Settings
@@ -26,7 +29,7 @@ from santa_fast.relaxations.configuration_search import ConfigurationSearch
 from santa_fast.relaxations.configurations import Configurations, one_each, worth
 
 RELAXATIONS = ("configuration", "assignment")
-SEARCH_WORK_PER_PAIR = 2000
+SEARCH_WORK_PER_PAIR = 5000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -100,23 +103,31 @@ def bound(
                 search = AssignmentSearch(run, bool(capped))
                 search.narrow()
             else:
-                prices = _open(run)
-                search = ConfigurationSearch(run)
+                prices, improve = _open(run)
+                search = ConfigurationSearch(run, improve)
                 search.narrow(prices)
     except KeyboardInterrupt:
         raise Interrupted(_outcome(run, search)) from None  # type: ignore[arg-type]
     return _outcome(run, search)
 
 
-def _open(run: Run) -> Floats:
-    """First prices, and a short search: an allocation is a solution of the LP too."""
+def _open(run: Run) -> tuple[Floats, Callable[[int], None]]:
+    """First prices, and a search for allocations that has had a short turn."""
     with run.phase("first allocation"):
         count_bound(run, run.budget)
         prices = first_prices(run, run.budget)
-    work = 1_000_000 + SEARCH_WORK_PER_PAIR * run.problem.n_pairs
-    budget = run.budget.part(work=work, seconds=run.budget.seconds_left / 8)
-    run_rounds(run, [SearchTask(run, prices, 0)], budget, lambda: run.gap_is_closed)
-    return prices
+    problem = run.problem
+    tasks: list[Task] = [SearchTask(run, prices, 0)]
+    item_worth = None if problem.table.shared else restricted_worth(problem)
+    if item_worth is not None and not problem.has_size_limits:
+        tasks.append(FlowTask(run, item_worth))
+
+    def improve(work: int) -> None:
+        budget = run.budget.part(work=work, seconds=run.budget.seconds_left / 4)
+        run_rounds(run, tasks, budget, lambda: run.gap_is_closed)
+
+    improve(1_000_000 + SEARCH_WORK_PER_PAIR * run.problem.n_pairs)
+    return prices, improve
 
 
 def _outcome(run: Run, search: AssignmentSearch | ConfigurationSearch | None) -> Bound:

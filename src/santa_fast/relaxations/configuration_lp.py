@@ -32,7 +32,8 @@ from santa_fast.relaxations.configurations import (
 from santa_fast.relaxations.master import TOLERANCE, Mix, distinct, overload, solve_master
 
 SWEEPS_PER_CHECK = 24
-CHECK_EFFORT = 1024
+# Rough knapsacks do at first, but the mixer stalls on them once the prices are good.
+FIRST_EFFORT, LAST_EFFORT = 256, 4096
 # The master is tried once mixing has taken as long as this many of its solves would.
 MIXING_PER_MASTER = 4
 # Bundles are also priced at these shares of the way from the master's prices to the mixer's.
@@ -75,6 +76,7 @@ class ConfigurationLP:
         if not np.array_equal(targets, self._targets):
             prices = _first_prices(problem, level, budget) if self.prices is None else self.prices
             self._mixer.aim(targets, prices)
+            self._mixer.effort = FIRST_EFFORT
             self._targets, self._mixed, self.gave_up = targets, 0, False
         answer: Answer = None
         while answer is None and not (self.gave_up or budget.exhausted):
@@ -97,7 +99,8 @@ class ConfigurationLP:
                 return solution
             self._mixed = MIXING_PER_MASTER * self._master_work  # its running sums have drifted
         self.prices = mixer.prices
-        return certify(problem, self.prices, level, budget, CHECK_EFFORT)
+        mixer.effort = min(2 * mixer.effort, LAST_EFFORT)
+        return certify(problem, self.prices, level, budget, 4 * mixer.effort)
 
     def _mixed_bundles(self) -> Configurations:
         return from_rows((self.problem.n_players, self.problem.n_items), *self._mixer.bundles())

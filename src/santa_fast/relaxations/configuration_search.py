@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from santa_fast._core.arrays import Floats
 from santa_fast.reduced.ascent import PriceAscent
 from santa_fast.reduced.problem import Level
@@ -12,9 +14,8 @@ from santa_fast.relaxations.configurations import Configurations, worth
 from santa_fast.relaxations.levels import between, is_narrow, lowest_where
 
 ASCENT_EPOCHS = 4
-FIRST_PATIENCE_PER_PAIR = 2000
-# Where in the bracket to ask next, after so many questions in a row were left open.
-SHARES = (0.5, 0.2, 0.8)
+FIRST_PATIENCE_PER_PAIR = 40_000
+QUESTIONS = 3
 
 
 class ConfigurationSearch:
@@ -22,11 +23,12 @@ class ConfigurationSearch:
 
     Levels near the LP's value are the slowest to decide. So a question has a limit on its work, one
     left open is followed by others on either side, and the limit grows only when all stay open.
+    An allocation is a solution too, so `improve` is given some work whenever a question stays open.
     While `solution` is None, the run's allocation reaches `low`.
     """
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
+    def __init__(self, run: Run, improve: Callable[[int], None]) -> None:
+        self.run, self._improve = run, improve
         self.low: Level = run.best.level
         self.solution: Configurations | None = None
 
@@ -65,13 +67,16 @@ class ConfigurationSearch:
         pairs = int((problem.table.stop - problem.table.start).sum())
         patience = 10_000_000 + FIRST_PATIENCE_PER_PAIR * pairs
         left_open = given_up = 0
-        while not self.is_done and given_up < len(SHARES):
-            level = between(problem, self.low, run.certified.level, SHARES[left_open % len(SHARES)])
+        while not self.is_done and given_up < QUESTIONS:
+            level = self._questions()[left_open % QUESTIONS]
             answer = lp.solve_above(level, run.budget.part(work=patience))
             run.count("targets")
             if answer is None:
                 left_open, given_up = left_open + 1, given_up + 1 if lp.gave_up else 0
-                if left_open % len(SHARES) == 0:
+                self._improve(patience // 2)
+                if run.best.level > self.low:
+                    self.solution, self.low = None, run.best.level
+                if left_open % QUESTIONS == 0:
                     patience *= 3
                 continue
             left_open = given_up = 0
@@ -82,6 +87,16 @@ class ConfigurationSearch:
                 shares = problem.entitlements
                 levels = utilities if shares is None else utilities / shares[answer.players]
                 self.solution, self.low = answer, levels.min().item()
+
+    def _questions(self) -> tuple[Level, Level, Level]:
+        """The middle of the bracket, or the level that would make it narrow enough; then beside."""
+        problem, high = self.run.problem, self.run.certified.level
+        enough = high - problem.whole(min(self.run.settings.gap or 0, 1) * abs(high))
+        first = between(problem, self.low, high)
+        if self.run.settings.gap:
+            first = max(first, problem.below(enough))
+        higher = between(problem, first, high)
+        return first, between(problem, self.low, first, 0.7), min(higher, problem.below(high))
 
     def _refute(self, proof: Proof, level: Level) -> None:
         """Prices that refute one level often refute lower ones too."""

@@ -1,0 +1,259 @@
+"""Settle a node of the branch and bound outright, by listing bundles and packing them.
+
+At any prices from 0 up, an allocation that meets the targets splits the slack exactly:
+
+    slack = sum of (bundle's cost - its player's floor) + sum of the prices of idle copies
+
+So if the slack is small, few minimal bundles can take part. They are listed, and a depth-first
+search picks one for each player. It branches on the player, or the item too dear to lie idle,
+that has the fewest bundles left. Twins form a group with one list, so their order is never tried.
+
+Values must be 0 or more, and no item may need a taker. The caller caps the work.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.stdlib cimport free, malloc, qsort
+
+from santa_fast._core.types cimport i32, i64
+
+cdef enum:
+    MOST_BUNDLES = 1 << 17
+    MOST_ENTRIES = 1 << 20
+    LIST_ROOM = 1 << 20
+    MOST_DEPTH = 500  # of either recursion, which keeps the C stack small
+    DEAD_END = -1
+
+
+cdef int by_falling_value(const void* one, const void* other) noexcept nogil:
+    cdef const Offer* a = <const Offer*>one
+    cdef const Offer* b = <const Offer*>other
+    return a.pair - b.pair if a.value == b.value else 1 if a.value < b.value else -1
+
+
+cdef int by_rising_excess(const void* one, const void* other) noexcept nogil:
+    cdef const Bundle* a = <const Bundle*>one
+    cdef const Bundle* b = <const Bundle*>other
+    return a.first - b.first if a.excess == b.excess else 1 if a.excess > b.excess else -1
+
+
+@cython.final
+cdef class Packer:
+    """Call `begin`; for each group `add_group` and `list_bundles`; then `pack`."""
+
+    def __cinit__(self, i32 n_players, i32 n_goods, i32 longest_row):
+        self.n_goods = n_goods
+        self.taken, self.waiting, self.choices = np.empty((3, n_players), np.int32)
+        self.left, self.cover = np.empty((2, n_goods), np.int32)
+        self.path, self.least = np.empty(MOST_DEPTH, np.int32), np.empty(n_players, np.int64)
+        self.offers = <Offer*>malloc((longest_row + 1) * sizeof(Offer))
+        self.bundles = <Bundle*>malloc(MOST_BUNDLES * sizeof(Bundle))
+        self.entries = <Entry*>malloc(MOST_ENTRIES * sizeof(Entry))
+        self.lists = <i32*>malloc(LIST_ROOM * sizeof(i32))
+        if not (self.offers and self.bundles and self.entries and self.lists):
+            raise MemoryError()
+
+    def __dealloc__(self):
+        free(self.offers)
+        free(self.bundles)
+        free(self.entries)
+        free(self.lists)
+
+    cdef void begin(self, const i64* prices, const i32* most, i64 slack, i64 limit) noexcept nogil:
+        cdef i32 j
+        self.prices, self.slack, self.work_limit, self.work = prices, slack, limit, self.n_goods
+        self.n_groups = self.n_bundles = self.n_entries = self.n_taken = 0
+        for j in range(self.n_goods):
+            self.left[j] = most[j]
+
+    cdef i32 add_group(self) noexcept nogil:
+        """A group of one player. The caller adds her twins to `waiting`."""
+        self.waiting[self.n_groups] = 1
+        self.n_groups += 1
+        return self.n_groups - 1
+
+    cdef bint list_bundles(self, i32 n_offers, Request request) noexcept nogil:
+        """Add the last group's minimal bundles that the slack allows. False if too many."""
+        cdef i32 i
+        cdef i64 toll = 0
+        cdef Offer* offers = self.offers
+        self.request, self.n_offers = request, n_offers
+        for i in range(n_offers):
+            offers[i].value = min(offers[i].value, max(request.need, 0))
+        qsort(offers, n_offers, sizeof(Offer), by_falling_value)
+        offers[n_offers].value_left, offers[n_offers].saving_left = 0, 0
+        for i in range(n_offers - 1, -1, -1):
+            offers[i].value_left = offers[i + 1].value_left + offers[i].value
+            # Rounded up by far more than the error of the floats.
+            offers[i].saving_left = offers[i + 1].saving_left + max(
+                (1 + 1e-6) * request.rate * offers[i].value - offers[i].cost, 0.0
+            )
+        for i in range(request.first_toll, self.n_goods):
+            toll += self.prices[i]
+        self.work += 60 * <i64>n_offers
+        return self.extend(0, 0, request.need, toll)
+
+    cdef bint extend(self, i32 start, i32 size, i64 need, i64 cost) noexcept nogil:
+        """Try each later offer as the next of the bundle in `path`. Values fall along a path."""
+        cdef i64 allowed = self.request.floor + self.slack - cost
+        cdef double shortfall = (1 - 1e-6) * self.request.rate * max(need, 0) - allowed
+        cdef const Offer* offer
+        cdef i32 i
+        if need <= 0 and size >= self.request.fewest:
+            return allowed < 0 or self.record(size, cost)
+        if size >= self.request.most:
+            return True
+        if size == MOST_DEPTH or self.work > self.work_limit:
+            return False
+        self.work += 8
+        for i in range(start, self.n_offers):
+            offer = &self.offers[i]
+            self.work += 3
+            if offer.value_left < need or offer.saving_left + 1 < shortfall:
+                break
+            if <double>offer.value * (self.request.most - size) < (1 - 1e-6) * need:
+                break
+            if offer.cost <= allowed:
+                self.path[size] = i
+                if not self.extend(i + 1, size + 1, need - offer.value, cost + offer.cost):
+                    return False
+        return True
+
+    cdef bint record(self, i32 size, i64 cost) noexcept nogil:
+        cdef i32 i, n_tolls = self.n_goods - self.request.first_toll
+        cdef Entry* entries = self.entries + self.n_entries
+        if self.n_bundles == MOST_BUNDLES or n_tolls > MOST_ENTRIES - self.n_entries - size:
+            return False
+        for i in range(size):
+            entries[i] = Entry(self.offers[self.path[i]].good, self.offers[self.path[i]].pair)
+        for i in range(n_tolls):
+            entries[size + i] = Entry(self.request.first_toll + i, -1)
+        self.bundles[self.n_bundles] = Bundle(
+            cost - self.request.floor, self.n_groups - 1, self.n_entries, size + n_tolls
+        )
+        self.n_bundles += 1
+        self.n_entries += size + n_tolls
+        self.work += 150 + 4 * (size + n_tolls)  # sorting included
+        return True
+
+    cdef Outcome pack(self) noexcept nogil:
+        cdef i32 k
+        qsort(self.bundles, self.n_bundles, sizeof(Bundle), by_rising_excess)
+        for k in range(self.n_bundles):
+            self.lists[k] = k
+        k = self.keep_fitting(self.lists, self.n_bundles, self.slack, self.lists)
+        return self.search(self.lists, k, self.slack)
+
+    cdef Outcome search(self, i32* live, i32 n_live, i64 slack) noexcept nogil:
+        """`live` lists the bundles that still fit, cheapest first. Deeper lists follow it."""
+        cdef i64 spare = slack
+        cdef i32 k, n_kept, want = self.scarcest(live, n_live, &spare)
+        cdef const Bundle* bundle
+        cdef Outcome outcome
+        if want == DEAD_END:
+            return IMPOSSIBLE
+        if want == self.n_goods + self.n_groups:
+            return PACKED
+        n_live = self.keep_cheap(live, n_live, spare)
+        if self.n_taken == MOST_DEPTH or live + 2 * n_live > self.lists + LIST_ROOM:
+            return TOO_HARD
+        for k in range(n_live):
+            bundle = &self.bundles[live[k]]
+            if not self.holds(bundle, want):
+                continue
+            if self.work > self.work_limit:
+                return TOO_HARD
+            self.taken[self.n_taken] = live[k]
+            self.take(bundle, 1)
+            n_kept = self.keep_fitting(live, n_live, slack - bundle.excess, live + n_live)
+            outcome = self.search(live + n_live, n_kept, slack - bundle.excess)
+            if outcome != IMPOSSIBLE:
+                return outcome
+            self.take(bundle, -1)
+            live[k] = -1  # no packing from here has it
+        return IMPOSSIBLE
+
+    cdef i32 scarcest(self, const i32* live, i32 n_live, i64* slack) noexcept nogil:
+        """The good, or n_goods + the group, that must be served and has the fewest bundles.
+
+        One past the last group if nobody is waiting. Takes what is sure to be lost off the slack.
+        """
+        cdef i32 k, i, fewest = n_live + 1, want = self.n_goods + self.n_groups
+        cdef const Bundle* bundle
+        for k in range(self.n_groups):
+            self.choices[k] = 0
+        for k in range(self.n_goods):
+            self.cover[k] = 0
+        for k in range(n_live - 1, -1, -1):
+            bundle = &self.bundles[live[k]]
+            self.choices[bundle.group] += 1
+            self.least[bundle.group] = bundle.excess
+            for i in range(bundle.first, bundle.first + bundle.size):
+                self.cover[self.entries[i].good] += 1
+            self.work += 4 + bundle.size
+        self.work += 30 + 3 * <i64>(self.n_goods + self.n_groups)
+        for k in range(self.n_groups):
+            if self.waiting[k]:
+                if self.choices[k] == 0 or self.least[k] > slack[0] // self.waiting[k]:
+                    return DEAD_END
+                slack[0] -= self.least[k] * self.waiting[k]
+                if self.choices[k] < fewest:
+                    want, fewest = self.n_goods + k, self.choices[k]
+        if fewest > n_live:
+            return want
+        for k in range(self.n_goods):
+            if self.cover[k] == 0:
+                slack[0] -= self.prices[k] * self.left[k]
+        if slack[0] < 0:
+            return DEAD_END
+        for k in range(self.n_goods):
+            if 0 < self.cover[k] < fewest and self.prices[k] * self.left[k] > slack[0]:
+                want, fewest = k, self.cover[k]
+        return want
+
+    cdef i32 keep_cheap(self, i32* live, i32 n_live, i64 spare) noexcept nogil:
+        """Drop the bundles that cost over `spare` more than their group's cheapest."""
+        cdef i32 k, n_kept = 0
+        cdef const Bundle* bundle
+        for k in range(n_live):
+            bundle = &self.bundles[live[k]]
+            live[n_kept] = live[k]
+            n_kept += bundle.excess - self.least[bundle.group] <= spare
+        self.work += 6 * <i64>n_live
+        return n_kept
+
+    cdef i32 keep_fitting(self, const i32* live, i32 n_live, i64 slack, i32* kept) noexcept nogil:
+        """Copy the bundles for which a player, the goods and the slack are left."""
+        cdef i32 k, i, n_kept = 0
+        cdef const Bundle* bundle
+        cdef bint fits
+        for k in range(n_live):
+            if live[k] < 0:
+                continue
+            bundle = &self.bundles[live[k]]
+            if bundle.excess > slack:
+                break
+            fits, i = self.waiting[bundle.group] > 0, bundle.first
+            while fits and i < bundle.first + bundle.size:
+                fits, i = self.left[self.entries[i].good] > 0, i + 1
+            kept[n_kept] = live[k]
+            n_kept += fits
+            self.work += 10
+        return n_kept
+
+    cdef bint holds(self, const Bundle* bundle, i32 want) noexcept nogil:
+        cdef i32 i
+        if want >= self.n_goods:
+            return bundle.group == want - self.n_goods
+        for i in range(bundle.first, bundle.first + bundle.size):
+            if self.entries[i].good == want:
+                return True
+        return False
+
+    cdef void take(self, const Bundle* bundle, i32 count) noexcept nogil:
+        cdef i32 i
+        self.n_taken += count
+        self.waiting[bundle.group] -= count
+        for i in range(bundle.first, bundle.first + bundle.size):
+            self.left[self.entries[i].good] -= count

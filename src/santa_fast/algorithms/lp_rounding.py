@@ -1,0 +1,66 @@
+"""Round the assignment LP so that each player loses at most one item.
+
+From Bezakova and Dani, "Allocating Indivisible Goods". At a vertex of the LP, each component of
+the graph of used pairs has at most one cycle. Its edges can then be oriented so that every vertex
+has at most one parent. Each item goes to its parent, and a player loses at most her own.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from santa_fast._core.budget import Budget
+from santa_fast._core.flat import Columns
+from santa_fast._core.flow import push_relabel
+from santa_fast.model.errors import InvalidOption
+from santa_fast.reduced.leftovers import with_leftovers
+from santa_fast.reduced.problem import Holding, Problem
+from santa_fast.reduced.run import Run
+from santa_fast.relaxations.assignment_search import AssignmentSearch, Split
+from santa_fast.relaxations.clustering import cancel_cycles
+
+
+def solve_lp_rounding(run: Run, *, capped: bool = False) -> None:
+    """With `capped`, no value counts for more than the target, which gives a lower LP value."""
+    if not isinstance(capped, bool):
+        raise InvalidOption(f"option 'capped' must be True or False, not {capped!r}")
+    while True:
+        search = AssignmentSearch(run, capped)
+        search.narrow()
+        if not run.refine_grid():
+            break
+    problem, split = run.problem, search.split
+    with run.phase("rounding"):
+        holding = round_split(problem, split, run.budget)
+        run.adopt(with_leftovers(problem, holding or run.best.holding))
+    promised = split.level - int(problem.table.value.max(initial=0))
+    if holding is not None and 0 < promised <= run.best.level:
+        run.guarantee = math.nextafter(run.certified.level / promised, math.inf)
+
+
+def round_split(problem: Problem, split: Split, budget: Budget) -> Holding | None:
+    """Each player's whole items, and all but one of those she shares. None if time ran out."""
+    players, pairs = split.holding
+    items = problem.table.item[pairs]
+    if split.amounts is not None:
+        # A flow need not be a vertex, but it becomes one when its cycles are cancelled.
+        shape = (problem.n_players, problem.n_items)
+        amounts = cancel_cycles(shape, players, items, split.amounts, budget)
+        if amounts is None:
+            return None
+        players, pairs, items = players[amounts > 0], pairs[amounts > 0], items[amounts > 0]
+    shared = np.bincount(items, minlength=problem.n_items)[items] > 1
+    starts = np.searchsorted(players[shared], np.arange(problem.n_players + 1)).astype(np.int32)
+    needs = np.maximum(np.diff(starts) - 1, 0).astype(np.int64)
+    flow, one_each = np.zeros(int(shared.sum()), np.int64), np.ones(problem.n_items + 1, np.int64)
+    columns = Columns(starts, items[shared], problem.n_items)
+    cut = push_relabel(
+        starts, items[shared], columns, needs, one_each[1:], one_each[:1], flow, budget
+    )
+    if cut is None:
+        return None
+    kept = ~shared
+    kept[shared] = flow > 0
+    return Holding(players[kept], pairs[kept])
