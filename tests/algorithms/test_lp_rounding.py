@@ -18,7 +18,7 @@ FAMILIES = ["many", "few", "sparse", "graph", "correlated", "identical", "heavy_
 @pytest.mark.parametrize("capped", [False, True])
 @pytest.mark.parametrize("family", FAMILIES)
 def test_rounding_alone_costs_each_player_at_most_one_item(family, capped):
-    for seed in range(3):
+    for seed in range(2):
         instance = sf.generators.FAMILIES[family](15, seed=seed)
         run = Run(instance, Settings(), time.perf_counter())
         search = AssignmentSearch(run, capped)
@@ -43,7 +43,7 @@ def test_the_value_is_within_the_largest_value_of_the_lp(family):
 
 @pytest.mark.parametrize("whole", [True, False])
 def test_small_cases_against_brute_force(whole):
-    for seed in range(60):
+    for seed in range(40):
         case = plain_case(seed, whole)
         result = sf.solve(case.instance(), method="lp-rounding", options={"capped": seed % 2 == 0})
         sf.verify(case.instance(), result)

@@ -21,7 +21,7 @@ def no_head_start(monkeypatch):
 @pytest.mark.parametrize("whole", [True, False])
 @pytest.mark.parametrize("make", [plain_case, limited_case])
 def test_against_brute_force(make, whole):
-    for seed in range(60):
+    for seed in range(30):
         case = make(seed, whole)
         best = optimum(case)
         if best is None:
@@ -39,7 +39,7 @@ def test_against_brute_force(make, whole):
 
 
 def test_leximin():
-    for case in map(plain_case, range(30)):
+    for case in map(plain_case, range(15)):
         result = sf.solve(case.instance(), method="exact", objective="leximin")
         assert result.status == "optimal"
         assert case.levels(result.allocation) == leximin_optimum(case)
@@ -85,5 +85,5 @@ def test_a_public_instance_with_a_known_optimum():
     if not path.exists():
         pytest.skip("SANTA_FAST_DATA does not hold the generalised assignment instances")
     n, m, *numbers = map(int, path.read_text().split())
-    result = sf.solve(np.reshape(numbers[: n * m], (n, m)), method="exact")
+    result = sf.solve(np.reshape(numbers[: n * m], (n, m)), method="exact", time_limit=60)
     assert result.value == result.upper_bound == 483

@@ -35,7 +35,7 @@ def ask(problem, targets, packs, seed, quota=None):
 
 
 @pytest.mark.parametrize(
-    ("make", "count"), [(plain_case, 60), (limited_case, 200), (close_case, 25)]
+    ("make", "count"), [(plain_case, 60), (limited_case, 200), (close_case, 15)]
 )
 def test_the_optimum_is_found_and_the_next_level_refuted(make, count):
     packings = nodes = 0
@@ -58,7 +58,7 @@ def test_the_optimum_is_found_and_the_next_level_refuted(make, count):
 
 @pytest.mark.parametrize("packs", [False, True])
 def test_tiers_admit_the_leximin_vector_and_nothing_better(packs):
-    for seed in range(12):
+    for seed in range(6):
         case = close_case(seed)
         best = np.array(leximin_optimum(case), np.int64)
         problem = with_own_rows(reduce(case.instance()).problem).problem

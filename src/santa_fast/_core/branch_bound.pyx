@@ -28,9 +28,17 @@ cdef enum:
     OPEN = 0
     IN = 1
     OUT = -1
-    EFFORT = 4096
+    EFFORT = 2048
+    # Price steps before a branch. The root counts from the last step that cut its slack by much.
+    ROOT_ITERATIONS = 40
+    NODE_ITERATIONS = 12
     LEAST_PACKING_WORK = 300_000
     MOST_PACKING_WORK = 30_000_000
+
+# A step aims for a slack of minus MARGIN times the cost of all goods.
+cdef double MARGIN = 1e-4, MEMORY = 0.5
+# The packer may waste this share of the work done elsewhere, or saved by its successes.
+cdef double PACKING_SHARE = 0.5
 
 cpdef enum Verdict:
     UNDECIDED = 0
@@ -61,22 +69,18 @@ cdef class BranchAndBound:
     cdef i64[::1] whole_price, regret
     cdef i32[::1] demand
     cdef u8[::1] chosen
-    cdef i64 slack
+    cdef i64 slack, least_slack
     cdef i64[::1] floor
     cdef double[:, ::1] rate  # by player and tier: what a unit of value costs her at the margin
     cdef double[::1] root_price
 
     # For the packer: each group's first player, and the next twin of each player.
     cdef i32[::1] group_head, next_twin
-    cdef public i64 packing_credit, packing_limit
-    cdef public double packing_share
-    cdef public i32 effort
+    cdef i64 packing_credit, packing_limit
     cdef public bint may_pack
-    cdef readonly i64 packings, failures
+    cdef readonly i64 packings
     cdef Verdict verdict
 
-    cdef public i32 root_iterations, node_iterations
-    cdef public double boldness, margin, memory
     cdef readonly i64 nodes
 
     def __init__(self, Flat flat, Columns columns, targets, quota, prices, player_kind, item_kind):
@@ -102,10 +106,7 @@ cdef class BranchAndBound:
         self.packer = Packer(flat.n_players, self.n_goods, flat.longest_row)
         self.group_head, self.next_twin = np.empty((2, flat.n_players), np.int32)
         self.packing_credit = self.packing_limit = 8 * LEAST_PACKING_WORK
-        self.packing_share, self.effort = 0.5, 4096
-        self.may_pack = True
-        self.root_iterations, self.node_iterations = 60, 12
-        self.boldness, self.margin, self.memory = 1.0, 0.002, 0.5
+        self.may_pack, self.least_slack = True, SUM_BOUND
 
     def run(self, Budget budget):
         """Search on until there is a verdict or the budget runs out."""
@@ -143,13 +144,13 @@ cdef class BranchAndBound:
         if alive:
             self.round_prices()
             alive = self.price_bundles(&work)
-        self.packing_credit += <i64>(self.packing_share * work)
+        self.packing_credit += <i64>(PACKING_SHARE * work)
         if self.nodes == 0:
             self.root_price[:] = self.price
         if alive and self.bundles_fit():
             packed = PACKED
         elif alive and self.may_pack and self.packing_credit >= self.packing_limit and (
-            self.nodes == 0 or self.iteration >= self.node_iterations - 1
+            self.nodes == 0 or self.iteration >= NODE_ITERATIONS - 1
         ):
             packed = self.try_packing()
             work += self.packer.work
@@ -159,11 +160,13 @@ cdef class BranchAndBound:
             self.backtrack()
         else:
             self.iteration += 1
+            if self.nodes == 0 and self.slack < 0.9 * self.least_slack:
+                self.least_slack, self.iteration = self.slack, 0
             if self.n_tiers == 1:
                 self.fix_by_regret()
             self.step_prices()
             if self.propagated and self.iteration >= (
-                self.node_iterations if self.nodes else self.root_iterations
+                NODE_ITERATIONS if self.nodes else ROOT_ITERATIONS
             ):
                 self.branch()
         return work + 15 * <i64>self.n_goods
@@ -255,7 +258,7 @@ cdef class BranchAndBound:
                 self.knapsack.cost[i] = self.whole_price[self.flat.item[k]]
             if self.knapsack.solve(
                 n, self.targets[p, tier] - self.utility[p], self.flat.min_items[p] - self.size[p],
-                self.flat.max_items[p] - self.size[p], self.effort,
+                self.flat.max_items[p] - self.size[p], EFFORT,
             ):
                 self.rate[p, tier] = ldexp(self.knapsack.rate, -<int>self.knapsack.shift)
                 floor = min(floor, self.knapsack.floor + toll)
@@ -300,12 +303,11 @@ cdef class BranchAndBound:
     cdef Outcome try_packing(self) noexcept nogil:
         cdef Outcome outcome = self.packer.pack() if self.list_bundles() else TOO_HARD
         if outcome == TOO_HARD:
-            self.failures += 1
             self.packing_credit -= self.packer.work
             self.packing_limit = min(self.packing_limit * 3 // 2, MOST_PACKING_WORK)
         else:
             self.packings += 1
-            self.packing_credit += <i64>(self.packing_share * self.packer.work)
+            self.packing_credit += <i64>(PACKING_SHARE * self.packer.work)
             self.packing_limit = max(self.packing_limit * 7 // 8, LEAST_PACKING_WORK)
         if outcome == PACKED:
             self.choose_packing()
@@ -386,10 +388,10 @@ cdef class BranchAndBound:
             else:
                 excess = self.demand[j] - self.fewest[j]
                 excess = min(excess, 0) if self.price[j] == 0 else excess
-            self.direction[j] = excess + self.memory * self.direction[j]
+            self.direction[j] = excess + MEMORY * self.direction[j]
             norm += (fabs(self.price[j]) + unit) * self.direction[j] * self.direction[j]
-        step = self.slack / <double>PRICE_BOUND + self.margin * unit * 10 * n_live
-        step = min(self.boldness * step / norm, 0.2)
+        step = self.slack / <double>PRICE_BOUND + MARGIN * max(total, 1.0)
+        step = min(step / norm, 0.2)
         for j in range(self.n_goods):
             self.price[j] += step * (fabs(self.price[j]) + unit) * self.direction[j]
 

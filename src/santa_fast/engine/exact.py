@@ -25,7 +25,7 @@ from santa_fast.relaxations.configuration_lp import ConfigurationLP
 from santa_fast.relaxations.levels import between
 
 SHARE_FOR_THE_START = 0.25
-ASCENT_EPOCHS = 4
+ASCENT_EPOCHS = 3
 FIRST_PATIENCE = 50_000_000
 
 

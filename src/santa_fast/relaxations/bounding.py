@@ -20,7 +20,6 @@ from santa_fast.model.certificate import Certificate
 from santa_fast.model.errors import Interrupted, InvalidOption
 from santa_fast.model.instance import as_instance
 from santa_fast.model.result import Stats, relative_gap, show
-from santa_fast.reduced.flow_bounds import restricted_worth
 from santa_fast.reduced.proof import certificate
 from santa_fast.reduced.reduction import Reduction
 from santa_fast.reduced.run import Run, Settings
@@ -118,9 +117,8 @@ def _open(run: Run) -> tuple[Floats, Callable[[int], None]]:
         prices = first_prices(run, run.budget)
     problem = run.problem
     tasks: list[Task] = [SearchTask(run, prices, 0)]
-    item_worth = None if problem.table.shared else restricted_worth(problem)
-    if item_worth is not None and not problem.has_size_limits:
-        tasks.append(FlowTask(run, item_worth))
+    if not (problem.table.shared or problem.has_size_limits):
+        tasks.append(FlowTask(run))
 
     def improve(work: int) -> None:
         budget = run.budget.part(work=work, seconds=run.budget.seconds_left / 4)

@@ -13,7 +13,7 @@ from santa_fast.relaxations.configuration_lp import ConfigurationLP
 from santa_fast.relaxations.configurations import Configurations, worth
 from santa_fast.relaxations.levels import between, is_narrow, lowest_where
 
-ASCENT_EPOCHS = 4
+ASCENT_EPOCHS = 5
 FIRST_PATIENCE_PER_PAIR = 40_000
 QUESTIONS = 3
 
