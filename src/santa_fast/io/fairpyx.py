@@ -1,0 +1,157 @@
+"""fairpyx's layout of an instance, and an algorithm for `fairpyx.divide`. It imports no fairpyx."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from santa_fast.io.draft import Draft, values_table
+from santa_fast.io.source import Source
+from santa_fast.model.errors import InvalidInstance, InvalidOption
+from santa_fast.model.instance import Instance
+from santa_fast.model.limits import read_pairs
+from santa_fast.model.result import Result
+from santa_fast.solving import solve
+
+LIMITS = {
+    "agent_capacities": "max_items",
+    "item_capacities": "copies",
+    "agent_entitlements": "entitlements",
+}
+HONOURED = ("valuations", "agents", "items", "agent_conflicts", *LIMITS)
+REASONS = {
+    "item_conflicts": "items that exclude each other are not supported",
+    "agent_target_weights": "bundles can be limited by count, but not by weight",
+    "item_weights": "bundles can be limited by count, but not by weight",
+    "category_capacities": "limits by category are not supported",
+    "item_categories": "limits by category are not supported",
+}
+
+
+def fairpyx_draft(layout: Mapping[str, Any], source: Source) -> Draft:
+    """As in fairpyx, a pair without a valuation is on offer and worth 0."""
+    for key, content in layout.items():
+        if key not in HONOURED and not _is_empty(content):
+            source.refuse(str(key), REASONS.get(key, "fairpyx has no such field"))
+    layout = {
+        key: content
+        for key, content in layout.items()
+        if key not in source.ignore and content is not None
+    }
+    valuations, items = layout.get("valuations"), layout.get("items")
+    if items is None and isinstance(layout.get("item_capacities"), Mapping):
+        items = list(layout["item_capacities"])
+    draft = Draft(values_table(valuations, layout.get("agents"), items))
+    _, players, item_names = draft.named
+    source.check_implied(len(players) * len(item_names))
+    conflicts = layout.get("agent_conflicts")
+    if isinstance(conflicts, list):
+        conflicts = dict(enumerate(conflicts))
+    limits = {ours: layout[theirs] for theirs, ours in LIMITS.items() if theirs in layout}
+    source.check_transposable(limits)
+    barred = read_pairs("agent_conflicts", conflicts, players, item_names)
+    return replace(draft.filled(0), limits=limits, barred=barred)
+
+
+def _is_empty(content: Any) -> bool:
+    if isinstance(content, Mapping):
+        return all(map(_is_empty, content.values()))
+    if isinstance(content, list | tuple | set):
+        return all(isinstance(part, list | tuple | set) and not part for part in content)
+    return content is None
+
+
+def fairpyx_layout(instance: Instance, players: list[str], items: list[str]) -> dict[str, Any]:
+    """The keyword arguments of `fairpyx.Instance`. A pair not on offer becomes a conflict."""
+    table = instance._table.expanded()
+    valuations, conflicts = {}, {}
+    for player, start, stop in zip(players, table.start, table.stop, strict=True):
+        offered = [items[item] for item in table.item[start:stop].tolist()]
+        valuations[player] = dict(zip(offered, table.value[start:stop].tolist(), strict=True))
+        if len(offered) < len(items):
+            conflicts[player] = [item for item in items if item not in valuations[player]]
+    capacities = np.minimum(instance.max_items, len(items))
+    layout = {
+        "valuations": valuations,
+        "agent_capacities": dict(zip(players, capacities.tolist(), strict=True)),
+        "item_capacities": dict(zip(items, instance.copies.tolist(), strict=True)),
+        "agent_conflicts": conflicts,
+    }
+    if instance.entitlements is not None:
+        shares = instance.entitlements.tolist()
+        layout["agent_entitlements"] = dict(zip(players, shares, strict=True))
+    return layout
+
+
+def fairpyx_max_min(alloc: Any, *, explanation_logger: Any = None, **options: Any) -> Result | None:
+    """An algorithm for `fairpyx.divide`, which passes its other keywords on to `solve`.
+
+    It serves the agents who remain in `alloc`, an `AllocationBuilder`, and counts what they hold
+    already. Item conflicts, weights and categories that could bind raise `InvalidInstance`.
+    """
+    agents = list(alloc.remaining_agents())
+    if not agents:
+        return None
+    _check_honoured(alloc, agents)
+    theirs, held = alloc.instance, {agent: set(alloc.bundles[agent]) for agent in agents}
+    holders = Counter(item for bundle in held.values() for item in bundle)
+    spare = alloc.remaining_item_capacities
+    values = {
+        agent: {
+            item: theirs.agent_item_value(agent, item)
+            for item in (*held[agent], *alloc.remaining_items_for_agent(agent))
+        }
+        for agent in agents
+    }
+    shares = [theirs.agent_entitlement(agent) for agent in agents]
+    instance = Instance(
+        values,
+        items=list(theirs.items),
+        copies=[spare.get(item, 0) + holders[item] for item in theirs.items],
+        max_items=[_room(alloc, agent) + len(held[agent]) for agent in agents],
+        forced=held,
+        entitlements=None if set(shares) == {1} else shares,
+    )
+    result = solve(instance, **options)
+    for agent, bundle in result.bundles.items():
+        alloc.give_bundle(agent, [item for item in bundle if item not in held[agent]])
+    if explanation_logger is not None:
+        explanation_logger.info("%s", str(result.explain(instance)))
+    return result
+
+
+def _weights(alloc: Any, agent: Hashable) -> list[float]:
+    weigh = getattr(alloc.instance, "item_weight", lambda item: 1)
+    return sorted(map(weigh, alloc.remaining_items_for_agent(agent)), reverse=True)
+
+
+def _room(alloc: Any, agent: Hashable) -> int:
+    """How many more items an agent may take, if her target weight comes down to a count."""
+    room = int(min(alloc.remaining_agent_capacities[agent], len(alloc.instance.items)))
+    target = getattr(alloc, "remaining_agent_target_weights", {}).get(agent, np.inf)
+    weights = _weights(alloc, agent)
+    if sum(weights[:room]) <= target:
+        return room
+    if len(set(weights)) > 1:
+        raise _refusal("agent_target_weights")
+    return int(target // weights[0])
+
+
+def _check_honoured(alloc: Any, agents: list[Hashable]) -> None:
+    if getattr(alloc, "allow_multiple_copies", False):
+        raise InvalidOption("allow_multiple_copies cannot be honoured: a player gets one copy")
+    if getattr(alloc, "agents_category_capacities", None):
+        raise _refusal("category_capacities")
+    remaining = set(alloc.remaining_items())
+    if any(alloc.remaining_agent_capacities[agent] > 1 for agent in agents) and any(
+        remaining.intersection(alloc.instance.item_conflicts(item)) - {item} for item in remaining
+    ):
+        raise _refusal("item_conflicts")
+
+
+def _refusal(constraint: str) -> InvalidInstance:
+    return InvalidInstance(f"{constraint!r} cannot be honoured: {REASONS[constraint]}")

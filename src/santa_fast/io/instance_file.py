@@ -1,0 +1,136 @@
+"""Our own instance file. docs/file-format.md describes it, and version 1 must always open."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from santa_fast._core.arrays import Indices
+from santa_fast.io.documents import Document, Fields
+from santa_fast.io.draft import Draft, no_pairs
+from santa_fast.io.name_codec import decode_name, encode_names
+from santa_fast.io.source import MOST_UNLISTED_NAMES
+from santa_fast.io.vocabulary import DEFAULT_LIMITS
+from santa_fast.model.errors import InvalidOption
+from santa_fast.model.instance import Instance
+from santa_fast.model.limits import NO_LIMIT
+from santa_fast.model.names import Names
+from santa_fast.model.table import Table
+from santa_fast.model.values import NamedTable
+
+FORMAT, VERSION = "santa-fast", 1
+KINDS = ("instance", "result", "certificate")
+FIELDS = ("format", "version", "kind", "note", "players", "items", "valuation", "limits")
+VALUATION_FIELDS = ("type", "numbers", "identical", "starts", "items", "values")
+
+
+def envelope(kind: str) -> Document:
+    return {"format": FORMAT, "version": VERSION, "kind": kind}
+
+
+def is_ours(document: Any) -> bool:
+    return isinstance(document, dict) and document.get("format") == FORMAT
+
+
+def kind_of(fields: Fields) -> str:
+    version = fields.scalar("version", int)
+    if not 1 <= version <= VERSION:
+        raise fields.error(
+            "version",
+            f"it is {version}, and this release reads up to version {VERSION}; upgrade santa-fast",
+        )
+    return str(fields.choice("kind", KINDS))
+
+
+def instance_document(instance: Instance) -> Document:
+    table = instance._table
+    if max(table.n_players, table.n_items) > MOST_UNLISTED_NAMES + len(table.item):
+        raise InvalidOption(f"{instance!r} is beyond the limit on the size that a file may declare")
+    limits: Document = {name: _condensed(getattr(instance, name)) for name in DEFAULT_LIMITS}
+    limits = {name: limit for name, limit in limits.items() if _is_set(name, limit)}
+    if instance.entitlements is not None:
+        limits["entitlements"] = instance.entitlements
+    if instance._forced is not None:
+        forced = instance._forced
+        limits["forced"] = {"players": table.owners()[forced], "items": table.item[forced]}
+    return envelope("instance") | {
+        "players": encode_names(instance.players),
+        "items": encode_names(instance.items),
+        "valuation": {
+            "type": "additive",
+            "numbers": "integer" if instance.is_integral else "float",
+            "identical": table.shared,
+            "starts": table.indptr,
+            "items": table.item,
+            "values": table.value,
+        },
+        "limits": limits,
+    }
+
+
+def _condensed(counts: Indices) -> int | Indices:
+    return int(counts[0]) if len(counts) and (counts == counts[0]).all() else counts
+
+
+def _is_set(name: str, limit: int | Indices) -> bool:
+    return bool(np.any(limit != DEFAULT_LIMITS[name]))
+
+
+def instance_draft(fields: Fields) -> Draft:
+    """A field that is not known may change the problem, so it is refused."""
+    fields.refuse_others(FIELDS)
+    valuation, source = fields.part("valuation"), fields.source
+    valuation.choice("type", ["additive"])
+    valuation.refuse_others(VALUATION_FIELDS)
+    values = valuation.array("values", valuation.choice("numbers", ["integer", "float"]) != "float")
+    players, items = (read_names(fields, kind, len(values)) for kind in ("player", "item"))
+    n_rows = min(len(players), 1) if valuation.scalar("identical", bool) else len(players)
+    starts = valuation.array("starts", length=n_rows + 1)
+    if starts[0] != 0 or starts[-1] != len(values) or (starts[1:] < starts[:-1]).any():
+        raise valuation.error("starts", f"it must rise from 0 to {len(values)}")
+    item = positions(valuation, "items", len(items), len(values))
+    rises = np.ones(len(item) + 1, bool)
+    rises[1:-1], rises[starts] = item[1:] > item[:-1], True
+    if not rises.all():
+        raise valuation.error("items", f"entry {rises.argmin()} does not rise within its row")
+    table = Table(len(players), len(items), starts.astype(np.int32), item, values)
+
+    stored = fields.part("limits")
+    stored.refuse_others((*DEFAULT_LIMITS, "entitlements", "forced"))
+    limits = {name: _counts(stored, name) for name in DEFAULT_LIMITS if stored.has(name)}
+    if stored.has("entitlements"):
+        limits["entitlements"] = stored.array("entitlements", whole=False)
+    forced = no_pairs()
+    if stored.has("forced"):
+        pairs = stored.part("forced")
+        holders = positions(pairs, "players", len(players))
+        forced = holders, positions(pairs, "items", len(items), len(holders))
+    source.check_transposable(limits)
+    return Draft(NamedTable(table, players, items), limits, forced=forced)
+
+
+def _counts(stored: Fields, name: str) -> int | NDArray[Any]:
+    if isinstance(stored[name], list | np.ndarray):
+        return stored.array(name)
+    return int(min(stored.scalar(name, int), NO_LIMIT))
+
+
+def positions(fields: Fields, key: str, count: int, length: int | None = None) -> Indices:
+    found = fields.array(key, length=length)
+    if len(found) and not 0 <= found.min() <= found.max() < count:
+        raise fields.error(key, f"each entry must be a position from 0 to {count - 1}")
+    return found.astype(np.int32)
+
+
+def read_names(fields: Fields, kind: str, listed: int) -> Names:
+    key = f"{kind}s"
+    if not isinstance(fields[key], list):
+        count = fields.scalar(key, int)
+        fields.source.check_shape(count, 0, listed)
+        return Names(kind, count)
+    try:
+        return Names(kind, len(fields[key]), list(map(decode_name, fields[key])))
+    except ValueError as error:
+        raise fields.error(key, str(error)) from None

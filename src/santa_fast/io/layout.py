@@ -1,0 +1,149 @@
+"""Where a sheet's table begins, and whether it is a table or a list of pairs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from santa_fast.io.numbers import category_values, is_number
+from santa_fast.io.sheet import Sheet
+from santa_fast.io.vocabulary import folded, heads_names, role_of
+
+ROWS_TO_LOOK_AT = 50
+
+
+def value_test(sheet: Sheet) -> Callable[[str], bool]:
+    categories = category_values(sheet.source)
+    return lambda cell: is_number(cell) or folded(cell) in categories
+
+
+def below_title(sheet: Sheet) -> Sheet:
+    """The sheet without a title, comments, or "key, value" details above the table."""
+    if len(sheet) == 0:
+        raise sheet.source.error("it is empty")
+    top = 0
+    while top < len(sheet) - 1 and _is_title(sheet, top):
+        top += 1
+    if _filled(sheet, top) == 1 and top == len(sheet) - 1:  # one column is not all title
+        top = 0
+    details = top
+    while details < min(len(sheet) - 1, top + ROWS_TO_LOOK_AT) and _filled(sheet, details) <= 2:
+        details += 1
+    if top < details < len(sheet) - 1 and _is_header_under_details(sheet, top, details):
+        top = details
+    if top:
+        first, last = sheet.place(0), sheet.lines[top - 1]
+        sheet.source.notice(f"{first}{f' to {last}' * (top > 1)}: skipped as a title")
+    return sheet.rows(slice(top, None)).without_margin()
+
+
+def _filled(sheet: Sheet, row: int) -> int:
+    return int(sheet.filled(sheet.first[row] + np.arange(sheet.width[row], dtype=np.int32)).sum())
+
+
+def _is_title(sheet: Sheet, row: int) -> bool:
+    cells, below = sheet.row(row), sheet.row(row + 1)
+    if cells[0].startswith("#") and (len(cells) != len(below) or sheet.delimiter == " "):
+        return True
+    heads_lone_item = len(cells) == 2 and bool(below[0]) and len(below) <= 2
+    sparse_values = sheet.width[row] >= sheet.width[row + 1] and value_test(sheet)(cells[-1])
+    return _filled(sheet, row) == 1 and not (heads_lone_item or sparse_values)
+
+
+def _is_header_under_details(sheet: Sheet, top: int, row: int) -> bool:
+    cells = sheet.row(row)
+    if _filled(sheet, row) <= 2 or any(map(value_test(sheet), cells)):
+        return False
+    # In three columns this could be a first worded bid, below pairs that have no value.
+    return len(cells) > 3 or heads_names(cells[0]) or sheet.row(top)[0].endswith(":")
+
+
+def names_pair_columns(header: list[str]) -> bool:
+    roles = [role_of(cell) for cell in header]
+    named = sum(role in ("player", "item", "either") for role in roles)
+    return named >= 2 and "value" in roles
+
+
+def choose_layout(sheet: Sheet) -> str:
+    """One of "rows", "table" and "matrix"; or an error if it could be more than one."""
+    header = sheet.row(0)
+    if sheet.source.columns or names_pair_columns(header):
+        return "rows"
+    if sheet.width.max() == 1:
+        raise sheet.error(0, "there is only one column; name what separates cells with --delimiter")
+    if len(sheet) == 1 and not is_number(header[-1]):
+        raise sheet.error(0, "there is nothing below the header")
+    is_value = value_test(sheet)
+    sample = [sheet.row(row) for row in range(1, min(len(sheet), ROWS_TO_LOOK_AT))]
+    three_wide = len(header) in (2, 3) and max(map(len, [header, *sample])) == 3
+    if three_wide and header[0] and _lists_pairs(sheet, header, sample):
+        return "rows"
+    if heads_names(header[0]):
+        return "table"
+    has_header = not all(is_value(cell) for cell in header[1:] if cell)
+    has_names = any(cell and not is_value(cell) for row in sample for cell in row[:1])
+    if has_header and (has_names or name_column(sheet) is not None):
+        return "table"
+    counts_up = header in ([str(k + start) for k in range(len(header))] for start in (0, 1))
+    if all(is_value(cell) for cell in header if cell) and not (has_names or counts_up):
+        if not three_wide:
+            return "matrix"
+        doubt = "these numbers may be a matrix with three items, or player,item,value rows"
+    elif has_header:
+        doubt = f"column {header[0]!r} may hold the players' names, or values"
+    else:
+        doubt = "this may be a header of item names, or the first values"
+    raise _ambiguous(sheet, doubt)
+
+
+def name_column(sheet: Sheet) -> int | None:
+    """The column of names in a table that does not begin with it."""
+    header, is_value = sheet.row(0), value_test(sheet)
+    second = sheet.row(1) if len(sheet) > 1 else []
+    if heads_names(header[0]) or not second or not is_value(second[0]):
+        return None
+    for column, (label, cell) in enumerate(zip(header, second, strict=False)):
+        if heads_names(label) and cell and not is_value(cell):
+            return column
+    return None
+
+
+def _lists_pairs(sheet: Sheet, header: list[str], sample: list[list[str]]) -> bool:
+    """Whether three columns under no known header are player, item and value."""
+    is_value = value_test(sheet)
+    seconds = [row[1] if len(row) > 1 else "" for row in sample or [header]]
+    repeats = len(sheet.words(sheet.rows(slice(1 << 20)).column(0))[1]) < min(len(sheet), 1 << 20)
+    named = [bool(cell) and not is_value(cell) for cell in seconds]
+    if any(named) and repeats:
+        return True
+    if all(named):  # unless it is a table of two items, with words where numbers belong
+        return is_value(header[-1]) or not heads_names(header[0]) or bool(role_of(header[1]))
+    has_header = heads_names(header[0]) or not is_value(header[-1])
+    if any(named) or not all(seconds):
+        return not has_header and not is_value(header[1])
+    if has_header:
+        named_column = role_of(header[1]) in ("player", "item", "either")
+        if repeats != named_column:
+            raise _ambiguous(sheet, "this may head a table of two items, or a list of pairs")
+        return repeats
+    if not repeats:
+        return False
+    if not is_number(header[0]):
+        return True
+    numbered = all(cell.isdigit() for row in [header, *sample] for cell in row[:2])
+    if numbered and len(sheet) > 3:
+        sheet.source.notice(
+            "three columns of numbers are read as player,item,value; "
+            "--format rows confirms that, and --format matrix reads them as three items"
+        )
+        return True
+    return False
+
+
+def _ambiguous(sheet: Sheet, doubt: str) -> Exception:
+    return sheet.error(
+        0,
+        f"{doubt}. Pass --format table (names along the top and down the left), "
+        "--format matrix (every number is a value) or --format rows (player,item,value)",
+    )

@@ -1,0 +1,174 @@
+"""Our own result and certificate files. Reading checks their form; `verify` checks their claims."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from fractions import Fraction
+from typing import Any, get_args
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from santa_fast.algorithms.trees.trace import Edge, Step
+from santa_fast.io.documents import Document, Fields
+from santa_fast.io.instance_file import envelope, read_names
+from santa_fast.io.name_codec import decode_name, encode_name, encode_names
+from santa_fast.model.certificate import Certificate
+from santa_fast.model.errors import InvalidOption
+from santa_fast.model.names import Names
+from santa_fast.model.result import Progress, Result, Stats, Status
+
+LARGEST_EXPONENT = 2200
+EDGE_FIELDS = ("addable", "ready", "blocking", "matching")
+
+
+def result_document(result: Result) -> Document:
+    bundles = [
+        {"player": encode_name(player), "utility": utility, "items": list(map(encode_name, bundle))}
+        for (player, bundle), utility in zip(
+            result.bundles.items(), result.utilities.tolist(), strict=True
+        )
+    ]
+    stats = result.stats
+    return envelope("result") | {
+        "status": result.status,
+        "value": result.value,
+        "upper_bound": result.upper_bound,
+        "bound_source": result.bound_source,
+        "method": result.method,
+        "objective": result.objective,
+        "guarantee": result.guarantee,
+        "levels_proved": result.levels_proved,
+        "bundles": bundles,
+        "items": encode_names(result.items),
+        "entitlements": result.entitlements,
+        "certificate": _certificate_fields(result.certificate),
+        "stats": {
+            "seconds": stats.seconds,
+            "phases": stats.phases,
+            "counters": stats.counters,
+            "trace": stats.trace,
+            "steps": list(map(_step_fields, stats.steps)),
+        },
+    }
+
+
+def certificate_document(certificate: Certificate) -> Document:
+    return envelope("certificate") | {"certificate": _certificate_fields(certificate)}
+
+
+def _certificate_fields(certificate: Certificate) -> Document:
+    scale = Fraction(certificate.scale)
+    exponent = scale.numerator.bit_length() - scale.denominator.bit_length()
+    if scale != Fraction(2) ** exponent:
+        raise InvalidOption(f"the certificate's scale {certificate.scale} is not a power of two")
+    return {
+        "upper_bound": certificate.upper_bound,
+        "target": certificate.target,
+        "scale_exponent": exponent,
+        "prices": certificate.prices,
+        "floors": certificate.floors,
+        "multipliers": certificate.multipliers.ravel(),
+    }
+
+
+def _step_fields(step: Any) -> Document:
+    if not isinstance(step, Step):
+        raise InvalidOption(f"a step of type {type(step).__name__} cannot be saved")
+    return {"type": "tree"} | asdict(step)
+
+
+def read_result(fields: Fields) -> Result:
+    """Fields that are not known cannot weaken the proof, and are passed over."""
+    certificate = read_certificate(fields)
+    items = read_names(fields, "item", len(certificate.prices))
+    bundles = fields.parts("bundles")
+    held, names = [], []
+    for bundle in bundles:
+        player, listed = bundle["player"], bundle.entries("items")
+        try:
+            names.append(decode_name(player))
+            positions = sorted(items.position(decode_name(item), "the bundle") for item in listed)
+        except ValueError as error:
+            raise bundle.error("items", str(error)) from None
+        if len(set(positions)) < len(positions):
+            raise bundle.error("items", "an item is listed twice")
+        held.append(positions)
+    unnamed = all(type(name) is int and name == k for k, name in enumerate(names))
+    players = Names("player", len(names), None if unnamed else names)
+    if len(certificate.prices) != len(items) or len(certificate.floors) != len(players):
+        raise fields.error("certificate", "it needs a price for each item and a floor a player")
+    indices = np.array([item for bundle in held for item in bundle], np.int32)
+    indptr = np.cumsum([0, *map(len, held)], dtype=np.int32)
+    listed = [bundle.scalar("utility", float) for bundle in bundles]
+    utilities = Fields({"utility": listed}, fields.source, "bundles.")
+    entitled = fields.has("entitlements")
+    return Result(
+        allocation=csr_array(
+            (np.ones(len(indices), bool), indices, indptr), (len(players), len(items))
+        ),
+        utilities=utilities.array("utility", whole=float not in map(type, listed)),
+        value=fields.scalar("value", float),
+        upper_bound=fields.scalar("upper_bound", float),
+        status=fields.choice("status", get_args(Status)),
+        certificate=certificate,
+        bound_source=fields.scalar("bound_source", str),
+        method=fields.scalar("method", str),
+        objective=fields.scalar("objective", str),
+        guarantee=fields.scalar("guarantee", float) if fields.has("guarantee") else None,
+        levels_proved=fields.scalar("levels_proved", int),
+        stats=_read_stats(fields.part("stats")) if fields.has("stats") else Stats(),
+        players=players.labels,
+        items=items.labels,
+        entitlements=fields.array("entitlements", False, len(players)) if entitled else None,
+    )
+
+
+def read_certificate(document: Fields) -> Certificate:
+    fields = document.part("certificate")
+    floors, exponent = fields.array("floors"), fields.scalar("scale_exponent", int)
+    if abs(exponent) > LARGEST_EXPONENT:
+        raise fields.error("scale_exponent", f"it must be within {LARGEST_EXPONENT} of 0")
+    shared = not isinstance(fields["target"], list | np.ndarray)
+    return Certificate(
+        target=fields.scalar("target", int) if shared else fields.array("target"),
+        prices=fields.array("prices"),
+        floors=floors,
+        multipliers=fields.array("multipliers", length=3 * len(floors)).reshape(-1, 3),
+        scale=2**exponent if exponent == 0 or exponent > 1023 else 2.0**exponent,
+        upper_bound=fields.scalar("upper_bound", float),
+    )
+
+
+def _read_stats(fields: Fields) -> Stats:
+    phases, counters = fields.part("phases"), fields.part("counters")
+    trace = fields.entries("trace")
+    if not all(
+        isinstance(entry, list) and len(entry) == 3 and set(map(type, entry)) <= {int, float}
+        for entry in trace
+    ):
+        raise fields.error("trace", "each entry must be [seconds, value, upper bound]")
+    return Stats(
+        seconds=fields.scalar("seconds", float),
+        phases={name: phases.scalar(name, float) for name in phases.content},
+        counters={name: counters.scalar(name, float) for name in counters.content},
+        trace=[Progress(*entry) for entry in trace],
+        steps=[_read_step(step) for step in fields.parts("steps") if step["type"] == "tree"],
+    )
+
+
+def _read_step(fields: Fields) -> Step:
+    stored = {key: fields.entries(key) for key in (*EDGE_FIELDS, "paths")}
+    try:
+        edges = {
+            key: tuple(
+                Edge(int(player), tuple(map(int, items)), bool(fat), int(layer))
+                for player, items, fat, layer in stored[key]
+            )
+            for key in EDGE_FIELDS
+        }
+        paths = tuple(tuple(map(int, path)) for path in stored["paths"])
+    except (TypeError, ValueError, OverflowError):
+        raise fields.error("", "an edge must be [player, [items], fat, layer]") from None
+    kind, target = fields.scalar("kind", str), fields.scalar("target", float)
+    return Step(kind, target, fields.scalar("root", int), paths=paths, **edges)

@@ -1,0 +1,85 @@
+"""A file being read, with the caller's options, and how to complain about it."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from santa_fast.model.errors import InvalidInstance
+
+Content = bytes | bytearray
+FilePath = str | os.PathLike[str]
+Categories = Mapping[str, float | str | None] | Sequence[float | str | None]
+
+# What a file may declare without holding it. docs/files.md states these limits.
+MOST_UNLISTED_NAMES = 10_000_000
+MOST_IMPLIED_PAIRS = 100_000_000
+MOST_UNPACKED_BYTES = 2 << 30
+
+
+class FileNotice(UserWarning):
+    """A file was read or written on an assumption that its user should know of."""
+
+
+def notify(path: FilePath, message: str) -> None:
+    warnings.warn(f"{path}: {message}", FileNotice, stacklevel=3)
+
+
+@dataclass(frozen=True)
+class Source:
+    """The options are those of `read`."""
+
+    name: str
+    format: str | None = None
+    transpose: bool = False
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    skip_lines: int = 0
+    columns: Sequence[str] | None = None
+    categories: Categories | None = None
+    duplicates: str | None = None
+    ignore: Sequence[str] = ()
+
+    def beside(self, path: FilePath) -> Source:
+        """A file of limits that goes with this one. Only the way of spelling carries over."""
+        return Source(os.fspath(path), encoding=self.encoding, decimal=self.decimal)
+
+    def error(self, message: str, place: str = "") -> InvalidInstance:
+        return InvalidInstance(f"{self.name}{place and ', '}{place}: {message}")
+
+    def notice(self, message: str) -> None:
+        notify(self.name, message)
+
+    def refuse(self, constraint: str, reason: str) -> None:
+        """Stop at something that cannot be honoured, unless the caller asked to ignore it."""
+        if constraint.casefold() not in (name.casefold() for name in self.ignore):
+            raise self.error(
+                f"{constraint!r} cannot be honoured: {reason}. "
+                f"To go on without it, pass --ignore {constraint!r}"
+            )
+
+    def check_shape(self, n_players: int, n_items: int, listed: int) -> None:
+        """Refuse a declared shape that the `listed` entries of the file cannot account for."""
+        if min(n_players, n_items) < 0 or max(n_players, n_items) > MOST_UNLISTED_NAMES + listed:
+            raise self.error(
+                f"it declares {max(n_players, n_items, key=abs):,} players or items; the limit "
+                f"is {MOST_UNLISTED_NAMES:,} more than the entries that the file lists"
+            )
+
+    def check_implied(self, n_pairs: int) -> None:
+        if n_pairs > MOST_IMPLIED_PAIRS:
+            raise self.error(
+                f"it would expand to {n_pairs:,} pairs; the limit is {MOST_IMPLIED_PAIRS:,}"
+            )
+
+    def check_unpacked(self, n_bytes: int) -> None:
+        if n_bytes > MOST_UNPACKED_BYTES:
+            raise self.error(f"it unpacks to more than the limit of {MOST_UNPACKED_BYTES:,} bytes")
+
+    def check_transposable(self, limits: Mapping[str, object]) -> None:
+        if self.transpose and limits:
+            raise self.error(f"it cannot be transposed, since it sets {', '.join(limits)}")

@@ -1,0 +1,163 @@
+"""Excel workbooks, through openpyxl."""
+
+from __future__ import annotations
+
+import csv
+import io
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from santa_fast.io.sheet import Sheet, split_sheet
+from santa_fast.io.source import MOST_IMPLIED_PAIRS, Content, Source
+from santa_fast.model.errors import InvalidOption, SantaError
+
+MOST_ROWS, MOST_COLUMNS, LONGEST_CELL = 1 << 20, 1 << 14, 32767
+REPORT_SHEETS = ["Allocation", "Summary"]
+
+
+def workbook_sheet(content: Content, source: Source) -> Sheet:
+    """One worksheet, by way of CSV text, so that all else is shared with delimited files."""
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it drops
+            rows = _read_rows(content, source)
+    except (SantaError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl lets whatever its parsers raise through
+        raise source.error(f"the workbook is damaged ({type(error).__name__}: {error})") from None
+    width = max(map(len, rows.values()), default=0)
+    source.check_implied(width * len(rows))
+    text = io.StringIO()
+    csv.writer(text).writerows(row + [""] * (width - len(row)) for row in rows.values())
+    sheet = split_sheet(text.getvalue().encode(), ",", replace(source, skip_lines=0))
+    lines = np.array(list(rows), np.int32)
+    return replace(sheet, source=source, lines=lines, line_word="row")
+
+
+def _read_rows(content: Content, source: Source) -> dict[int, list[str]]:
+    from openpyxl import load_workbook
+
+    rows: dict[int, list[str]] = {}
+    unset: set[tuple[int, int]] = set()
+    with closing(load_workbook(io.BytesIO(content), read_only=True, data_only=True)) as book:
+        title = _chosen_title(book, source)
+        for number, cells in _numbered_rows(book[title], source):
+            row = [_text(cell.value, source) for cell in cells]
+            unset.update(
+                (number, cell.column)
+                for cell in cells
+                if cell.value is None and cell.data_type == "n" and hasattr(cell, "column")
+            )
+            while row and not row[-1]:
+                row.pop()
+            if row:
+                rows[number] = row
+    if unset:  # a formula that was never calculated looks just like a blank cell
+        with closing(load_workbook(io.BytesIO(content), read_only=True)) as book:
+            for number, cells in _numbered_rows(book[title], source):
+                for cell in cells:
+                    if cell.data_type == "f" and (number, cell.column) in unset:
+                        raise source.error(
+                            "the formula has no saved value; open the workbook and save it again",
+                            f"cell {cell.coordinate}",
+                        )
+    return rows
+
+
+def _numbered_rows(worksheet: Any, source: Source) -> Iterator[tuple[int, Sequence[Any]]]:
+    worksheet.reset_dimensions()  # the declared size is often wrong, and may be absurd
+    seen = 0
+    for number, cells in enumerate(worksheet.iter_rows(), 1):
+        seen += len(cells)
+        if number > MOST_ROWS or seen > MOST_IMPLIED_PAIRS:
+            raise source.error(
+                f"a sheet is limited to {MOST_ROWS:,} rows and {MOST_IMPLIED_PAIRS:,} cells"
+            )
+        if number > source.skip_lines:
+            yield number, cells
+
+
+def _chosen_title(book: Any, source: Source) -> str:
+    titles: list[str] = [worksheet.title for worksheet in book.worksheets]
+    if source.sheet is not None:
+        for title in titles:
+            if title.casefold() == source.sheet.casefold():
+                return title
+        raise source.error(f"there is no sheet {source.sheet!r}, only {', '.join(titles)}")
+    if len(titles) == 1 or titles == REPORT_SHEETS:
+        return titles[0]
+    visible = [title for title in titles if book[title].sheet_state == "visible"] or titles
+    tables = [title for title in visible if _holds_table(book[title], source)]
+    if len(tables) > 1:
+        raise source.error(f"it has the sheets {', '.join(tables)}; choose one with --sheet")
+    chosen = (tables or visible)[0]
+    others = [
+        title
+        for title in titles
+        if title != chosen and any(cells for _, cells in _numbered_rows(book[title], source))
+    ]
+    if others:
+        source.notice(f"sheet {chosen!r} is read, and not {', '.join(map(repr, others))}")
+    return chosen
+
+
+def _holds_table(worksheet: Any, source: Source) -> bool:
+    """False of an empty sheet, and of a cover page with a few lines of text."""
+    rows = _numbered_rows(worksheet, source)
+    return any(sum(cell.value is not None for cell in cells) > 1 for _, cells in rows)
+
+
+def _text(value: object, source: Source) -> str:
+    if isinstance(value, float):
+        return repr(value).replace(".", source.decimal or ".")
+    return "" if value is None else str(value).strip().removesuffix(" 00:00:00")
+
+
+def write_workbook(file: BinaryIO, sheets: Mapping[str, Iterable[Sequence[Any]]]) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+
+    # Checked before the workbook is begun, since an abandoned one leaves temporary files.
+    tables = {title: list(rows) for title, rows in sheets.items()}
+    for rows in tables.values():
+        _check_fits(rows)
+    book, bold = Workbook(write_only=True), Font(bold=True)
+
+    def cell(worksheet: Any, value: Any, heading: bool) -> Any:
+        if value is None:
+            return None
+        # Typing each cell keeps "=..." from being a formula, and keeps all digits of a number.
+        made = WriteOnlyCell(worksheet, str(value))
+        made.data_type = "s" if isinstance(value, str) else "n"
+        if isinstance(value, str) and value.startswith("="):
+            made.quotePrefix = True
+        if heading:
+            made.font = bold
+        return made
+
+    for title, rows in tables.items():
+        worksheet = book.create_sheet(title)
+        worksheet.freeze_panes = "A2"
+        for letter in "AB":
+            worksheet.column_dimensions[letter].width = 18
+        for number, row in enumerate(rows):
+            worksheet.append([cell(worksheet, value, number == 0) for value in row])
+    book.save(file)
+
+
+def _check_fits(rows: list[Sequence[Any]]) -> None:
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    if len(rows) > MOST_ROWS or len(rows[0]) > MOST_COLUMNS:
+        raise InvalidOption(
+            f"a worksheet holds {MOST_ROWS:,} rows and {MOST_COLUMNS:,} columns; write .csv instead"
+        )
+    for text in (value for row in rows for value in row if isinstance(value, str)):
+        if len(text) > LONGEST_CELL or ILLEGAL_CHARACTERS_RE.search(text):
+            raise InvalidOption(f"a workbook cannot hold {text[:60]!r}; write .json instead")
