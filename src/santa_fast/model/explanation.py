@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -39,9 +39,12 @@ def explain(result: Result, instance: Instance | None, most: int) -> Explanation
     if most < 1:
         raise InvalidOption(f"most must be 1 or more, not {most!r}")
     floors, costs = _stakes(result, instance)
+    if instance is not None:
+        result = replace(result, entitlements=instance.entitlements)
     lowest = result.levels.min()
     slack = TOLERANCE * abs(lowest) if result.levels.dtype.kind == "f" else 0
-    worst_off = [result.players[k] for k in np.flatnonzero(result.levels <= lowest + slack)]
+    at_lowest = np.flatnonzero(result.levels <= lowest + slack)
+    worst_off = [result.players[k] for k in at_lowest.tolist()]
     players = _shares(result.players, floors)
     scarce, burdens = _shares(result.items, costs), _shares(result.items, -costs)
     unit = "" if result.entitlements is None else " for each unit of entitlement"
@@ -49,9 +52,9 @@ def explain(result: Result, instance: Instance | None, most: int) -> Explanation
 
     bound = f"more than {show(result.certificate.upper_bound)}{unit}"
     if len(players) == 1 and not scarce and not burdens:
-        lines.append(f"{_some(list(players), most)} cannot get {bound}, even with first choice.")
+        lines.append(f"Player {next(iter(players))} cannot get {bound}, even with first choice.")
     elif len(players) == 1:
-        lines.append(f"{_some(list(players), most)} cannot get {bound} within the limits.")
+        lines.append(f"Player {next(iter(players))} cannot get {bound} within the limits.")
     elif len(players) in (0, len(result.players)):
         lines.append(f"There is not enough for all {len(result.players)} players to get {bound}.")
         if len(players) > most and len(set(players.values())) > 1:
