@@ -1,0 +1,7 @@
+"""Pictures of a result. Each function draws on `ax`, or on a new figure, and returns the axes."""
+
+from santa_fast.plot.alternating import tree
+from santa_fast.plot.history import progress
+from santa_fast.plot.shares import bundles, utilities
+
+__all__ = ["bundles", "progress", "tree", "utilities"]

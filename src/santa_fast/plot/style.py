@@ -1,0 +1,42 @@
+"""What all the pictures share."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from santa_fast.model.extras import require
+from santa_fast.model.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# From Okabe and Ito's palette, which stays distinct to colour-blind eyes.
+BLUE, ORANGE, GREEN, VERMILION = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+PALE_BLUE, PALE_ORANGE, PALE_GREEN, INK = "#c6e0f2", "#fbe3b0", "#c4eadf", "#222222"
+LONGEST_LABEL = 24
+
+
+def axes_or_new(ax: Axes | None, size: tuple[float, float] = (7, 4)) -> Axes:
+    if ax is None:
+        ax = require("matplotlib.pyplot", "plot").subplots(figsize=size, layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def label(name: object) -> str:
+    """A name cut to a readable length, with no dollar sign left to start a formula."""
+    text = " ".join(str(name).split())
+    text = text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "\u2026"
+    return text.replace("$", r"\$")
+
+
+def brief(number: float) -> str:
+    return f"{number:,}" if isinstance(number, int) else f"{number:.6g}"
+
+
+def measure(result: Result) -> str:
+    return "utility" if result.entitlements is None else "utility / entitlement"
+
+
+def legend_above(ax: Axes, columns: int = 4) -> None:
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, borderpad=0)
