@@ -1,53 +1,101 @@
-"""Parse the command line, run the command, and turn errors into messages."""
+"""Parse the command line, run the command, and turn errors into messages and exit codes."""
 
 from __future__ import annotations
 
 import argparse
-import csv
+import io
+import os
 import sys
+import warnings
 from collections.abc import Sequence
+from typing import Any
 
-from santa_fast.model.errors import InvalidInstance, SantaError
-from santa_fast.model.instance import Instance
-from santa_fast.model.result import Result, show
-from santa_fast.solving import solve
+from santa_fast._version import __version__
+from santa_fast.cli import bound, convert, generate, methods, plot, solve, verify
+from santa_fast.cli.console import Exit, complain, print_json
+from santa_fast.io import FileNotice
+from santa_fast.model.errors import Infeasible, SantaError, VerificationError
 
-BAD_INPUT = 2
+# Each has SUMMARY, EXAMPLES, add_arguments(parser) and run(arguments).
+COMMANDS = {
+    "solve": solve,
+    "verify": verify,
+    "bound": bound,
+    "convert": convert,
+    "generate": generate,
+    "methods": methods,
+    "plot": plot,
+}
+DESCRIPTION = """\
+Give indivisible items to players so that the worst-off player is as well off as possible,
+with a proof of how far from the best the answer can be."""
+EPILOG = """\
+to begin, save a table with a row for each player and a column for each item:
+  heir,cottage,piano,car
+  Ada,380,170,90
+  Ben,420,20,190
+and run: santa-fast solve estate.csv
+
+exit codes: 0 done, 2 bad input, 3 the limits cannot be met, 4 verification failed,
+130 interrupted. For a command's flags, run: santa-fast COMMAND --help"""
+
+
+def build_parser() -> argparse.ArgumentParser:
+    # An abbreviated flag would stop working as soon as a similar one was added.
+    style: Any = {"allow_abbrev": False, "formatter_class": argparse.RawDescriptionHelpFormatter}
+    parser = argparse.ArgumentParser("santa-fast", description=DESCRIPTION, epilog=EPILOG, **style)
+    parser.add_argument("--version", action="version", version=f"santa-fast {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, command in COMMANDS.items():
+        summary = command.SUMMARY
+        subparser = commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog=command.EXAMPLES,
+            **style,
+        )
+        command.add_arguments(subparser)
+        subparser.set_defaults(run=command.run)
+    return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="santa-fast", description="Max-min fair allocation.")
-    command = parser.add_subparsers(required=True).add_parser("solve", help="divide the items")
-    command.add_argument("file", help="a CSV table: item names on top, a row for each player")
-    arguments = parser.parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    argv = sys.argv[1:] if argv is None else list(argv)
+    if not argv:
+        build_parser().print_help(sys.stderr)
+        return Exit.BAD_INPUT
+    arguments = build_parser().parse_args(argv)
     try:
-        print(describe(solve(read_table(arguments.file))))
-    except (SantaError, OSError, UnicodeError) as error:
-        print(f"santa-fast: {error}", file=sys.stderr)
-        return BAD_INPUT
-    return 0
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", FileNotice)
+            warnings.showwarning = lambda message, *_, **__: complain(f"note: {message}")
+            code: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # as after `| head`; Python would complain again on its way out
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.BROKEN_PIPE
+    except (SantaError, OSError, ImportError, MemoryError, KeyboardInterrupt) as error:
+        code, status, message = _outcome(error)
+        complain("\n".join([message, *getattr(error, "__notes__", ())]))
+        if getattr(arguments, "json", False):
+            print_json({"status": status, "error": message})
+    return code
 
 
-def read_table(path: str) -> Instance:
-    with open(path, newline="", encoding="utf-8-sig") as file:
-        header, *rows = [row for row in csv.reader(file) if row] or [[]]
-    values = [[_number(cell, row[0]) for cell in row[1:]] for row in rows]
-    return Instance(values, players=[row[0] for row in rows], items=header[1:])
-
-
-def _number(cell: str, player: str) -> float:
-    try:
-        return int(cell) if cell.strip().lstrip("-").isdigit() else float(cell)
-    except ValueError:
-        raise InvalidInstance(f"player {player!r}: {cell!r} is not a number") from None
-
-
-def describe(result: Result) -> str:
-    lines = [
-        f"{player} ({show(utility)}): {', '.join(map(str, bundle)) or 'nothing'}"
-        for (player, bundle), utility in zip(
-            result.bundles.items(), result.utilities.tolist(), strict=True
-        )
-    ]
-    summary = f"value {show(result.value)}, upper bound {show(result.upper_bound)}"
-    return "\n".join([*lines, f"{summary}, gap {result.gap:.2%} ({result.status})"])
+def _outcome(error: BaseException) -> tuple[Exit, str, str]:
+    if isinstance(error, KeyboardInterrupt):
+        return Exit.INTERRUPTED, "interrupted", "interrupted before there was anything to report"
+    if isinstance(error, Infeasible):
+        return Exit.INFEASIBLE, "infeasible", f"the limits cannot be met: {error}"
+    if isinstance(error, VerificationError):
+        return Exit.NOT_VERIFIED, "rejected", f"verification failed: {error}"
+    if isinstance(error, MemoryError):
+        return Exit.FAILED, "error", "there is not enough memory"
+    if isinstance(error, ImportError):
+        return Exit.FAILED, "error", str(error)
+    if isinstance(error, OSError) and error.filename:
+        return Exit.BAD_INPUT, "error", f"{error.filename}: {error.strerror}"
+    return Exit.BAD_INPUT, "error", str(error)

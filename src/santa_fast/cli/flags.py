@@ -1,0 +1,195 @@
+"""The flags that commands share: how to read an instance, its limits, and when to stop."""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import os
+import shlex
+from typing import Any
+
+from santa_fast.io import read
+from santa_fast.io.draft import DUPLICATE_RULES
+from santa_fast.io.loading import READ_FORMATS
+from santa_fast.model.errors import InvalidOption
+from santa_fast.model.instance import Instance
+
+INSTANCE_HELP = (
+    "the values: a players x items table or player,item,value rows (CSV, TSV, xlsx), "
+    "JSON, PrefLib .cat, .npy, .npz or .mtx"
+)
+
+
+def number(text: str) -> float:
+    try:
+        return int(text)
+    except ValueError:
+        return float(text)
+
+
+def listed(text: str) -> list[str]:
+    """Comma-separated words. One that holds a comma goes in double quotes."""
+    return [word.strip() for word in next(csv.reader(text.splitlines(), skipinitialspace=True), [])]
+
+
+def _assignments(text: str, words: tuple[str, ...] = ()) -> Any:
+    """{name: number} from "a=1,b=2", or a list from "1,2"."""
+    entries = [entry.rpartition("=") for entry in listed(text)]
+    names = [name.strip() for name, equals, _ in entries if equals]
+    if len(set(names)) not in (0, len(entries)):
+        raise InvalidOption(f"{text!r} must give each name once, as NAME=NUMBER")
+    try:
+        numbers = [
+            given.strip() if given.strip() in words else number(given) for *_, given in entries
+        ]
+    except ValueError:
+        raise InvalidOption(
+            f"{text!r} is not an existing file, a number, or a list such as a=1,b=2"
+            if not words
+            else f"{text!r} must give numbers or 'forbidden', as in yes=2,no=0,never=forbidden"
+        ) from None
+    return dict(zip(names, numbers, strict=True)) if names else numbers
+
+
+def _categories(text: str) -> Any:
+    return _assignments(text, ("forbidden",))
+
+
+def _count_limit(text: str) -> Any:
+    try:
+        return number(text)
+    except ValueError:
+        return text if os.path.exists(text) else _assignments(text)
+
+
+def _pair_limit(texts: list[str]) -> Any:
+    if len(texts) == 1 and os.path.exists(texts[0]):
+        return texts[0]
+    for text in texts:
+        if len(listed(text)) != 2:
+            raise InvalidOption(f"{text!r} is neither PLAYER,ITEM nor, alone, an existing file")
+    return list(map(listed, texts))
+
+
+def _flag(help_: str, metavar: str | None = None, **more: Any) -> dict[str, Any]:
+    return {"help": help_} | ({"metavar": metavar} if metavar else {}) | more
+
+
+# Each key is a keyword of `read`.
+READING = {
+    "transpose": _flag("swap the file's players and items", action="store_true", default=None),
+    "categories": _flag(
+        "the value of each worded bid, as in yes=2,maybe=1,no=forbidden; "
+        "'conflict' is forbidden by default",
+        "WORD=N,...",
+    ),
+    "missing": _flag(
+        "offer blank and unlisted pairs at this value (default: never assign them)",
+        "N",
+        type=number,
+    ),
+    "format": _flag(f"one of {', '.join(READ_FORMATS)} (default: detected)", "NAME"),
+    "encoding": _flag("such as cp1251 (default: Unicode, or else cp1252)", "NAME"),
+    "delimiter": _flag("a character, tab or space (default: detected)", "CHAR"),
+    "decimal": _flag("the decimal mark, . or , (default: detected)", "MARK"),
+    "sheet": _flag("the worksheet to read", "NAME"),
+    "skip_lines": _flag("pass over this many lines at the top", "N", type=int),
+    "columns": _flag("the headers of the three columns to use", "PLAYER,ITEM,VALUE"),
+    "duplicates": _flag(f"for a pair listed twice: {', '.join(DUPLICATE_RULES)}", "RULE"),
+    "ignore": _flag("go on without this constraint, row or column", "NAME", action="append"),
+}
+LIMITS = {
+    "copies": _flag("the most players who get an item (default: 1)", "N"),
+    "min_copies": _flag("the fewest players who get an item (default: 0)", "N"),
+    "min_items": _flag("the fewest items that a player gets (default: 0)", "N"),
+    "max_items": _flag("the most items that a player gets (default: any number)", "N"),
+    "entitlements": _flag("players' shares: the least utility / share is maximised", "N"),
+    "forbidden": _flag("a pair never to assign", "PLAYER,ITEM", action="append"),
+    "forced": _flag("a pair always to assign", "PLAYER,ITEM", action="append"),
+    "constraints": _flag("OpenReview's rows of paper,reviewer and -1, 0 or 1", "FILE"),
+    "quotas": _flag("OpenReview's rows of reviewer,most papers; others get --copies", "FILE"),
+}
+LIMITS_DESCRIPTION = """\
+Players and items are meant after --transpose. N is one number for all, a list such as
+Ada=2,Ben=1, or a file of name,number rows. Repeat a pair's flag, or give a file of pairs."""
+PARSERS: dict[str, Any] = {
+    "categories": _categories,
+    "columns": listed,
+    "forbidden": _pair_limit,
+    "forced": _pair_limit,
+    **dict.fromkeys(
+        ("copies", "min_copies", "min_items", "max_items", "entitlements"), _count_limit
+    ),
+}
+
+
+def _spelled(keyword: str) -> str:
+    return f"--{keyword.replace('_', '-')}"
+
+
+def add_instance_flags(parser: argparse.ArgumentParser) -> None:
+    groups = (
+        (parser.add_argument_group("limits", LIMITS_DESCRIPTION), LIMITS),
+        (parser.add_argument_group("reading the values"), READING),
+    )
+    for group, flags in groups:
+        for keyword, settings in flags.items():
+            group.add_argument(_spelled(keyword), **settings)
+
+
+def add_stopping_flags(group: Any) -> None:
+    group.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
+    group.add_argument(
+        "--gap",
+        type=_fraction,
+        help="stop at this relative gap, such as 0.01 or 1%%; 0 runs until all is proved",
+    )
+
+
+def add_json_flag(group: Any) -> None:
+    group.add_argument("--json", action="store_true", help="print one JSON object instead of text")
+
+
+def _fraction(text: str) -> float:
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number or a percentage") from None
+
+
+def _given(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {
+        key: value for key in READING | LIMITS if (value := getattr(arguments, key)) is not None
+    }
+
+
+def input_files(arguments: argparse.Namespace) -> list[object]:
+    """Everything that may name a file to be read for the instance."""
+    limits = [getattr(arguments, key) for key in LIMITS]
+    return [arguments.instance, *(x[0] if isinstance(x, list) else x for x in limits)]
+
+
+def read_file(arguments: argparse.Namespace) -> Any:
+    keywords = _given(arguments)
+    for key in keywords.keys() & PARSERS.keys():
+        try:
+            keywords[key] = PARSERS[key](keywords[key])
+        except InvalidOption as error:
+            raise InvalidOption(f"{_spelled(key)}: {error}") from None
+    return read(arguments.instance, **keywords)
+
+
+def read_instance(arguments: argparse.Namespace) -> Instance:
+    instance = read_file(arguments)
+    if not isinstance(instance, Instance):
+        raise InvalidOption(f"{arguments.instance} holds a result, where values are expected")
+    return instance
+
+
+def reading_note(arguments: argparse.Namespace) -> str | None:
+    """How the instance was read, for whoever verifies the result later."""
+    words = []
+    for key, value in _given(arguments).items():
+        for one in value if isinstance(value, list) else [value]:
+            words += [_spelled(key)] if one is True else [_spelled(key), str(one)]
+    return f"its instance was read with {shlex.join(words)}" if words else None

@@ -1,0 +1,53 @@
+"""santa-fast generate."""
+
+from __future__ import annotations
+
+import argparse
+import inspect
+
+from santa_fast import generators
+from santa_fast.cli.console import Exit, check_outputs, say
+from santa_fast.cli.convert import add_output_flags, describe
+from santa_fast.io import write
+from santa_fast.io.writing import check_destination
+
+SUMMARY = "write a seeded random instance, or a construction from the papers"
+CONSTRUCTIONS = {
+    "assignment_gap": generators.assignment_gap,
+    "configuration_gap": generators.configuration_gap,
+}
+EXAMPLES = "\n".join(
+    [
+        "  santa-fast generate estate 4 --seed 1 --output estate.csv\n\nfamilies:",
+        *(
+            f"  {name:<19}{(inspect.getdoc(family) or ' ').splitlines()[0]}"
+            for name, family in {**generators.FAMILIES, **CONSTRUCTIONS}.items()
+        ),
+    ]
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "family",
+        choices=[*generators.FAMILIES, *CONSTRUCTIONS],
+        metavar="FAMILY",
+        help="one of those listed below",
+    )
+    parser.add_argument(
+        "size", type=int, metavar="SIZE", help="the number of players, or a construction's size"
+    )
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add_output_flags(parser, required=True)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    check_destination("instance", arguments.output, arguments.output_format)
+    check_outputs([arguments.output], [])
+    if arguments.family in CONSTRUCTIONS:
+        instance = CONSTRUCTIONS[arguments.family](arguments.size)
+    else:
+        instance = generators.FAMILIES[arguments.family](arguments.size, seed=arguments.seed)
+    write(instance, arguments.output, format=arguments.output_format)
+    say(*describe(instance))
+    return Exit.DONE

@@ -1,0 +1,201 @@
+"""santa-fast solve."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from typing import Any
+
+from santa_fast.arguments import OBJECTIVES
+from santa_fast.cli import flags
+from santa_fast.cli.alignment import allocation_of
+from santa_fast.cli.console import Exit, check_outputs, complain, print_json, say
+from santa_fast.io import read, write
+from santa_fast.io.writing import bundles_for_json, check_destination, json_keys, json_name
+from santa_fast.model.errors import Interrupted, InvalidOption
+from santa_fast.model.instance import Instance
+from santa_fast.model.result import Result, show
+from santa_fast.solving import solve
+
+SUMMARY = "divide the items"
+EXAMPLES = """\
+divide an estate, and save a spreadsheet to read and a result to verify:
+  santa-fast solve estate.xlsx --output shares.xlsx --output result.json
+  santa-fast verify estate.xlsx result.json
+
+from Bidder,Submission,Bid rows, give each paper 3 reviewers and each reviewer at most 4 papers:
+  santa-fast solve bids.csv --transpose --categories yes=2,maybe=1 --missing 0 \\
+      --min-items 3 --max-items 3 --copies 4 --objective leximin --time-limit 10 \\
+      --save-instance instance.json --output result.json --output reviewers.csv
+  santa-fast verify instance.json result.json
+
+Ctrl-C stops the search, and the best allocation so far is printed and saved."""
+PLAYERS_SHOWN_IF_SAVED = 20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [flags]"
+    parser.add_argument("instance", metavar="FILE", help=flags.INSTANCE_HELP)
+    output = parser.add_argument_group("output")
+    output.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="save the result with its proof (.json, .npz), or as a spreadsheet (.xlsx, .csv, "
+        ".tsv); may be repeated",
+    )
+    output.add_argument(
+        "--save-instance", metavar="FILE", help="save the values with all limits (.json, .npz)"
+    )
+    output.add_argument("--assignments", metavar="FILE", help="save OpenReview's assignments.json")
+    flags.add_json_flag(output)
+    output.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        help="print time, value, bound and gap to standard error (default: on a terminal)",
+    )
+    search = parser.add_argument_group(
+        "search", "Without --time-limit or --gap, it stops after an effort that suits the size."
+    )
+    flags.add_stopping_flags(search)
+    search.add_argument(
+        "--objective",
+        choices=OBJECTIVES,
+        default="max-min",
+        help="leximin goes on to help the second worst-off, and so on",
+    )
+    search.add_argument("--method", default="auto", metavar="NAME", help="see: santa-fast methods")
+    search.add_argument(
+        "--option",
+        action="append",
+        default=[],
+        type=_option,
+        metavar="KEY=VALUE",
+        help="a parameter of the method, such as trace=true; may be repeated",
+    )
+    search.add_argument("--polish", action="store_true", help="improve a named method's answer")
+    search.add_argument("--start", metavar="FILE", help="begin from a saved result")
+    search.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    search.add_argument("--threads", type=int, metavar="N", help="default: all cores, up to 8")
+    flags.add_instance_flags(parser)
+
+
+def _option(text: str) -> tuple[str, Any]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not KEY=VALUE")
+    try:
+        return key, json.loads(value.lower())
+    except ValueError:
+        return key, value
+
+
+def run(arguments: argparse.Namespace) -> int:
+    _check_destinations(arguments)
+    instance = flags.read_instance(arguments)
+    start = _start(arguments.start, instance)
+    if arguments.save_instance:
+        write(instance, arguments.save_instance)
+    code = Exit.DONE
+    try:
+        result = solve(
+            instance,
+            method=arguments.method,
+            objective=arguments.objective,
+            time_limit=arguments.time_limit,
+            gap=arguments.gap,
+            seed=arguments.seed,
+            threads=arguments.threads,
+            start=start,
+            polish=arguments.polish,
+            progress=sys.stderr.isatty() if arguments.progress is None else arguments.progress,
+            options=dict(arguments.option),
+        )
+    except Interrupted as interruption:
+        result, code = interruption.result, Exit.INTERRUPTED
+        complain("interrupted; this is the best allocation so far")
+    failures = _save(result, instance, arguments)
+    if arguments.json:
+        print_json(_summary(result, instance))
+    else:
+        say(*_report(result, instance, saved=bool(arguments.output) and not failures))
+    for failure in failures:
+        complain(failure)
+    return Exit.BAD_INPUT if failures else code
+
+
+def _check_destinations(arguments: argparse.Namespace) -> None:
+    for path in arguments.output:
+        check_destination("result", path)
+    if arguments.assignments:
+        check_destination("result", arguments.assignments, "openreview")
+    outputs = [*arguments.output, arguments.assignments, arguments.save_instance]
+    check_outputs(outputs, flags.input_files(arguments))
+
+
+def _start(path: str | None, instance: Instance) -> Any:
+    if path is None:
+        return None
+    saved = read(path)
+    if not isinstance(saved, Result | dict):
+        raise InvalidOption(f"--start: {path} holds no allocation")
+    return allocation_of(saved.bundles if isinstance(saved, Result) else saved, instance) > 0
+
+
+def _save(result: Result, instance: Instance, arguments: argparse.Namespace) -> list[str]:
+    """What could not be saved. One failure must not cost the other files, or the report."""
+    destinations = [(path, None) for path in arguments.output]
+    failures = []
+    for path, form in [*destinations, (arguments.assignments, "openreview")]:
+        try:
+            if path:
+                note = flags.reading_note(arguments)
+                write(result, path, format=form, instance=instance, note=note)
+        except (InvalidOption, OSError) as error:
+            failures.append(f"{path} was not saved: {error}")
+    return failures
+
+
+def _report(result: Result, instance: Instance, saved: bool) -> list[str]:
+    shown = PLAYERS_SHOWN_IF_SAVED if saved else instance.n_players
+    holdings = zip(result.bundles.items(), result.utilities[:shown].tolist(), strict=False)
+    lines = [
+        f"{player} ({show(utility)}): {', '.join(map(str, bundle)) or 'nothing'}"
+        for (player, bundle), utility in holdings
+    ]
+    if shown < instance.n_players:
+        lines.append(f"and {instance.n_players - shown:,} more players, in the saved file")
+    unassigned = instance.n_items - len(set(result.allocation.indices.tolist()))
+    if unassigned:
+        lines.append(f"Items that go to nobody: {unassigned:,} of {instance.n_items:,}.")
+    proved = f"value {show(result.value)}, upper bound {show(result.upper_bound)}"
+    explanation = result.explain(instance).text
+    if result.objective == "leximin":
+        explanation += (
+            f"\nIn leximin order, the first {result.levels_proved:,} of the "
+            f"{instance.n_players:,} utilities are known to be the best possible."
+        )
+    return [*lines, "", explanation, "", f"{proved}, gap {result.gap:.2%} ({result.status})"]
+
+
+def _summary(result: Result, instance: Instance) -> dict[str, Any]:
+    explanation = result.explain(instance)
+    return {
+        "status": result.status,
+        "value": result.value,
+        "upper_bound": result.upper_bound,
+        "gap": result.gap,
+        "certified_upper_bound": result.certificate.upper_bound,
+        "bound_source": result.bound_source,
+        "method": result.method,
+        "objective": result.objective,
+        "guarantee": result.guarantee,
+        "seconds": result.stats.seconds,
+        "bundles": bundles_for_json(result),
+        "utilities": dict(zip(json_keys(result.players), result.utilities.tolist(), strict=True)),
+        "worst_off": list(map(json_name, explanation.worst_off)),
+        "explanation": explanation.text,
+    }
