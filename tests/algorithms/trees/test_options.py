@@ -10,6 +10,7 @@ import pytest
 from support.tree_cases import RATIOS, lopsided_values
 
 import santa_fast as sf
+from santa_fast.algorithms.trees import supply
 from santa_fast.algorithms.trees.deep_family import nested_pools
 from santa_fast.algorithms.trees.parameters import lazy_light_need, lazy_light_sizes
 
@@ -83,6 +84,19 @@ def test_a_step_limit_refutes_nothing(method, target):
     result = sf.solve(instance, method=method, options={"target": target, "max_steps": 3})
     assert result.stats.counters["targets_undecided"] == 1
     assert (result.value, result.upper_bound, result.guarantee) == (0, 6, None)
+
+
+@pytest.mark.parametrize("method", ["alternating-tree", "two-value-tree", "two-value-lazy"])
+def test_a_search_outlasts_trees_that_stall(method, monkeypatch):
+    monkeypatch.setattr(supply, "FIRST_STEPS", 1)
+    monkeypatch.setattr(supply, "FIRST_STEPS_PER_PLAYER", 0)
+    stalls = 0
+    for seed in range(30):
+        values = lopsided_values(seed, two_values=True)
+        result = sf.solve(values, method=method)
+        assert result.guarantee * result.value >= sf.verify(values, result).upper_bound * (1 - 1e-9)
+        stalls += result.stats.counters.get("stalls", 0)
+    assert stalls > 0
 
 
 @pytest.mark.parametrize("method", RATIOS)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -72,9 +73,11 @@ def attempt_by_tree(
     run, pools = supply.run, supply.pools(sizes, lp_target or target)
     if not isinstance(pools, Pools):
         return Attempt(proof=pools)
-    outcome, tree = grow(run, watch, pools, style, target)
+    limited = replace(watch, max_steps=watch.max_steps or supply.max_steps)
+    outcome, tree = grow(run, limited, pools, style, target)
     if tree is None or outcome == Outcome.STOPPED:
-        return Attempt()
+        stalled = watch.max_steps is None and not run.budget.exhausted
+        return Attempt(proof=supply.give_up(target) if stalled else None)
     if outcome == Outcome.SERVED:
         return Attempt(holding_of(run.problem, tree.holders))
     with run.phase("certificate"):

@@ -11,6 +11,7 @@ import numpy as np
 
 from santa_fast._core.arrays import Ints
 from santa_fast.algorithms.target_search import Attempt, Attempter, meets_ratio, search_targets
+from santa_fast.algorithms.trees.flows import refute_by_flow
 from santa_fast.algorithms.trees.pools import Pools, Sizes, WantedItems, pools_of_bundles
 from santa_fast.algorithms.trees.refutation import refute_by_average
 from santa_fast.model.errors import InvalidOption
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     from santa_fast.relaxations.configurations import Configurations
 
 SUPPORTS = ("all", "lp")
+FIRST_STEPS = 10_000
+FIRST_STEPS_PER_PLAYER = 4
 FIRST_ACCURACY = 0.02
 FIRST_PATIENCE = 10_000_000
 FIRST_PATIENCE_PER_PAIR = 2000
@@ -36,6 +39,9 @@ class Supply:
     a search solves the LP approximately, as the papers do: where it takes more than `patience`, or
     a solution within a share `accuracy` is at hand, the best solution so far stands in. Nothing
     says that the tree then succeeds, and if the ratio is missed the search is run again, `refined`.
+
+    Likewise a plain tree can take exponentially long to get stuck at a target that is far too high.
+    So a search gives a target up once a tree has taken `max_steps`, until it is refined.
     """
 
     def __init__(self, run: Run, support: str, searching: bool) -> None:
@@ -44,6 +50,9 @@ class Supply:
         self.worth: Ints = item_worth(table)
         patience = FIRST_PATIENCE + FIRST_PATIENCE_PER_PAIR * int((table.stop - table.start).sum())
         self.patience, self.accuracy = patience if searching else None, FIRST_ACCURACY
+        self.max_steps = (
+            FIRST_STEPS + FIRST_STEPS_PER_PLAYER * table.n_players if searching else None
+        )
         self._cut_corners = False
         self._solution: Configurations | None = None
         self._solved_target = 0
@@ -75,12 +84,25 @@ class Supply:
             self._solution, self._solved_target = answer, target
         return answer
 
+    def give_up(self, target: int) -> Proof | None:
+        """A tree has used up `max_steps`. The assignment LP may show that it was in vain."""
+        self._cut_corners = True
+        self.run.count("stalls")
+        proof = None
+        with self.run.phase("flows"):
+            while target > 0:
+                lower = refute_by_flow(self.problem, self.worth, target, self.run.budget)
+                if lower is None:
+                    break
+                proof, target = lower, int(self.problem.level_missing(lower.targets))
+        return proof
+
     def refined(self) -> bool:
-        """Ask more of the LP from now on. False if that would change nothing."""
-        if self.patience is None or not self._cut_corners:
+        """Allow the LP and the trees more from now on. False if that would change nothing."""
+        if self.patience is None or self.max_steps is None or not self._cut_corners:
             return False
-        self.patience, self.accuracy = 4 * self.patience, self.accuracy / 16
-        self._cut_corners = False
+        self.patience, self.max_steps = 4 * self.patience, 4 * self.max_steps
+        self.accuracy, self._cut_corners = self.accuracy / 16, False
         return True
 
     def pools(self, sizes: Sizes, target: int) -> Pools | Proof | None:
@@ -104,7 +126,7 @@ def search_supply(
     target: Any,
     support: Any,
 ) -> None:
-    """Search the targets, and again while an approximate LP is what may stand in the way."""
+    """Search the targets, and again while the corners cut may be what stands in the way."""
     if not isinstance(support, str) or support not in SUPPORTS:
         raise InvalidOption(f"support must be 'all' or 'lp', not {support!r}")
     supply: Supply | None = None

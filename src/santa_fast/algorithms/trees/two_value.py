@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from santa_fast.algorithms.target_search import Attempt, claim_guarantee
+from santa_fast.algorithms.trees.flows import attempt_by_flow
 from santa_fast.algorithms.trees.growth import attempt_by_tree
 from santa_fast.algorithms.trees.parameters import (
     Nearest,
@@ -27,7 +28,6 @@ from santa_fast.algorithms.trees.parameters import (
 from santa_fast.algorithms.trees.pools import Sizes
 from santa_fast.algorithms.trees.refutation import refute_by_number
 from santa_fast.algorithms.trees.supply import Supply, search_supply
-from santa_fast.algorithms.trees.two_value_flow import attempt_by_flow
 from santa_fast.algorithms.trees.watching import Watch
 from santa_fast.arguments import whole_number
 from santa_fast.model.errors import InvalidOption

@@ -1,11 +1,8 @@
-"""Two values and a target of one and a half heavy items or more: round the assignment LP.
-
-The LP is a maximum flow. A player with fractions that add up to a heavy items and b light ones is
-then given floor(a) heavy items and floor(a + b) in all, by a second flow. That loses her less than
-one heavy item, which leaves a third of the target.
-"""
+"""The assignment LP as a maximum flow: a bound for any values, and its rounding for two."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,30 +14,57 @@ from santa_fast.algorithms.target_search import Attempt
 from santa_fast.algorithms.trees.refutation import Shortage, coarse_weights, refute_by_value
 from santa_fast.model.table import row_sums
 from santa_fast.reduced.problem import Holding, Problem
+from santa_fast.reduced.proof import Proof
+
+
+class _Split(NamedTuple):
+    """`flow`, in units of `weight`, is None if the LP is infeasible."""
+
+    weight: Ints
+    flow: Ints | None
+    proof: Proof | None
+
+
+def refute_by_flow(problem: Problem, worth: Ints, target: int, budget: Budget) -> Proof | None:
+    """A proof from the minimum cut, if even split items cannot give everyone the target."""
+    split = _split_items(problem, worth, target, budget)
+    return None if split is None else split.proof
 
 
 def attempt_by_flow(problem: Problem, worth: Ints, target: int, budget: Budget) -> Attempt:
+    """For two values, and a target of one and a half heavy items or more.
+
+    A player whose fractions add up to a heavy items and b light ones is given floor(a) heavy items
+    and floor(a + b) in all. That loses her less than one heavy item, and leaves a third.
+    """
+    split = _split_items(problem, worth, target, budget)
+    if split is None or split.flow is None:
+        return Attempt(proof=split.proof if split else None)
+    if problem.table.shared:
+        return Attempt(_dealt_in_turn(problem))
+    return Attempt(_rounded(problem, split.weight, worth == worth.max(), split.flow, budget))
+
+
+def _split_items(problem: Problem, worth: Ints, target: int, budget: Budget) -> _Split | None:
     table = problem.table
     weight, shift = coarse_weights(worth, target)
-    demand = -(-target >> shift)
+    demands = np.full(problem.n_players, -(-target >> shift), np.int64)
+    flow = np.zeros(problem.n_pairs, np.int64)
     if table.shared:
-        if demand * problem.n_players <= weight.sum():
-            return Attempt(_dealt_in_turn(problem))
-        short = np.ones(problem.n_players, bool)
+        short = np.full(problem.n_players, demands.sum() > weight.sum())
     else:
-        demands = np.full(problem.n_players, demand, np.int64)
-        flow = np.zeros(problem.n_pairs, np.int64)
+        # No pair is ever full, so the players of the cut want only items of the cut.
+        ample = demands[:1] + 1
         cut = push_relabel(
-            table.indptr, table.item, problem.columns, demands, weight, demands[:1], flow, budget
+            table.indptr, table.item, problem.columns, demands, weight, ample, flow, budget
         )
         if cut is None:
-            return Attempt()
+            return None
         short = cut[0]
-        if not short.any():
-            return Attempt(_rounded(problem, weight, worth == worth.max(), flow, budget))
-    nothing = np.zeros(problem.n_items, bool)
-    shortage = Shortage(np.flatnonzero(short).astype(np.int32), nothing, ~nothing)
-    return Attempt(proof=refute_by_value(problem, worth, shortage, target))
+    if not short.any():
+        return _Split(weight, flow, None)
+    shortage = Shortage(np.flatnonzero(short).astype(np.int32), worth >= target, worth < target)
+    return _Split(weight, None, refute_by_value(problem, worth, shortage, target))
 
 
 def _dealt_in_turn(problem: Problem) -> Holding:
