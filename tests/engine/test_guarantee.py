@@ -1,0 +1,63 @@
+"""The default method's fall-back on the algorithms with a proved ratio."""
+
+import time
+
+import numpy as np
+import pytest
+from support.tree_cases import lopsided_values
+
+import santa_fast as sf
+from santa_fast.engine.guarantee import inherit_guarantee
+from santa_fast.engine.opening import greedy_start
+from santa_fast.reduced.run import Run, Settings
+
+
+def new_run(values, settings=None, **limits):
+    return Run(sf.Instance(values, **limits), settings or Settings(), time.perf_counter())
+
+
+@pytest.mark.parametrize(
+    ("row", "ratio"), [([2, 0, 2], 1), ([2, 3, 4], 2), ([1, 9, 9], 3), ([1, 2, 9], 4), ([0, 0], 1)]
+)
+def test_a_ratio_already_met_is_claimed_without_a_search(row, ratio):
+    run = new_run([row])
+    greedy_start(run)
+    inherit_guarantee(run)
+    assert (run.guarantee, run.stats.counters) == (ratio, {})
+
+
+@pytest.mark.parametrize(
+    ("values", "limits"), [([[1, 2], [2, 1]], {}), ([[1, 2], [1, 2]], {"copies": 2})]
+)
+def test_no_ratio_is_known_outside_the_classes(values, limits):
+    run = new_run(values, **limits)
+    greedy_start(run)
+    inherit_guarantee(run)
+    assert run.guarantee is None
+
+
+@pytest.mark.parametrize("two_values", [True, False])
+def test_a_poor_run_falls_back_and_never_loses_ground(two_values):
+    fall_backs = 0
+    for seed in range(40):
+        values = lopsided_values(seed, two_values)
+        run = new_run(values)
+        if seed % 2:
+            greedy_start(run)
+        value, bound = run.best.value, run.bound.value
+        inherit_guarantee(run)
+        result = run.result()
+        proved = sf.verify(values, result).upper_bound
+        assert result.guarantee <= (3 if two_values else 4)
+        assert value <= result.value <= proved <= bound
+        assert result.guarantee * result.value >= proved * (1 - 1e-9)
+        if result.value > value:
+            assert np.array_equal(result.allocation.sum(axis=0), values.any(axis=0))
+        fall_backs += run.stats.counters.get("fall_backs", 0)
+    assert fall_backs >= 20
+
+
+def test_without_time_only_a_ratio_already_met_is_claimed():
+    run = new_run([[1, 2, 9]] * 2, Settings(time_limit=0))
+    inherit_guarantee(run)
+    assert (run.guarantee, run.best.value) == (None, 0)
