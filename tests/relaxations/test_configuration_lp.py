@@ -32,11 +32,11 @@ def test_the_mixer_and_the_master_each_decide_the_levels_around_the_value(by_mas
         problem = reduction.problem
         lp = ConfigurationLP(problem)
         for level in (value - 5, value - 1):
-            solution = lp.solve_above(level, Budget())
+            solution = lp.solve_above(level, Budget(work=1e9))
             assert (worth(solution, problem.table) + problem.offset[solution.players] > level).all()
             assert np.bincount(solution.players, solution.weights) == pytest.approx(1)
             assert overload(solution, problem.min_copies, problem.copies) <= 1e-9
-        proof = lp.solve_above(value, Budget())
+        proof = lp.solve_above(value, Budget(work=1e9))
         assert certificate_holds(case, certificate(reduction, proof))
         solves += lp.counters["master_solves"]
     assert solves > 8 if by_master else solves == 0

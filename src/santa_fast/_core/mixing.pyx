@@ -27,9 +27,11 @@ cdef enum:
     MOST_IDLE = 2
 
 # An item's stiffness is STIFFNESS x (its anchor + LEAST_ANCHOR), where the mean anchor is 1.
-cdef double STIFFNESS = 0.7, LEAST_ANCHOR = 0.3
+cdef double STIFFNESS = 0.35, LEAST_ANCHOR = 0.3
 # The share of the way that an anchor moves to its price. From about 0.8 up the loads oscillate.
 cdef double DRIFT = 0.3
+# Anchors that all want to fall must be let fall, or they could never change sign.
+cdef double MOST_RESCALING = 1.01
 
 
 cdef struct Bundle:
@@ -117,7 +119,7 @@ cdef class Mixer:
                     unlink(link)
         for j in range(self.flat.n_items):
             self.items[j].anchor = self.items[j].price = prices[j]
-        self.move_anchors()
+        self.move_anchors(INFINITY)
 
     def advance(self, Budget budget, i64 sweeps, double tolerance):
         """Sweep until the overload is within the tolerance, and then return true."""
@@ -130,7 +132,7 @@ cdef class Mixer:
                 self.player += 1
                 if self.player == self.n_players:
                     self.player, self.sweeps = 0, self.sweeps + 1
-                    self.overload = self.move_anchors()
+                    self.overload = self.move_anchors(MOST_RESCALING)
                     work += 8 * <i64>self.flat.n_items
         budget.charge(work)
         budget.raise_pending()
@@ -269,7 +271,7 @@ cdef class Mixer:
         for i in range(cheapest.size):
             self.items[items_of(cheapest)[i]].holder = NULL
 
-    cdef double move_anchors(self) noexcept nogil:
+    cdef double move_anchors(self, double most_rescaling) noexcept nogil:
         """Also scales them to a mean of 1 and stiffens the dear items. Returns the overload."""
         cdef i32 j
         cdef Item* item
@@ -281,7 +283,7 @@ cdef class Mixer:
                 item.anchor = 0
             total += fabs(item.anchor)
             overload = max(overload, item.load - item.most, item.fewest - item.load)
-        scale = self.flat.n_items / total if total > 0 else 1
+        scale = min(self.flat.n_items / total, most_rescaling) if total > 0 else 1
         for j in range(self.flat.n_items):
             item = &self.items[j]
             item.anchor *= scale

@@ -15,7 +15,7 @@ from santa_fast._core.budget import Budget
 from santa_fast.engine.auto import default_work, raise_the_worst_off, solve_auto
 from santa_fast.engine.finish import MOST_PAIRS_WHEN_ASKED, FinishTask, listed_pairs
 from santa_fast.engine.opening import first_prices, greedy_start
-from santa_fast.engine.rounds import Task, run_rounds
+from santa_fast.engine.rounds import WORK_PER_SECOND, Task, run_rounds
 from santa_fast.engine.search import SearchTask
 from santa_fast.reduced.ascent import PriceAscent
 from santa_fast.reduced.problem import Level
@@ -114,6 +114,9 @@ class RelaxationTask(Task):
             if high <= problem.above(self.doubtful):
                 self.doubtful, self.patience = self.feasible, 4 * self.patience
             self.asked, self.waited = between(problem, max(self.doubtful, self.feasible), high), 0
+        # HiGHS would lose its progress at the end of a timed slice, so this one is of work.
+        work = min(budget.work_left, WORK_PER_SECOND * budget.seconds_left)
+        budget = self.run.budget.part(work=work)
         answer = self.lp.solve_above(self.asked, budget)
         self.waited += budget.work
         next_level = self.asked + (problem.entitlements is None)

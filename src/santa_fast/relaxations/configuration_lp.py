@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -33,7 +35,7 @@ from santa_fast.relaxations.master import TOLERANCE, Mix, distinct, overload, so
 
 SWEEPS_PER_CHECK = 24
 # Rough knapsacks do at first, but the mixer stalls on them once the prices are good.
-FIRST_EFFORT, LAST_EFFORT = 256, 4096
+FIRST_EFFORT, LAST_EFFORT = 128, 4096
 # The master is tried once mixing has taken as long as this many of its solves would.
 MIXING_PER_MASTER = 4
 # Bundles are also priced at these shares of the way from the master's prices to the mixer's.
@@ -57,7 +59,8 @@ class ConfigurationLP:
         self._mixer = Mixer(problem.flat)
         self._pool: Configurations | None = None
         self._targets = np.empty(0, np.int64)
-        self._mixed = 0
+        self._mixed = self._sweeps_checked = 0
+        self._overload = 0.0
         self._effort = DEFAULT_EFFORT
         n_rows = problem.n_players + problem.n_items
         self._master_work = int(min(3e6 + 20 * n_rows**2.5, 1e17))
@@ -80,7 +83,9 @@ class ConfigurationLP:
             self._targets, self._mixed, self.gave_up = targets, 0, False
         answer: Answer = None
         while answer is None and not (self.gave_up or budget.exhausted):
-            if self._mixed < MIXING_PER_MASTER * self._master_work:
+            # The master needs a bundle for everyone, so one sweep at least comes first.
+            unswept = self._mixer.overload == np.inf
+            if unswept or self._mixed < MIXING_PER_MASTER * self._master_work:
                 before = budget.work
                 answer = self._mix(level, budget)
                 self._mixed += budget.work - before
@@ -90,7 +95,9 @@ class ConfigurationLP:
 
     def _mix(self, level: Level, budget: Budget) -> Answer:
         problem, mixer = self.problem, self._mixer
-        fits = mixer.advance(budget, SWEEPS_PER_CHECK, TOLERANCE / 2)
+        fits = mixer.advance(
+            budget, SWEEPS_PER_CHECK - mixer.sweeps % SWEEPS_PER_CHECK, TOLERANCE / 2
+        )
         self.counters["sweeps"] = mixer.sweeps
         budget.charge(100_000)
         if fits:
@@ -98,9 +105,15 @@ class ConfigurationLP:
             if overload(solution, problem.min_copies, problem.copies) <= TOLERANCE:
                 return solution
             self._mixed = MIXING_PER_MASTER * self._master_work  # its running sums have drifted
-        self.prices = mixer.prices
+        if mixer.sweeps % SWEEPS_PER_CHECK or mixer.sweeps == self._sweeps_checked:
+            return None
+        self.prices, self._sweeps_checked = mixer.prices, mixer.sweeps
+        falling, self._overload = mixer.overload < 0.75 * self._overload, mixer.overload
+        if falling:
+            return None
         mixer.effort = min(2 * mixer.effort, LAST_EFFORT)
-        return certify(problem, self.prices, level, budget, 4 * mixer.effort)
+        with _past_the_work_limit(budget) as whole_pass:
+            return certify(problem, self.prices, level, whole_pass, 2 * mixer.effort)
 
     def _mixed_bundles(self) -> Configurations:
         return from_rows((self.problem.n_players, self.problem.n_items), *self._mixer.bundles())
@@ -143,8 +156,9 @@ class ConfigurationLP:
         problem = self.problem
         pricing = Pricing(problem.flat, 0, problem.n_players, keep_bundles=True)
         pricing.begin(prices, self._targets, self._effort)
-        if not pricing.advance(budget):
-            return None
+        with _past_the_work_limit(budget) as whole_pass:
+            if not pricing.advance(whole_pass):
+                return None
         starts, pairs = pricing.bundles()
         players = np.arange(problem.n_players, dtype=np.int32)
         return proof_from(
@@ -161,6 +175,14 @@ class ConfigurationLP:
         self._pool_limit += self._pool_limit // 16 + 1
         excess = pool.bundles @ mix.prices - mix.least_costs[pool.players]
         return select(pool, np.argsort(excess, kind="stable")[: self._pool_limit // 2])
+
+
+@contextmanager
+def _past_the_work_limit(budget: Budget) -> Iterator[Budget]:
+    """Only the deadline stops a pricing pass, or a caller with thin slices would never see one."""
+    whole_pass = Budget(seconds=budget.seconds_left)
+    yield whole_pass
+    budget.charge(whole_pass.work)
 
 
 def _first_prices(problem: Problem, level: Level, budget: Budget) -> Floats:

@@ -13,8 +13,8 @@ from santa_fast.relaxations.configuration_lp import ConfigurationLP
 from santa_fast.relaxations.configurations import Configurations, worth
 from santa_fast.relaxations.levels import between, is_narrow, lowest_where
 
-ASCENT_EPOCHS = 5
-FIRST_PATIENCE_PER_PAIR = 40_000
+ASCENT_EPOCHS = 4
+FIRST_PATIENCE_PER_PAIR = 80_000
 QUESTIONS = 3
 
 
@@ -73,7 +73,7 @@ class ConfigurationSearch:
             run.count("targets")
             if answer is None:
                 left_open, given_up = left_open + 1, given_up + 1 if lp.gave_up else 0
-                self._improve(patience // 2)
+                self._improve(patience // 4)
                 if run.best.level > self.low:
                     self.solution, self.low = None, run.best.level
                 if left_open % QUESTIONS == 0:
