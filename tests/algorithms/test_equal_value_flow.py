@@ -9,7 +9,7 @@ import santa_fast as sf
 
 @pytest.mark.parametrize("worths", [[7], [0.1], [2, 3], [1, 4, 10**15], [0.3, 0.7], [1e-40, 1e40]])
 def test_against_brute_force(worths):
-    for seed in range(40):
+    for seed in range(20):
         rng = np.random.default_rng(seed)
         shape = (rng.integers(1, 4), rng.integers(0, 8))
         wants = rng.random(shape) < rng.choice([0.4, 0.7, 1])

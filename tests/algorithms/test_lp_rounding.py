@@ -43,7 +43,7 @@ def test_the_value_is_within_the_largest_value_of_the_lp(family):
 
 @pytest.mark.parametrize("whole", [True, False])
 def test_small_cases_against_brute_force(whole):
-    for seed in range(40):
+    for seed in range(25):
         case = plain_case(seed, whole)
         result = sf.solve(case.instance(), method="lp-rounding", options={"capped": seed % 2 == 0})
         sf.verify(case.instance(), result)

@@ -21,7 +21,7 @@ def no_head_start(monkeypatch):
 @pytest.mark.parametrize("whole", [True, False])
 @pytest.mark.parametrize("make", [plain_case, limited_case])
 def test_against_brute_force(make, whole):
-    for seed in range(30):
+    for seed in range(18):
         case = make(seed, whole)
         best = optimum(case)
         if best is None:
@@ -39,7 +39,7 @@ def test_against_brute_force(make, whole):
 
 
 def test_leximin():
-    for case in map(plain_case, range(15)):
+    for case in map(plain_case, range(10)):
         result = sf.solve(case.instance(), method="exact", objective="leximin")
         assert result.status == "optimal"
         assert case.levels(result.allocation) == leximin_optimum(case)

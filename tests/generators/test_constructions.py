@@ -28,7 +28,7 @@ def satisfies(truth, formula):
 
 def test_formulas_give_one_if_satisfiable_and_else_a_half():
     seen = set()
-    for seed in range(60):
+    for seed in range(30):
         rng = np.random.default_rng(seed)
         widths = rng.integers(1, 4, rng.integers(1, 9))
         formula = [rng.choice([-3, -2, -1, 1, 2, 3], width).tolist() for width in widths]

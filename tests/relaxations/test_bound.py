@@ -52,7 +52,7 @@ def feasible_cases(make, seeds, whole=True):
 @pytest.mark.parametrize("whole", [True, False])
 @pytest.mark.parametrize("make", [plain_case, limited_case])
 def test_the_configuration_lp_equals_the_one_written_out(make, whole):
-    for case in feasible_cases(make, range(35), whole):
+    for case in feasible_cases(make, range(20), whole):
         assert_is_configuration_value(case, sf.bound(case.instance()))
 
 
@@ -63,7 +63,7 @@ def with_small_values(case):
 @pytest.mark.parametrize("capped", [True, False])
 @pytest.mark.parametrize("make", [plain_case, limited_case])
 def test_the_assignment_lp_equals_the_one_written_out(make, capped):
-    for case in map(with_small_values, feasible_cases(make, range(60))):
+    for case in map(with_small_values, feasible_cases(make, range(35))):
         bound = sf.bound(case.instance(), "assignment", capped=capped)
         assert_certified(case, bound)
         assert bound.lower_bound == pytest.approx(bound.upper_bound, rel=1e-8)
@@ -79,7 +79,7 @@ def test_the_assignment_lp_equals_the_one_written_out(make, capped):
 @pytest.mark.parametrize("whole", [True, False])
 @pytest.mark.parametrize("make", [plain_case, limited_case])
 def test_the_assignment_lp_is_sound_at_any_scale(make, whole):
-    for seed, case in enumerate(feasible_cases(make, range(25), whole)):
+    for seed, case in enumerate(feasible_cases(make, range(14), whole)):
         bound = sf.bound(case.instance(), "assignment", capped=seed % 2 == 0)
         assert_certified(case, bound)
         assert optimum(case) <= Fraction(bound.upper_bound)

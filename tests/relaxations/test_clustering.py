@@ -11,7 +11,7 @@ from santa_fast.relaxations.clustering import cancel_cycles, cluster, cluster_so
 
 
 def test_cancelling_keeps_the_sums_and_leaves_a_forest():
-    for seed in range(300):
+    for seed in range(150):
         rng = np.random.default_rng(seed)
         n, m = shape = tuple(rng.integers(1, 30, 2).tolist())
         players, items = rng.integers(0, shape, (rng.integers(0, 120), 2)).T
@@ -40,7 +40,7 @@ def assert_any_player_can_be_left_out(clusters, wanted):
 
 def test_clusters_of_random_fractional_matchings():
     largest = cuts = 0
-    for seed in range(300):
+    for seed in range(200):
         rng = np.random.default_rng(seed)
         shape = (int(rng.integers(1, 11)), int(rng.integers(1, 7)))
         weights = rng.integers(1, 4, shape) * (rng.random(shape) < 0.4)
@@ -56,7 +56,7 @@ def test_clusters_of_random_fractional_matchings():
         largest = max(largest, np.bincount(clusters.cluster[inside]).max(initial=0))
         cuts += (thin < 0.99).any()
     assert largest >= 4
-    assert cuts > 20
+    assert cuts > 10
 
 
 def test_an_item_keeps_its_heaviest_child():

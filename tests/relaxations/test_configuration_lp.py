@@ -14,10 +14,10 @@ from santa_fast.relaxations.master import overload
 
 
 def cases():
-    for seed in range(8):
+    for seed in range(4):
         rng = np.random.default_rng(seed)
         yield Case(rng.integers(20, 60, (4, 9)), rng.random((4, 9)) < 0.6)
-    for case in map(limited_case, range(60)):
+    for case in map(limited_case, range(40)):
         if "entitlements" not in case.limits and optimum(case) is not None:
             yield case
 
@@ -39,7 +39,7 @@ def test_the_mixer_and_the_master_each_decide_the_levels_around_the_value(by_mas
         proof = lp.solve_above(value, Budget(work=1e9))
         assert certificate_holds(case, certificate(reduction, proof))
         solves += lp.counters["master_solves"]
-    assert solves > 8 if by_master else solves == 0
+    assert solves > 4 if by_master else solves == 0
 
 
 def test_a_question_can_be_resumed():

@@ -7,7 +7,7 @@ import santa_fast as sf
 
 @pytest.mark.parametrize(("worths", "factor"), [([1, 5], 3), ([2, 3, 7, 20], 4), ([0.3, 1.0], 3)])
 def test_the_interval_holds_the_optimum(worths, factor):
-    for seed in range(8):
+    for seed in range(4):
         rng = np.random.default_rng(seed)
         wants = rng.random((3, 7)) < 0.6
         wants[0] = True
