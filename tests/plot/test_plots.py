@@ -6,6 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import santa_fast as sf
+from santa_fast.algorithms.trees.deep_family import nested_pools
 from santa_fast.algorithms.trees.trace import Edge, Step
 
 VALUES = {"A": {"x": 6, "y": 4, "debt": -1}, "$B_": {"x": 5, "z": 3, "$\\no$": 9}}
@@ -84,3 +85,11 @@ def test_what_cannot_be_drawn_is_refused():
         sf.plot.tree(traced())
     with pytest.raises(sf.InvalidOption, match="no step 1"):
         sf.plot.tree(traced(STEP), step=1)
+
+
+@pytest.mark.parametrize("method", ["alternating-tree", "lazy-tree"])
+def test_every_edge_of_a_real_trace_is_drawn(ax, method):
+    result = sf.solve(nested_pools(2, 13), method=method, options={"trace": True, "target": 26})
+    sizes = [len(s.addable) + len(s.ready) + len(s.blocking) for s in result.stats.steps]
+    step = max(range(len(sizes)), key=lambda k: sizes[k] * (sizes[k] <= 80))
+    assert len(sf.plot.tree(result, step=step, ax=ax).texts) > sizes[step] > 2

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from itertools import count
 from typing import TYPE_CHECKING, Any
 
 from santa_fast.algorithms.trees.trace import Edge, Step
@@ -16,7 +15,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_EDGES = 80
-ITEMS_IN_A_BOX = 4
+ITEMS_IN_A_BOX = 3
+MARGIN = 2
+SMALLEST_DETAILED_FONT = 5.5
 COLOURS = {
     "root": style.PALE_ORANGE,
     "wanted bundle": "white",
@@ -30,6 +31,7 @@ COLOURS = {
 class Node:
     role: str
     text: str
+    short_text: str
     children: list[Node] = field(default_factory=list)
     x: float = 0
     depth: int = 0
@@ -42,7 +44,10 @@ def tree(result: Result, *, step: int | None = None, ax: Axes | None = None) -> 
     """
     steps = [entry for entry in result.stats.steps if isinstance(entry, Step)]
     if not steps:
-        raise InvalidOption("the result has no steps: use a tree method with the option trace=true")
+        raise InvalidOption(
+            "the result has no steps: use a tree method with the option trace=true. "
+            "An easy instance may still need no tree"
+        )
     if step is None:
         step = max(
             range(len(steps)), key=lambda k: (_size(steps[k]) <= MOST_EDGES) * _size(steps[k])
@@ -58,6 +63,9 @@ def tree(result: Result, *, step: int | None = None, ax: Axes | None = None) -> 
     except IndexError:
         raise InvalidOption(f"step {step} names a player or item that the result lacks") from None
     ax = axes_or_new(ax, (9, 6))
+    if _font_size(ax, _placed(tops)) < SMALLEST_DETAILED_FONT:
+        for node in _placed(tops):
+            node.text = node.short_text
     _draw(ax, _placed(tops), links)
     kind, target = steps[step].kind, brief(steps[step].target)
     ax.set_xlabel(f"{result.method}, target {target}: after step {step % len(steps)} ({kind})")
@@ -77,7 +85,8 @@ def _grow(step: Step, result: Result) -> tuple[list[Node], list[tuple[Node, Node
         return "{" + ", ".join(names + [f"+{hidden}"] * (hidden > 0)) + "}"
 
     def player(role: str, position: int, held: tuple[int, ...] = ()) -> Node:
-        return Node(role, label(result.players[position]) + f"\nhas {items(held)}" * bool(held))
+        name = label(result.players[position])
+        return Node(role, name + f"\nhas {items(held)}" * bool(held), name)
 
     def link(above: Node, below: Node) -> None:
         links.append((above, below))
@@ -97,7 +106,8 @@ def _grow(step: Step, result: Result) -> tuple[list[Node], list[tuple[Node, Node
     wanted: list[tuple[Edge, str]] = [(edge, "wanted bundle") for edge in step.addable]
     wanted += [(edge, "ready bundle") for edge in step.ready]
     for edge, role in sorted(wanted, key=lambda entry: entry[0].layer):
-        bundle = Node(role, f"wants {items(edge.items)}\nlayer {edge.layer}")
+        size = f"{len(edge.items)} item{'s' * (len(edge.items) != 1)}"
+        bundle = Node(role, f"wants {items(edge.items)}\nlayer {edge.layer}", size)
         if edge.player not in people:  # a lazy tree keeps edges that no path reaches just now
             holds = [held.items for held in step.matching if held.player == edge.player]
             people[edge.player] = player("on a path", edge.player, *holds[:1])
@@ -108,29 +118,36 @@ def _grow(step: Step, result: Result) -> tuple[list[Node], list[tuple[Node, Node
     return tops + [node for node in people.values() if node not in placed], links
 
 
-def _placed(tops: list[Node]) -> list[Node]:
-    """Leaves stand side by side, and each other node above the middle of its children."""
-    nodes, columns = [], count()
+def _span(node: Node) -> int:
+    """The width in letters of a node with all below it."""
+    own = max(map(len, node.text.split("\n"))) + MARGIN
+    return max(own, sum(map(_span, node.children)))
 
-    def place(node: Node, depth: int) -> None:
-        node.depth = depth
-        nodes.append(node)
-        for child in node.children:
-            place(child, depth + 1)
-        ends = node.children[:1] + node.children[-1:]
-        node.x = sum(child.x for child in ends) / 2 if ends else next(columns)
 
-    for top in tops:
-        place(top, 0)
+def _placed(siblings: list[Node], centre: float = 0, depth: int = 0) -> list[Node]:
+    """These nodes side by side around a centre, each above its own children."""
+    nodes, spans = [], list(map(_span, siblings))
+    left = centre - sum(spans) / 2
+    for node, span in zip(siblings, spans, strict=True):
+        node.x, node.depth = left + span / 2, depth
+        nodes += [node, *_placed(node.children, node.x, depth + 1)]
+        left += span
     return nodes
 
 
+def _extent(nodes: list[Node]) -> tuple[int, int]:
+    """In letters across, and in nodes down."""
+    width = sum(_span(node) for node in nodes if node.depth == 0)
+    return width, max(node.depth for node in nodes) + 1
+
+
+def _font_size(ax: Axes, nodes: list[Node]) -> float:
+    (width, depth), points = _extent(nodes), 72 / ax.figure.dpi
+    return min(10, ax.bbox.width * points / width / 0.55, ax.bbox.height * points / depth / 3.4)
+
+
 def _draw(ax: Axes, nodes: list[Node], links: list[tuple[Node, Node]]) -> None:
-    width, depth = max(node.x for node in nodes) + 1, max(node.depth for node in nodes) + 1
-    letters = max(len(line) for node in nodes for line in node.text.splitlines() or [""]) + 3
-    points = 72 / ax.figure.dpi
-    fitting = ax.bbox.width * points / width / letters / 0.5, ax.bbox.height * points / depth / 3.4
-    size = max(min(10, *fitting), 3)
+    (width, depth), size = _extent(nodes), max(_font_size(ax, nodes), 3)
     for above, below in links:
         dashes = "-" if below.role == "blocker" else "--"
         ax.plot([above.x, below.x], [above.depth, below.depth], dashes, color="grey", linewidth=1)
@@ -141,6 +158,6 @@ def _draw(ax: Axes, nodes: list[Node], links: list[tuple[Node, Node]]) -> None:
     for role, colour in COLOURS.items():
         if any(node.role == role for node in nodes):
             ax.plot([], [], "s", ms=10, color=colour, mec=style.INK, mew=0.6, label=role)
-    ax.set(xlim=(-0.6, width - 0.4), ylim=(depth - 0.5, -0.5), xticks=[], yticks=[])
+    ax.set(xlim=(-width / 2, width / 2), ylim=(depth - 0.5, -0.5), xticks=[], yticks=[])
     ax.spines[:].set_visible(False)
     legend_above(ax, len(COLOURS))
