@@ -14,13 +14,13 @@ ROWS_A_PLAYER = 100
 CHUNK = 100_000
 
 
-def write_rows(path, n_rows, floats):
-    """Distinct named pairs in random order: 100 rows a player, and 10 an item."""
+def write_rows(path, n_rows):
+    """Distinct named pairs with float values, shuffled: 100 rows a player, and 10 an item."""
     random = np.random.default_rng(0)
     n_items = n_rows // 10
     players, slots = np.divmod(random.permutation(n_rows), ROWS_A_PLAYER)
     items = (players * 7919 + slots * (n_items // ROWS_A_PLAYER)) % n_items
-    values = random.random(n_rows) if floats else random.integers(1, 1001, n_rows)
+    values = random.random(n_rows)
     with open(path, "w") as file:
         file.write("player,item,value\n")
         for start in range(0, n_rows, CHUNK):
@@ -31,20 +31,19 @@ def write_rows(path, n_rows, floats):
 
 
 class ReadRows:
-    params = [SIZES, ["integers", "floats"]]
-    param_names = ["size", "values"]
+    params = [SIZES]
+    param_names = ["size"]
     number, repeat, rounds, warmup_time, timeout = 1, 3, 1, 0, 300
 
     def setup_cache(self):
         for size in SIZES:
-            for values in self.params[1]:
-                write_rows(f"{size}-{values}.csv", ROWS[size], values == "floats")
+            write_rows(f"{size}.csv", ROWS[size])
 
-    def time_read(self, size, values):
-        sf.read(f"{size}-{values}.csv")
+    def time_read(self, size):
+        sf.read(f"{size}.csv")
 
-    def peakmem_read(self, size, values):
-        sf.read(f"{size}-{values}.csv")
+    def peakmem_read(self, size):
+        sf.read(f"{size}.csv")
 
 
 class OwnFiles:
