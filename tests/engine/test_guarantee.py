@@ -17,7 +17,16 @@ def new_run(values, settings=None, **limits):
 
 
 @pytest.mark.parametrize(
-    ("row", "ratio"), [([2, 0, 2], 1), ([2, 3, 4], 2), ([1, 9, 9], 3), ([1, 2, 9], 4), ([0, 0], 1)]
+    ("row", "ratio"),
+    [
+        ([2, 0, 2], 1),
+        ([2, 3, 4], 2),
+        ([1, 9, 9], 3),
+        ([1, 2, 9], 4),
+        ([0, 0], 1),
+        ([0.5, -1.0, 0.75], 1.5),
+        ([], 1),
+    ],
 )
 def test_a_ratio_already_met_is_claimed_without_a_search(row, ratio):
     run = new_run([row])

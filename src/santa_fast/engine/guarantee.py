@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from santa_fast._core.arrays import Indices
+from santa_fast._core.one_value import one_value_each
 from santa_fast.algorithms.target_search import claim_guarantee, meets_ratio
 from santa_fast.methods import METHODS
 from santa_fast.model.instance import Instance
@@ -19,7 +18,6 @@ from santa_fast.reduced.run import Run
 # Without a limit from the caller, each fall-back gets about a second and a few passes more.
 WORK = 1e9
 WORK_PER_PAIR = 2000
-FIRST_PAIRS = 1 << 15
 
 
 class Classes(NamedTuple):
@@ -62,27 +60,18 @@ def inherit_guarantee(run: Run) -> None:
 
 
 def _classes(instance: Instance) -> Classes | None:
-    item, value = instance._table.item, instance._table.value
-    # Most instances that are not restricted show it within their first pairs.
-    if instance.limits or _one_value_each(item[:FIRST_PAIRS], value[:FIRST_PAIRS]) is None:
+    if instance.limits:
         return None
-    worth = _one_value_each(item, value)
-    if worth is None:
+    table = instance._table
+    bits = one_value_each(table.item, table.value.view(np.int64), table.n_items)
+    if bits is None:
         return None
+    worth = bits[bits > 0].view(table.value.dtype)
     if len(worth) == 0:
         return Classes(Fraction(1), two_values=True)
     least, most = worth.min(), worth.max()
     two_values = bool(((worth == least) | (worth == most)).all())
     return Classes(Fraction(most.item()) / Fraction(least.item()), two_values)
-
-
-def _one_value_each(item: Indices, value: NDArray[Any]) -> NDArray[Any] | None:
-    """The values of the wanted items, or None if some item has two."""
-    if value.min(initial=1) <= 0:
-        item, value = item[value > 0], value[value > 0]
-    worth = np.zeros(item.max(initial=-1) + 1, value.dtype)
-    worth[item] = value
-    return worth[worth > 0] if np.array_equal(worth.take(item), value) else None
 
 
 def _fall_back(run: Run, method: str) -> None:

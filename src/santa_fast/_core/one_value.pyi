@@ -1,0 +1,3 @@
+from santa_fast._core.arrays import Indices, Ints
+
+def one_value_each(item: Indices, value: Ints, n_items: int) -> Ints | None: ...
