@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any, Self
@@ -27,6 +27,7 @@ from santa_fast.model.values import (
     NamedTable,
     check_sums,
     checked_numbers,
+    is_mapping,
     read_row,
     read_table,
 )
@@ -122,7 +123,7 @@ class Instance:
         `wants` is a players x items mask, dense or sparse, or a mapping {player: items}.
         """
         worth, item_names = read_row(item_values, items)
-        if isinstance(wants, Mapping):
+        if is_mapping(wants):
             labels = listed_names("player", wants if players is None else players)
             player_names = Names("player", len(labels), labels)
             pairs = read_pairs("wants", wants, player_names, item_names)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
@@ -14,7 +14,7 @@ from santa_fast._core.arrays import INDEX_BOUND, Floats, Indices
 from santa_fast.model.errors import ContradictoryLimits, InvalidInstance
 from santa_fast.model.names import Names, plain
 from santa_fast.model.sparse_input import sparse_table
-from santa_fast.model.values import is_data_frame
+from santa_fast.model.values import is_data_frame, is_mapping
 
 NO_LIMIT = INDEX_BOUND
 ENTITLEMENT_RANGE = (1e-100, 1e100)
@@ -100,7 +100,7 @@ def read_pairs(what: str, given: Any, players: Names, items: Names) -> tuple[Ind
     """Players and items of a boolean mask, of (player, item) pairs, or of {player: items}."""
     if given is None:
         return np.empty(0, np.int32), np.empty(0, np.int32)
-    if isinstance(given, Mapping):
+    if is_mapping(given):
         given = [
             (player, item)
             for player, bundle in given.items()

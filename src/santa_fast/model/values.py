@@ -37,9 +37,14 @@ def is_data_frame(values: Any) -> bool:
     return hasattr(values, "columns") and hasattr(values, "index") and hasattr(values, "to_numpy")
 
 
+def is_mapping(values: Any) -> bool:
+    """SciPy's dictionary-of-keys arrays are dicts, but not by name."""
+    return isinstance(values, Mapping) and not sparse.issparse(values)
+
+
 def read_table(values: Any, players: GivenNames, items: GivenNames, what: str) -> NamedTable:
     """The pairs of a players x items input. Its values are not checked yet."""
-    if isinstance(values, Mapping):
+    if is_mapping(values):
         return _from_mapping(values, players, items, what)
     if sparse.issparse(values):
         table = sparse_table(values, what)
@@ -110,7 +115,7 @@ def as_array(numbers: Any) -> NDArray[Any]:
     if array.size == 0 and kind == "f":
         return array.astype(np.int64)
     # NumPy turns a mix of small and huge integers into floats.
-    if kind in "biu" or (kind == "f" and not np.abs(array).max() >= 2.0**63):
+    if kind in "biu" or (kind == "f" and not float(np.abs(array).max()) >= 2.0**63):
         return array
     return np.array(numbers, dtype=object)
 

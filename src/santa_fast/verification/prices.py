@@ -27,6 +27,8 @@ FAILURES = {
 
 def check_certificate(instance: Instance, certificate: Any) -> float:
     """The upper bound that the certificate proves, rounded up if it is not an integer."""
+    if not hasattr(certificate, "prices"):
+        raise VerificationError(f"a certificate is needed, not a {type(certificate).__name__}")
     n_players = instance.n_players
     prices = _integers("prices", certificate.prices, (instance.n_items,))
     floors = _integers("floors", certificate.floors, (n_players,))

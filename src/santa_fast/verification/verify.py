@@ -56,10 +56,7 @@ def verify(instance: Any, result: Any) -> Verified:
 
 
 def _verify_bound(instance: Instance, bound: Any) -> Verified:
-    certificate = getattr(bound, "certificate", bound)
-    if not hasattr(certificate, "prices"):
-        raise VerificationError(f"a {type(bound).__name__} is not a result, bound or certificate")
-    proved = check_certificate(instance, certificate)
+    proved = check_certificate(instance, getattr(bound, "certificate", bound))
     if exact("upper_bound", bound.upper_bound) < proved:
         raise VerificationError(
             f"the bound {bound.upper_bound} is claimed, but the certificate proves only {proved}"
