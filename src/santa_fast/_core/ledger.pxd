@@ -18,6 +18,8 @@ cdef struct Seat:
 
 @cython.final
 cdef class Ledger:
+    cdef readonly object prices
+    cdef object seat_numbers
     cdef Flat flat
     cdef Stock[::1] stock
     cdef i32[::1] first_seat, seat_of

@@ -25,7 +25,8 @@ cdef class Ledger:
         stock["spare"] = np.minimum(flat.copies, np.diff(columns.starts))
         np.cumsum(stock["spare"], out=first_seat[1:])
         self.flat, self.stock, self.first_seat = flat, stock, first_seat
-        self.seats = np.full(2 * int(first_seat[flat.n_items]), NOT_HELD, np.int32).view(SEAT)
+        self.seat_numbers = np.full(2 * int(first_seat[flat.n_items]), NOT_HELD, np.int32)
+        self.seats, self.prices = self.seat_numbers.view(SEAT), stock["price"]
         self.seat_of = np.full(flat.n_pairs, NOT_HELD, np.int32)
         self.utility = np.zeros(flat.n_players, np.int64)
         self.size = np.zeros(flat.n_players, np.int32)
@@ -38,14 +39,9 @@ cdef class Ledger:
     def utilities(self):
         return np.asarray(self.utility)
 
-    @property
-    def prices(self):
-        """A view of the prices, as 32-bit floats."""
-        return np.asarray(self.stock)["price"]
-
     def holdings(self):
         """A copy of the seats: their players, and their pairs. A free seat has -1 for both."""
-        return np.asarray(self.seats).view(np.int32).copy().reshape(-1, 2).T
+        return self.seat_numbers.copy().reshape(-1, 2).T
 
     cdef void begin(self) noexcept nogil:
         self.n_journal = 0

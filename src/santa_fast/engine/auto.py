@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 
 from santa_fast._core.budget import Budget
@@ -89,7 +90,9 @@ def _catch_up_work(run: Run, budget: Budget) -> float:
 
 def _tasks(run: Run, market: Market, pool: ThreadPoolExecutor) -> list[Task]:
     problem, prices = run.problem, market.prices
-    searches = [SearchTask(run, prices, rank, market.level) for rank in range(run.settings.threads)]
+    # The market knows nothing of bundle sizes.
+    afforded = -math.inf if problem.has_size_limits else market.level
+    searches = [SearchTask(run, prices, rank, afforded) for rank in range(run.settings.threads)]
     tasks: list[Task] = [searches[0], AscentTask(run, prices, pool)]
     if can_finish(run):
         tasks.append(FinishTask(run, prices))

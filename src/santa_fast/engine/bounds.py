@@ -20,7 +20,10 @@ from santa_fast.reduced.run import Run
 from santa_fast.reduced.subproblem import Group, isolate
 
 PAIRS_PER_LANE = 100_000
+FIRST_GROUP_EPOCH = 1
 SMALLEST_GROUP = 4
+SMALLEST_GROUP_BY_PRICES = 50
+LARGEST_GROUP_SEARCHED = 60
 
 
 class FlowTask(Task):
@@ -134,7 +137,7 @@ class BottleneckTask(Task):
         self.group: Group | None = None
         self.ascent: PriceAscent | None = None
         self.tree: tuple[BranchAndBound, Level] | None = None
-        self.allowance = 0
+        self.allowance = self.last_epoch = 0
         self.proof: Proof | None = None
         self.refuted: Level | None = None
 
@@ -161,16 +164,24 @@ class BottleneckTask(Task):
         if self.search.trouble is None or (self.ascent is not None and self.ascent.is_done):
             return False
         turns, prices = self.search.trouble
-        if self.size > min(2.0 * int(np.count_nonzero(turns)), 0.75 * run.problem.n_players):
+        problem = run.problem
+        heat: Floats = turns.astype(np.float64)
+        if self.size >= SMALLEST_GROUP_BY_PRICES:
+            # Turns are too noisy to outline a wide bottleneck, but the prices it drove up are not.
+            now, before = (np.abs(each, dtype=np.float32) for each in (prices, self.search.prices))
+            heat = problem.table.totals(now[problem.table.item]) / (
+                problem.table.totals(before[problem.table.item]) + 1e-30
+            )
+        size = min(self.size, problem.n_players - 1)
+        players = np.sort(np.argpartition(-heat, size)[:size]).astype(np.int32)
+        self.size = self.size * (3 if problem.n_players > 1000 else 2) - self.epochs % 3
+        if self.size > 0.6 * problem.n_players:
             self.size, self.epochs = SMALLEST_GROUP, self.epochs + 1
-        size = min(self.size, run.problem.n_players - 1)
-        self.size = self.size * 3 // 2 + self.epochs % 3
-        players = np.sort(np.argpartition(-turns, size)[:size]).astype(np.int32)
         self.group = isolate(run.problem, players)
         bound = min(run.certified.level, self.ascent.bound if self.ascent else np.inf)
         start = np.maximum(prices[self.group.items], 0)
         self.ascent = PriceAscent(self.group.problem, start, run.best.level, bound)
-        self.ascent.epoch = 1
+        self.ascent.epoch, self.last_epoch = FIRST_GROUP_EPOCH, self.epochs
         self.allowance = 0
         budget.charge(200_000 + 10 * len(turns) + 50 * len(self.group.pairs))
         return True
@@ -183,9 +194,13 @@ class BottleneckTask(Task):
         ascent.advance(budget)
         if ascent.proof is not None:
             self.proof, ascent.proof = widen(run.problem, self.group, ascent.proof), None
-        if ascent.is_done:
+            self.last_epoch = max(self.last_epoch, ascent.epoch)
+        hopeless = ascent.estimate > ascent.bound + 0.5 * (ascent.bound - ascent.low)
+        if ascent.is_done or (ascent.epoch > FIRST_GROUP_EPOCH and hopeless):
             self.group = None
-        elif ascent.epoch > self.epochs:
+        elif ascent.epoch > self.last_epoch and len(self.group.players) > LARGEST_GROUP_SEARCHED:
+            self.group = None
+        elif ascent.epoch > self.last_epoch:
             level = run.problem.above(run.best.level)
             targets = self.group.problem.targets_above(level)
             self.tree = branch_and_bound(self.group.problem, targets, ascent.prices), level

@@ -110,6 +110,8 @@ def _affordable_sharpness(problem: Problem, budget: Budget) -> tuple[int, ...]:
     """The longest schedule of sweeps that takes a small share of the budget."""
     work = SHARE_FOR_SWEEPS * min(budget.work_left, WORK_PER_SECOND * budget.seconds_left)
     sweeps = min(work / (WORK_PER_PAIR_AND_SWEEP * (problem.n_pairs + 1)), problem.n_pairs / 20)
+    if problem.has_size_limits:
+        sweeps = 0  # the sweeps ignore sizes, so accuracy would be wasted
     return next((plan for plan in SCHEDULES if len(plan) <= sweeps), SCHEDULES[-1])
 
 

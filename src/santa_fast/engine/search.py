@@ -16,7 +16,9 @@ from santa_fast.reduced.run import Run
 # Arguments of `Walker.set_heat`, tried in turn while the search is stuck.
 TEMPERS = ((1, 1, 0), (1.5, 0.3, 1), (0.4, 0.3, 0), (1, 4, 1), (3, 1, 2), (0.2, 1, 1))
 FIRST_STRIDE = 0.35
+SMALLEST_STRIDE = 0.005
 STALLS_PER_RESTART = 4
+EFFORT_PER_SETUP = 8
 FEW_PLAYERS = 300
 CONCENTRATION = 3
 BREADTHS = (1, 1, 2, 1, 4, 1, 2, 16)
@@ -51,7 +53,7 @@ class SearchTask(Task):
         self._aimed: Level | None = None
         self._stride, self._temper = FIRST_STRIDE, rank
         self._effort = self._effort_on_target = self._stalls = self._restarts = self._steps = 0
-        self._fewest_waiting = 0
+        self._fewest_waiting = self._next_restart = 0
 
     def weight(self) -> float:
         if self.run.is_optimal:
@@ -83,7 +85,8 @@ class SearchTask(Task):
         self._collect()
 
     def _walker(self, budget: Budget) -> Walker:
-        if self.walker is not None and self._stalls < STALLS_PER_RESTART:
+        too_soon = self._effort < self._next_restart
+        if self.walker is not None and (self._stalls < STALLS_PER_RESTART or too_soon):
             return self.walker
         self._collect()
         run, prices = self.run, self.prices
@@ -95,6 +98,7 @@ class SearchTask(Task):
         level = self._reached + run.problem.whole(0.8 * (run.bound.level - self._reached))
         walker = Walker(run.problem, prices, holding, level, self.random, setup, breadth)
         budget.charge(setup.work)
+        self._next_restart = self._effort + EFFORT_PER_SETUP * setup.work
         self._aimed, self._stalls = None, 0
         return walker
 
@@ -116,7 +120,7 @@ class SearchTask(Task):
         utilities = walker.utilities
         self._seats = walker, walker.ledger.holdings(), utilities
         self._reached = self.run.problem.level(utilities)
-        self._stride = min(self._stride * (1.3 if easy else 0.7), FIRST_STRIDE)
+        self._stride = min(max(self._stride, SMALLEST_STRIDE) * (1.6 if easy else 1.15), FIRST_STRIDE)
         self._aimed, self._stalls = None, 0
         walker.kernel.turns_taken.fill(0)
 

@@ -25,6 +25,7 @@ LARGEST_STEPS_WITH_SIZES = (0.2, 0.1, 0.04, 0.1)
 SMALLEST_STEP = 0.008
 LONGEST_STRIDE = 16
 MOST_TRIES_TO_CERTIFY = 4
+COSTLY_PAIRS = 500_000
 PYTHON_WORK = 30_000
 
 
@@ -122,7 +123,8 @@ class PriceAscent:
     def _certify(self) -> Iterator[None]:
         """Exact passes at the present prices, closing in on the lowest level that they refute."""
         hoped = self.estimate + self._optimism
-        if hoped > self.bound and self.problem.n_pairs > 1_000_000:
+        costly = self.problem.n_pairs > COSTLY_PAIRS
+        if costly and hoped > self.bound - 0.1 * (self.bound - self.low):
             return
         prices = round_prices(self.problem.flat, self.prices)
         level = self._usable(hoped + 0.06 * (self.bound - hoped))
@@ -143,7 +145,7 @@ class PriceAscent:
                 tried[level] = shortfall
             hoped = level + shortfall / self._flatness
             level = self._usable(hoped + 0.2 * abs(hoped - level))
-            if level in tried or hoped >= self.bound - 0.1 * (self.bound - self.low):
+            if level in tried or hoped >= self.bound - (0.1 + 0.3 * costly) * (self.bound - self.low):
                 return
 
     def _price_bundles(self) -> bool:
