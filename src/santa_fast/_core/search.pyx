@@ -59,7 +59,7 @@ cdef class PriceSearch:
     cdef i32 n_idle
     cdef float typical
 
-    cdef float penalty, rise, flat_rise, tabu
+    cdef float penalty, rise, flat_rise, swell, tabu
     cdef i32 width
 
     def __init__(self, Flat flat, Columns columns, Ledger ledger, u64 seed):
@@ -83,12 +83,16 @@ cdef class PriceSearch:
         """Turns by player. The caller may clear it."""
         return np.asarray(self.turns)
 
-    def set_temper(self, float penalty, float rise, float flat_rise, float tabu, i32 width):
+    def set_temper(
+        self, float penalty, float tabu, float rise, float flat_rise, float swell, i32 width
+    ):
         """Taking an item costs `penalty` x the row's typical price, and 1 + `tabu` times that if
         the player has just lost it. Its price then grows by `rise` x (itself + `flat_rise` x the
-        typical price). `width` is the size of the exchange's core.
+        typical price). A turn raises the whole row by the share `swell`, which steers the search
+        out of a crowded region without blurring single prices. `width` sizes the exchange's core.
         """
-        self.penalty, self.rise, self.flat_rise, self.tabu = penalty, rise, flat_rise, tabu
+        self.penalty, self.tabu = penalty, tabu
+        self.rise, self.flat_rise, self.swell = rise, flat_rise, swell
         self.width = max(min(width, MAX_CORE), 2)
 
     def aim(self, const i64[::1] targets):
@@ -234,6 +238,8 @@ cdef class PriceSearch:
             for i in range(n):
                 if self.knapsack.chosen[i] == (self.ledger.seat_of[start + i] == NOT_HELD):
                     self.flip(p, start + i)
+        if self.swell > 0:
+            self.swell_row(start, n)
         for i in range(self.n_idle):
             j = self.flat.item[start + self.idle[i]]
             if self.ledger.stock[j].spare and self.ledger.stock[j].price > 1e-25:
@@ -316,6 +322,14 @@ cdef class PriceSearch:
         self.ledger.stock[j].price = price
         if fabsf(price) > HIGHEST_PRICE:
             self.deflate()
+
+    cdef void swell_row(self, i32 start, i32 n) noexcept nogil:
+        cdef i32 k
+        cdef float factor = <float>1 + self.swell
+        if self.typical > HIGHEST_PRICE:
+            self.deflate()
+        for k in range(start, start + n):
+            self.ledger.stock[self.flat.item[k]].price *= factor
 
     cdef void deflate(self) noexcept nogil:
         cdef i32 j

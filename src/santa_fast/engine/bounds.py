@@ -10,7 +10,7 @@ from santa_fast._core.arrays import Floats
 from santa_fast._core.branch_bound import BranchAndBound, Verdict
 from santa_fast._core.budget import Budget
 from santa_fast.engine.rounds import Task
-from santa_fast.engine.search import SearchTask
+from santa_fast.engine.search import FEW_PLAYERS, SearchTask
 from santa_fast.reduced.ascent import PriceAscent
 from santa_fast.reduced.decision import SOURCE, branch_and_bound
 from santa_fast.reduced.flow_bounds import ParametricFlow, count_items, restricted_worth
@@ -21,7 +21,8 @@ from santa_fast.reduced.subproblem import Group, isolate
 
 PAIRS_PER_LANE = 100_000
 FIRST_GROUP_EPOCH = 1
-SMALLEST_GROUP = 4
+# Multiples of the number of players who take more than their share of the search's turns.
+GROUP_SIZES = (0.8, 0.25, 1.5, 0.05, 0.5, 0.01, 2.5)
 SMALLEST_GROUP_BY_PRICES = 50
 LARGEST_GROUP_SEARCHED = 60
 
@@ -133,7 +134,7 @@ class BottleneckTask(Task):
     def __init__(self, run: Run, search: SearchTask) -> None:
         super().__init__(run)
         self.search = search
-        self.size, self.epochs = SMALLEST_GROUP, 2
+        self.groups = 0
         self.group: Group | None = None
         self.ascent: PriceAscent | None = None
         self.tree: tuple[BranchAndBound, Level] | None = None
@@ -146,7 +147,7 @@ class BottleneckTask(Task):
         idle = self.group is None and self.search.trouble is None
         if idle or run.certified.level <= run.problem.above(run.best.level):
             return 0
-        return 0.2 * self.freshness**2 + 0.02
+        return (0.2 if run.problem.n_players <= FEW_PLAYERS else 4) * self.freshness**3 + 0.02
 
     def work(self, budget: Budget) -> None:
         while not budget.exhausted and self.refuted is None:
@@ -165,23 +166,24 @@ class BottleneckTask(Task):
             return False
         turns, prices = self.search.trouble
         problem = run.problem
+        crowd = int(np.count_nonzero(turns > turns.mean()))
+        size = int(crowd * GROUP_SIZES[self.groups % len(GROUP_SIZES)])
+        size = min(max(size, 2 + self.groups % 7), problem.n_players - 1)
         heat: Floats = turns.astype(np.float64)
-        if self.size >= SMALLEST_GROUP_BY_PRICES:
+        if size >= SMALLEST_GROUP_BY_PRICES:
             # Turns are too noisy to outline a wide bottleneck, but the prices it drove up are not.
             now, before = (np.abs(each, dtype=np.float32) for each in (prices, self.search.prices))
             heat = problem.table.totals(now[problem.table.item]) / (
                 problem.table.totals(before[problem.table.item]) + 1e-30
             )
-        size = min(self.size, problem.n_players - 1)
         players = np.sort(np.argpartition(-heat, size)[:size]).astype(np.int32)
-        self.size = self.size * (3 if problem.n_players > 1000 else 2) - self.epochs % 3
-        if self.size > 0.6 * problem.n_players:
-            self.size, self.epochs = SMALLEST_GROUP, self.epochs + 1
+        self.groups += 1
         self.group = isolate(run.problem, players)
         bound = min(run.certified.level, self.ascent.bound if self.ascent else np.inf)
         start = np.maximum(prices[self.group.items], 0)
         self.ascent = PriceAscent(self.group.problem, start, run.best.level, bound)
-        self.ascent.epoch, self.last_epoch = FIRST_GROUP_EPOCH, self.epochs
+        self.ascent.epoch = FIRST_GROUP_EPOCH
+        self.last_epoch = FIRST_GROUP_EPOCH + 1 + self.groups // len(GROUP_SIZES)
         self.allowance = 0
         budget.charge(200_000 + 10 * len(turns) + 50 * len(self.group.pairs))
         return True
@@ -196,9 +198,7 @@ class BottleneckTask(Task):
             self.proof, ascent.proof = widen(run.problem, self.group, ascent.proof), None
             self.last_epoch = max(self.last_epoch, ascent.epoch)
         hopeless = ascent.estimate > ascent.bound + 0.5 * (ascent.bound - ascent.low)
-        if ascent.is_done or (ascent.epoch > FIRST_GROUP_EPOCH and hopeless):
-            self.group = None
-        elif ascent.epoch > self.last_epoch and len(self.group.players) > LARGEST_GROUP_SEARCHED:
+        if ascent.is_done or (ascent.epoch > FIRST_GROUP_EPOCH and hopeless) or (ascent.epoch > self.last_epoch and len(self.group.players) > LARGEST_GROUP_SEARCHED):
             self.group = None
         elif ascent.epoch > self.last_epoch:
             level = run.problem.above(run.best.level)

@@ -58,7 +58,7 @@ class SearchTask(Task):
     def weight(self) -> float:
         if self.run.is_optimal:
             return 0
-        return 0.5 + 0.5 * self.freshness if self.rank == 0 else 0.05
+        return 1 + self.freshness if self.rank == 0 else 0.05
 
     def work(self, budget: Budget) -> None:
         problem, bound = self.run.problem, self.run.bound.level
@@ -120,7 +120,9 @@ class SearchTask(Task):
         utilities = walker.utilities
         self._seats = walker, walker.ledger.holdings(), utilities
         self._reached = self.run.problem.level(utilities)
-        self._stride = min(max(self._stride, SMALLEST_STRIDE) * (1.6 if easy else 1.15), FIRST_STRIDE)
+        self._stride = min(
+            max(self._stride, SMALLEST_STRIDE) * (1.6 if easy else 1.15), FIRST_STRIDE
+        )
         self._aimed, self._stalls = None, 0
         walker.kernel.turns_taken.fill(0)
 

@@ -58,11 +58,13 @@ class Walker:
         """
         heat = slack * self.bundle_size
         limited = self.excerpt.problem.has_size_limits
+        rise = churn * min(max(0.12 * heat, 0.008 if limited else 0.001), 0.02)
         self.kernel.set_temper(
             penalty=push * min(max(4 * heat, 0.05), 0.5),
-            rise=churn * min(max(0.12 * heat, 0.001), 0.02),
-            flat_rise=1.0 if limited else 0.05,
             tabu=min(2 * heat, 0.3),
+            rise=rise,
+            flat_rise=1.0 if limited else 0.05,
+            swell=0.1 * rise if limited else 0,
             width=CORE_WIDTH + extra_width,
         )
 

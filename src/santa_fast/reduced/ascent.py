@@ -21,7 +21,7 @@ FIRST_EFFORT = 1024
 FIRST_EPOCH = 8
 STAGES_PER_EPOCH = 8
 LARGEST_STEPS = (0.015, 0.02, 0.05, 0.015)
-LARGEST_STEPS_WITH_SIZES = (0.2, 0.1, 0.04, 0.1)
+LARGEST_STEPS_WITH_SIZES = (0.2, 0.12, 0.06, 0.1, 0.03)
 SMALLEST_STEP = 0.008
 LONGEST_STRIDE = 16
 MOST_TRIES_TO_CERTIFY = 4
@@ -145,7 +145,9 @@ class PriceAscent:
                 tried[level] = shortfall
             hoped = level + shortfall / self._flatness
             level = self._usable(hoped + 0.2 * abs(hoped - level))
-            if level in tried or hoped >= self.bound - (0.1 + 0.3 * costly) * (self.bound - self.low):
+            if level in tried or hoped >= self.bound - (0.1 + 0.3 * costly) * (
+                self.bound - self.low
+            ):
                 return
 
     def _price_bundles(self) -> bool:
