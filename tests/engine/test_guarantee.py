@@ -7,7 +7,7 @@ import pytest
 from support.tree_cases import lopsided_values
 
 import santa_fast as sf
-from santa_fast.engine.guarantee import inherit_guarantee
+from santa_fast.engine.guarantee import classes_of, inherit_guarantee
 from santa_fast.engine.opening import greedy_start
 from santa_fast.reduced.run import Run, Settings
 
@@ -31,7 +31,7 @@ def new_run(values, settings=None, **limits):
 def test_a_ratio_already_met_is_claimed_without_a_search(row, ratio):
     run = new_run([row])
     greedy_start(run)
-    inherit_guarantee(run)
+    inherit_guarantee(run, classes_of(run.instance))
     assert (run.guarantee, run.stats.counters) == (ratio, {})
 
 
@@ -41,7 +41,7 @@ def test_a_ratio_already_met_is_claimed_without_a_search(row, ratio):
 def test_no_ratio_is_known_outside_the_classes(values, limits):
     run = new_run(values, **limits)
     greedy_start(run)
-    inherit_guarantee(run)
+    inherit_guarantee(run, classes_of(run.instance))
     assert run.guarantee is None
 
 
@@ -54,7 +54,7 @@ def test_a_poor_run_falls_back_and_never_loses_ground(two_values):
         if seed % 2:
             greedy_start(run)
         value, bound = run.best.value, run.bound.value
-        inherit_guarantee(run)
+        inherit_guarantee(run, classes_of(run.instance))
         result = run.result()
         proved = sf.verify(values, result).upper_bound
         assert result.guarantee <= (3 if two_values else 4)
@@ -68,5 +68,5 @@ def test_a_poor_run_falls_back_and_never_loses_ground(two_values):
 
 def test_without_time_only_a_ratio_already_met_is_claimed():
     run = new_run([[1, 2, 9]] * 2, Settings(time_limit=0))
-    inherit_guarantee(run)
+    inherit_guarantee(run, classes_of(run.instance))
     assert (run.guarantee, run.best.value) == (None, 0)

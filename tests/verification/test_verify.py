@@ -64,6 +64,7 @@ def test_corrupt_allocations(result, changes, message):
     [
         ({"allocation": csr_array((3, 4))}, "shape"),
         ({"allocation": None}, "shape"),
+        ({"players": ("Bo", "Ann", "Cy")}, "players are not the instance"),
         ({"value": 6}, "value is 5, not 6"),
         ({"value": 4}, "value is 5, not 4"),
         ({"value": np.nan}, "finite"),

@@ -12,4 +12,5 @@ def hand_out(
     room: Indices,
     utility: Ints,
     entitlement: Floats,
+    by_value: bool,
 ) -> None: ...

@@ -12,9 +12,13 @@ from santa_fast._core.types cimport i32, i64, prefetch, u8
 
 def hand_out(
     Flat flat, Columns columns, u8[::1] held, i32[::1] spare, i32[::1] room, i64[::1] utility,
-    const double[::1] entitlement,
+    const double[::1] entitlement, bint by_value,
 ):
-    """Add to the mask `held`. `spare` copies, `room` in bundles and `utility` are kept current."""
+    """Add to the mask `held`. `spare` copies, `room` in bundles and `utility` are kept current.
+
+    With `by_value` a taker's level is divided by her value for the item: better when most items
+    are still to come, since the poorest can wait for one that she likes.
+    """
     cdef double[::1] level = np.empty(flat.n_players + 1)
     cdef i32[::1] heap = np.empty(flat.n_players + 1, np.int32)
     cdef i32 j, k, p, first, size
@@ -30,7 +34,9 @@ def hand_out(
             for k in range(first, columns.start[j + 1]):
                 p = columns.row[k]
                 if room[p] > 0 and not held[columns.pair[k]] and flat.value[columns.pair[k]] > 0:
-                    level[k - first] = utility[p] / entitlement[p]
+                    level[k - first] = (utility[p] + 0.5 * by_value) / entitlement[p]
+                    if by_value and utility[p] >= 0:
+                        level[k - first] /= flat.value[columns.pair[k]]
                     heap[size] = k - first
                     size += 1
             for k in range(size // 2 - 1, -1, -1):

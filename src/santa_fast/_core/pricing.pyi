@@ -16,13 +16,4 @@ class Pricing:
     def bundles(self) -> tuple[Indices, Indices]: ...
 
 def best_utilities(flat: Flat) -> Ints: ...
-def update_prices(
-    flat: Flat,
-    demand: Indices,
-    prices: Floats,
-    pressure: Floats,
-    unit: Floats,
-    step: float,
-    memory: float,
-) -> None: ...
 def round_prices(flat: Flat, prices: Floats) -> Ints: ...

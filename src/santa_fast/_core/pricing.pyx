@@ -1,4 +1,4 @@
-"""Both halves of a step on the dual of the configuration LP: price all bundles, update the prices.
+"""An exact pass on the dual of the configuration LP: every player's cheapest bundle.
 
 Prices refute the targets when the players' floors add up to more than the items cost, an item
 counting `copies` times if its price is positive and `min_copies` times if it is negative.
@@ -119,32 +119,6 @@ def best_utilities(Flat flat):
                     knapsack.value[i], knapsack.cost[i] = flat.value[flat.start[p] + i], 0
                 best[p] = knapsack.most_value(n, flat.min_items[p], flat.max_items[p])
     return np.asarray(best)
-
-
-def update_prices(
-    Flat flat, const i32[::1] demand, double[::1] prices, double[::1] pressure,
-    const double[::1] unit, double step, double memory,
-):
-    """Move each price with its excess demand, by at most `step` times its size plus its `unit`.
-
-    `pressure` is the excess demand averaged over passes; `memory` is the weight of the past.
-    """
-    cdef i32 j
-    cdef double excess, price
-    with nogil:
-        for j in range(flat.n_items):
-            price = prices[j]
-            if price > 0 or (price == 0 and demand[j] > flat.copies[j]):
-                excess = (demand[j] - flat.copies[j]) / <double>max(flat.copies[j], 1)
-            elif price < 0 or demand[j] < flat.min_copies[j]:
-                excess = (demand[j] - flat.min_copies[j]) / <double>flat.min_copies[j]
-            else:
-                excess = 0
-            pressure[j] = memory * pressure[j] + (1 - memory) * excess
-            price += step * (fabs(price) + unit[j]) * pressure[j]
-            if price * prices[j] < 0 or (price < 0 and flat.min_copies[j] == 0):
-                price = 0
-            prices[j] = price
 
 
 def round_prices(Flat flat, const double[::1] prices):

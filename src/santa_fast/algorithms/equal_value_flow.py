@@ -40,7 +40,7 @@ def _most_items_each(run: Run) -> bool:
     prices = (problem.takers > 0).astype(np.int64)
     low, high = 0, int(prices.sum()) // problem.n_players
     if table.shared:
-        run.adopt(_dealt_in_turn(problem, high))
+        run.offer(_dealt_in_turn(problem, high))
         low = high
     while low < high:
         middle = (low + high) // 2
@@ -50,7 +50,7 @@ def _most_items_each(run: Run) -> bool:
         run.count("flows")
         if count.scarce is None:
             low = middle + 1
-            run.adopt(count.holding)
+            run.offer(count.holding)
             run.report()
         else:
             high, prices = middle, count.scarce.astype(np.int64)

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from santa_fast._core.budget import Budget
 from santa_fast.engine.bounds import AscentTask, BottleneckTask, CountTask, FlowTask
 from santa_fast.engine.finish import FinishTask, can_finish
+from santa_fast.engine.guarantee import classes_of, inherit_guarantee
 from santa_fast.engine.leximin import LevelTask, LiftTask
 from santa_fast.engine.lifting import Lifter
 from santa_fast.engine.opening import Market, count_bound, greedy_start, open_market
@@ -20,23 +21,28 @@ from santa_fast.reduced.run import Run
 SHARE_FOR_THE_OTHERS = {"max-min": 0.05, "leximin": 0.5}
 FEWEST_PLAYERS_WITH_BOTTLENECK = 8
 MOST_PAIRS_FOR_FLOW = 500_000
-SETUP_PER_PAIR = 100
+SETUP_PER_PAIR = 60
+TAKERS_SAMPLED = 16
 LOOSE_CERTIFICATE = 0.005
 
 
 def solve_auto(run: Run) -> None:
     leximin = run.settings.objective == "leximin"
+    with run.phase("presolve"):
+        classes = classes_of(run.instance)
+        if not run.problem.table.shared:
+            _ = run.problem.columns  # built here, so that the next phase is timed without it
     with run.phase("first allocation"):
         greedy_start(run)
-    # Handing out leftovers at the end will take about half as long.
-    run.budget = run.budget.part(
-        seconds=run.budget.seconds_left - run.stats.phases["first allocation"] / 2
-    )
+    # Handing out leftovers at the end will take at most about half as long.
+    reserve = run.stats.phases["first allocation"] / 2
+    run.budget = run.budget.part(seconds=run.budget.seconds_left - reserve)
     run.report()
     budget = _budget(run, 1 - SHARE_FOR_THE_OTHERS[run.settings.objective])
     raise_the_worst_off(run, budget)
     while run.refine_grid():
         raise_the_worst_off(run, budget)
+    inherit_guarantee(run, classes)
     if leximin:
         _raise_level_by_level(run)
     else:
@@ -47,15 +53,23 @@ def solve_auto(run: Run) -> None:
 
 def default_work(run: Run) -> float:
     """The work allowed without a limit: about a second at 100,000 pairs, ten at 5 million."""
+    size = _searched_pairs(run)
+    return max(1e8, 4.5e5 * size**0.55, 400 * size)
+
+
+def _searched_pairs(run: Run) -> int:
     problem = run.problem
-    size = problem.n_pairs + problem.n_players * (20 if problem.table.shared else 1)
-    return max(1e8, 6e5 * size**0.55, 500 * size)
+    return problem.n_pairs * (TAKERS_SAMPLED if problem.table.shared else 1) + problem.n_players
+
+
+def _seconds_to_set_up_lifts(run: Run) -> float:
+    return SETUP_PER_PAIR * _searched_pairs(run) / WORK_PER_SECOND
 
 
 def _budget(run: Run, share: float) -> Budget:
     if run.settings.time_limit is not None:
         seconds = run.budget.seconds_left
-        too_short = (1 - share) * seconds * WORK_PER_SECOND < SETUP_PER_PAIR * run.problem.n_pairs
+        too_short = (1 - share) * seconds < _seconds_to_set_up_lifts(run)
         return run.budget.part(seconds=seconds if too_short else share * seconds)
     return run.budget.part(work=default_work(run) if run.settings.gap is None else None)
 
@@ -105,16 +119,12 @@ def _tasks(run: Run, market: Market, pool: ThreadPoolExecutor) -> list[Task]:
 
 def _raise_the_others(run: Run, work_so_far: int) -> None:
     """A small share of the effort, so that one hopeless player does not hold the rest down."""
-    setup_seconds = SETUP_PER_PAIR * run.problem.n_pairs / WORK_PER_SECOND
-    if (
-        run.problem.n_players == 1
-        or run.budget.exhausted
-        or run.budget.seconds_left < setup_seconds
-    ):
+    has_time = run.budget.seconds_left > _seconds_to_set_up_lifts(run)
+    if run.problem.n_players == 1 or run.budget.exhausted or not has_time:
         return
     share = SHARE_FOR_THE_OTHERS["max-min"]
     work = max(
-        share * work_so_far, min(200_000 + 3000 * run.problem.n_pairs, default_work(run) / 8)
+        share * work_so_far, min(200_000 + 2000 * _searched_pairs(run), default_work(run) / 8)
     )
     uses_up_time = run.settings.time_limit is not None and not run.gap_is_closed
     budget = run.budget.part(work=None if uses_up_time else work)
@@ -134,5 +144,7 @@ def _raise_the_others(run: Run, work_so_far: int) -> None:
 def _raise_level_by_level(run: Run) -> None:
     exact = run.settings.gap == 0 or run.settings.time_limit is not None
     budget = run.budget.part(work=None if exact else default_work(run))
+    if budget.seconds_left < _seconds_to_set_up_lifts(run):
+        return
     tasks = [LiftTask(run), LevelTask(run)]
     run_rounds(run, tasks, budget, lambda: run.levels_proved == run.problem.n_players)

@@ -198,9 +198,12 @@ class BottleneckTask(Task):
             self.proof, ascent.proof = widen(run.problem, self.group, ascent.proof), None
             self.last_epoch = max(self.last_epoch, ascent.epoch)
         hopeless = ascent.estimate > ascent.bound + 0.5 * (ascent.bound - ascent.low)
-        if ascent.is_done or (ascent.epoch > FIRST_GROUP_EPOCH and hopeless) or (ascent.epoch > self.last_epoch and len(self.group.players) > LARGEST_GROUP_SEARCHED):
+        hopeless &= ascent.epoch > FIRST_GROUP_EPOCH
+        spent = ascent.epoch > self.last_epoch
+        too_large = len(self.group.players) > LARGEST_GROUP_SEARCHED
+        if ascent.is_done or hopeless or (spent and too_large):
             self.group = None
-        elif ascent.epoch > self.last_epoch:
+        elif spent:
             level = run.problem.above(run.best.level)
             targets = self.group.problem.targets_above(level)
             self.tree = branch_and_bound(self.group.problem, targets, ascent.prices), level

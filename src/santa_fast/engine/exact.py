@@ -39,8 +39,7 @@ def solve_exact(run: Run) -> None:
         _close_the_gap(run)
     # What is left is the same as there: the players above the worst-off, and the leftovers.
     solve_auto(run)
-    if run.is_optimal:
-        run.guarantee = 1.0
+    run.guarantee = 1.0 if run.is_optimal else None
 
 
 def _close_the_gap(run: Run) -> None:

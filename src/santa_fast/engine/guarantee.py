@@ -43,9 +43,8 @@ FALL_BACKS = (
 )
 
 
-def inherit_guarantee(run: Run) -> None:
+def inherit_guarantee(run: Run, known: Classes | None) -> None:
     """Claim the best ratio that value and bound meet, first running its method if they do not."""
-    known = _classes(run.instance)
     if known is None:
         return
     for row in FALL_BACKS:
@@ -59,7 +58,7 @@ def inherit_guarantee(run: Run) -> None:
             return
 
 
-def _classes(instance: Instance) -> Classes | None:
+def classes_of(instance: Instance) -> Classes | None:
     if instance.limits:
         return None
     table = instance._table

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from santa_fast._core.arrays import Floats
@@ -13,7 +15,7 @@ from santa_fast.reduced.leftovers import with_leftovers
 from santa_fast.reduced.problem import Holding, Level, Problem
 
 SLACK = 0.03
-QUANTILES = (0.5, 0.1, 0.8, 0.02, 0.3, 1.0)
+QUANTILES = (0.25, 0.04, 0.5, 0.01, 0.1, 0.8, 0.0, 1.0)
 FIRST_CHAIN = 6
 LONGEST_CHAIN = 4000
 
@@ -41,12 +43,20 @@ class Lifter:
         problem, kernel = self.problem, self.walker.kernel
         levels = problem.levels(self.walker.utilities)
         ranked = np.argsort(levels, kind="stable").astype(np.int32)
+        # A player who has all that she could get must not hold the level down.
+        ranked = ranked[(self.walker.ledger.utilities < self.reach)[ranked]]
+        if len(ranked) == 0:
+            self.fruitless_sweeps = len(QUANTILES)
+            budget.charge(50_000)
+            return
         rank = int(QUANTILES[self.sweeps % len(QUANTILES)] * (len(ranked) - 1))
         level = levels[ranked[rank]].item()
-        ahead = 0.3 * self.random.random() ** 3 * max(abs(level), levels[ranked[-1]].item() - level)
+        ahead = 0.2 * self.random.random() ** 4 * max(abs(level), levels[ranked[-1]].item() - level)
         goals = np.minimum(problem.targets_above(level + problem.whole(ahead)), self.reach)
         below = ranked[(self.walker.ledger.utilities < goals)[ranked]]
-        lifted = kernel.lift(below, goals, self.chain, budget)
+        # The fewer are below, the longer each may search.
+        chain = min(self.chain * math.isqrt(4 * len(levels) // (len(below) + 1) + 1), LONGEST_CHAIN)
+        lifted = kernel.lift(below, goals, chain, budget)
         budget.charge(50_000 + 100 * problem.n_players)
         self.fruitless_sweeps = 0 if lifted else self.fruitless_sweeps + 1
         self.sweeps += 1

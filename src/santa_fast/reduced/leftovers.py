@@ -19,15 +19,8 @@ def with_leftovers(problem: Problem, holding: Holding) -> Holding:
     utilities = problem.utilities(holding)
     if not problem.table.shared:
         held = problem.mask(holding)
-        hand_out(
-            problem.flat,
-            problem.columns,
-            held.view(np.uint8),
-            spare,
-            room,
-            utilities,
-            problem.shares,
-        )
+        stock = (held.view(np.uint8), spare, room, utilities)
+        hand_out(problem.flat, problem.columns, *stock, problem.shares, len(holding.pairs) == 0)
         return problem.holding(held)
     table = problem.table
     spare = np.minimum(spare[table.item], problem.n_players) * (table.value > 0)

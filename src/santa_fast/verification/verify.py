@@ -35,6 +35,7 @@ def verify(instance: Any, result: Any) -> Verified:
     instance = as_instance(instance)
     if not hasattr(result, "allocation"):
         return _verify_bound(instance, result)
+    _check_names(instance, result)
     value = check_value(instance, result, *check_allocation(instance, result.allocation))
     proved = check_certificate(instance, result.certificate)
     claimed = exact("upper_bound", result.upper_bound)
@@ -53,6 +54,15 @@ def verify(instance: Any, result: Any) -> Verified:
                 f"and its bound {result.upper_bound}"
             )
     return Verified(value, proved)
+
+
+def _check_names(instance: Instance, result: Any) -> None:
+    """Everything else goes by position, so where both sides have names they must agree."""
+    for names, claimed in ((instance._players, result.players), (instance._items, result.items)):
+        if names.given and not isinstance(claimed, range) and tuple(claimed) != names.labels:
+            raise VerificationError(
+                f"the result's {names.kind}s are not the instance's, in the same order"
+            )
 
 
 def _verify_bound(instance: Instance, bound: Any) -> Verified:

@@ -1,0 +1,48 @@
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from santa_fast.cli.main import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+@pytest.fixture(autouse=True)
+def _in_a_copy(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
+)
+def test_the_python_examples_run(page):
+    names = {}
+    exec(compile("\n".join(blocks(page, "python")), page, "exec"), names)
+    assert "sf" in names
+
+
+def test_the_readmes_commands_run():
+    text = "\n".join(blocks(PAGES[0], "sh")).replace("\\\n", "")
+    commands = re.findall(r"santa-fast ([^#\n]*)", text)
+    assert [main(shlex.split(command)) for command in commands] == [0] * 5
+
+
+def test_the_reviewer_example_runs():
+    names = runpy.run_path("examples/reviewers.py")
+    assert (names["result"].allocation.sum(axis=1) == 3).all()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\(([^)#:]+)[#)]", page.read_text("utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
