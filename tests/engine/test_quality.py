@@ -64,6 +64,11 @@ def test_equal_values_are_solved_by_flow():
     assert sf.verify(values, sf.solve(values)) == sf.Verified(20, 20)
 
 
+def test_too_few_items_give_a_bound_at_once_even_with_long_rows_of_ties():
+    values = np.random.default_rng(0).integers(1, 121, (80, 1600))
+    assert sf.verify(values, sf.solve(values, gap=0.2)).upper_bound <= 20 * 120
+
+
 def test_a_small_bottleneck_in_a_large_instance_is_found():
     core = np.random.default_rng(1).integers(50, 200, (5, 14))
     values = sparse.block_diag([sparse_values(1500), sparse.csr_array(core)], format="csr")

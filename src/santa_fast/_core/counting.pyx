@@ -12,7 +12,7 @@ def short_totals(Flat flat, const i64[::1] targets):
 
     Returns how many such totals each player has, which is the number of items she needs, and all
     the totals by player. Only positive values count. Rows must be CSR.
-    Beyond 2**53 values are ordered approximately, so prove what follows from this before use.
+    Beyond 2**53 values are ordered only approximately.
     """
     cdef i32[::1] needs = np.zeros(flat.n_players, np.int32)
     cdef i32[::1] heap = np.empty(flat.longest_row + 1, np.int32)

@@ -54,7 +54,7 @@ def solve_auto(run: Run) -> None:
 def default_work(run: Run) -> float:
     """The work allowed without a limit: about a second at 100,000 pairs, ten at 5 million."""
     size = _searched_pairs(run)
-    return max(1e8, 4.5e5 * size**0.55, 400 * size)
+    return max(1e8, 1.2e6 * size**0.48, 300 * size)
 
 
 def _searched_pairs(run: Run) -> int:

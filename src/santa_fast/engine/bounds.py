@@ -37,6 +37,7 @@ class FlowTask(Task):
         self.flow: ParametricFlow | None = None
         self.proof: Proof | None = None
         self.is_done = False
+        self.turn = 300.0 * run.problem.n_pairs  # the first prices are usually nearly as good
 
     def weight(self) -> float:
         return 0 if self.is_done else 0.2 * self.freshness
@@ -68,7 +69,7 @@ class CountTask(Task):
         super().__init__(run)
         self.served: Level = run.best.level  # everyone can have enough items to pass this level
         self.proof: Proof | None = None
-        self.turn = 100.0 * run.problem.n_pairs  # it seldom helps, so the others go first
+        self.turn = 1000.0 * run.problem.n_pairs  # it seldom helps, so the others go first
 
     def weight(self) -> float:
         return 0.1 * (self.served < self.run.problem.below(self.run.certified.level))

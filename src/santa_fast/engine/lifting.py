@@ -10,7 +10,7 @@ from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
 from santa_fast.engine.walker import Walker
 from santa_fast.model.structure import item_worth
-from santa_fast.reduced.assignment import SCHEDULES, AssignmentEstimate
+from santa_fast.reduced.assignment import SCHEDULES, WARM_UP, AssignmentEstimate
 from santa_fast.reduced.leftovers import with_leftovers
 from santa_fast.reduced.problem import Holding, Level, Problem
 
@@ -78,5 +78,5 @@ def _prices(problem: Problem, level: Level, budget: Budget) -> Floats:
     if problem.table.shared or not 200 <= problem.n_pairs <= 1_000_000:
         return item_worth(problem.table).astype(np.float64)
     estimate = AssignmentEstimate(problem, 2 * abs(level) + 1)
-    estimate.improve(SCHEDULES[-1], budget)
+    estimate.improve(WARM_UP + SCHEDULES[-1], budget)
     return estimate.prices

@@ -9,17 +9,17 @@ import numpy as np
 
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
-from santa_fast.engine.rounds import WORK_PER_SECOND, threads
-from santa_fast.reduced.assignment import SCHEDULES, AssignmentEstimate
+from santa_fast.engine.rounds import threads
+from santa_fast.reduced.assignment import SCHEDULES, WARM_UP, AssignmentEstimate
 from santa_fast.reduced.feasibility import meet_lower_limits
-from santa_fast.reduced.flow_bounds import count_items, level_of_total_count
+from santa_fast.reduced.flow_bounds import count_items, refute_by_count
 from santa_fast.reduced.leftovers import with_leftovers
 from santa_fast.reduced.problem import Holding, Level, Problem
 from santa_fast.reduced.proof import Proof, certify
 from santa_fast.reduced.run import Run
 
-WORK_PER_PAIR_AND_SWEEP = 12
-SHARE_FOR_SWEEPS = 0.12
+SHARE_FOR_SWEEPS = 0.2
+PAIRS_PER_SWEEP = 30  # a tiny problem is solved sooner without accurate prices
 FEWEST_PAIRS_FOR_THREADS = 20_000
 
 
@@ -79,7 +79,7 @@ def open_market(run: Run, budget: Budget, counting: bool = True) -> Market:
         run.prove(_certify_near(problem, prices, bound, run.bound.level, budget))
         return Market(prices, bound)
     estimate = AssignmentEstimate(problem, run.bound.level)
-    estimate.improve(_affordable_sharpness(problem, budget), budget)
+    _sweep(estimate, budget)
     rounding, proving = budget.part(), budget.part()
 
     def allocate() -> Holding | None:
@@ -88,12 +88,11 @@ def open_market(run: Run, budget: Budget, counting: bool = True) -> Market:
 
     def prove() -> Proof | None:
         known = run.bound.level
-        ceiling = min(known, problem.whole(estimate.bound))
-        counted = level_of_total_count(problem, ceiling) if counting else ceiling
-        if counted < ceiling:
-            ones = (problem.copies < problem.takers).astype(np.int64)
-            return certify(problem, ones, counted, proving)
-        return _certify_near(problem, estimate.prices, estimate.bound, known, proving)
+        ceiling = problem.whole(min(estimate.best_bound, known))
+        counted = refute_by_count(problem, ceiling) if counting else None
+        return counted or _certify_near(
+            problem, estimate.best_prices, estimate.best_bound, known, proving
+        )
 
     with threads(run) as pool:
         side_by_side = run.settings.threads > 1 and problem.n_pairs > FEWEST_PAIRS_FOR_THREADS
@@ -106,13 +105,18 @@ def open_market(run: Run, budget: Budget, counting: bool = True) -> Market:
     return Market(estimate.prices, estimate.bound)
 
 
-def _affordable_sharpness(problem: Problem, budget: Budget) -> tuple[int, ...]:
-    """The longest schedule of sweeps that takes a small share of the budget."""
-    work = SHARE_FOR_SWEEPS * min(budget.work_left, WORK_PER_SECOND * budget.seconds_left)
-    sweeps = min(work / (WORK_PER_PAIR_AND_SWEEP * (problem.n_pairs + 1)), problem.n_pairs / 20)
+def _sweep(estimate: AssignmentEstimate, budget: Budget) -> None:
+    """Warm up, and then run the longest schedule that takes a small share of the budget."""
+    problem, work, seconds = estimate.problem, budget.work_left, budget.seconds_left
+    if not estimate.improve(WARM_UP, budget):
+        return
+    used = (work - budget.work_left) / work
+    if math.isfinite(seconds):
+        used = max(used, 1 - budget.seconds_left / seconds)
+    sweeps = min(SHARE_FOR_SWEEPS * len(WARM_UP) / used, problem.n_pairs / PAIRS_PER_SWEEP)
     if problem.has_size_limits:
         sweeps = 0  # the sweeps ignore sizes, so accuracy would be wasted
-    return next((plan for plan in SCHEDULES if len(plan) <= sweeps), SCHEDULES[-1])
+    estimate.improve(next((s for s in SCHEDULES if len(s) <= sweeps), SCHEDULES[-1]), budget)
 
 
 def _certify_near(

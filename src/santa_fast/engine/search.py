@@ -15,7 +15,7 @@ from santa_fast.reduced.run import Run
 
 # Arguments of `Walker.set_heat`, tried in turn while the search is stuck.
 TEMPERS = ((1, 1, 0), (1.5, 0.3, 1), (0.4, 0.3, 0), (1, 4, 1), (3, 1, 2), (0.2, 1, 1))
-FIRST_STRIDE = 0.35
+FIRST_STRIDE = 0.6
 SMALLEST_STRIDE = 0.005
 STALLS_PER_RESTART = 4
 EFFORT_PER_SETUP = 8

@@ -18,6 +18,7 @@ BASE_WIDTH = 24
 WIDTH_PER_ITEM = 4
 SHORTEST_ROW_CUT = 80
 CORE_WIDTH = 5
+LARGEST_EFFECTIVE_BUNDLE = 6  # a turn changes only a few items, however many are held
 
 
 class Walker:
@@ -56,7 +57,7 @@ class Walker:
         With much to spare in each bundle it pays to move boldly and take few items from others.
         With little, bundles must be thrifty. `push` scales the penalty and `churn` the price steps.
         """
-        heat = slack * self.bundle_size
+        heat = slack * min(self.bundle_size, LARGEST_EFFECTIVE_BUNDLE)
         limited = self.excerpt.problem.has_size_limits
         rise = churn * min(max(0.12 * heat, 0.008 if limited else 0.001), 0.02)
         self.kernel.set_temper(

@@ -11,20 +11,23 @@ from santa_fast._core.budget import Budget
 from santa_fast._core.weights import Balancer
 from santa_fast.reduced.problem import Holding, Level, Problem
 
-# Schedules from the longest down. Sweep k shares each item by the power 2**schedule[k] of the bids.
-SHARPNESS = (1, 1, 2, 3, 3, 4, 4, 5, 5, 5, 6, 6, 6, 6)
+# A sweep shares each item by the power 2**sharpness of the bids. The first two only set the scale.
+WARM_UP = (2, 2)
 SCHEDULES = (
-    SHARPNESS,
-    (1, 1, 2, 3, 4, 4, 5, 5, 5),
-    (2, 2, 3, 3, 4, 4),
-    (2, 2, 3, 3),
+    (2, 3, 3, 4, 4, 5, 5, 5, 6, 6, 6, 6),
+    (3, 3, 4, 4, 5, 5, 5, 5),
+    (3, 3, 4, 4, 5, 5),
+    (3, 3, 4, 4),
+    (3, 3),
 )
+SHARPNESS = WARM_UP + SCHEDULES[0]
 
 
 class AssignmentEstimate:
     """`prices` imply that no allocation is above `bound`, give or take rounding. Rows must be CSR.
 
-    Values are capped at `ceiling`, or at the least bound implied so far.
+    `best_prices` and `best_bound` are those of the sweep with the least bound. Values are capped at
+    `ceiling`, or at that bound.
     """
 
     def __init__(self, problem: Problem, ceiling: Level) -> None:
@@ -33,7 +36,10 @@ class AssignmentEstimate:
         self._caps = self._needs(ceiling)
         self._sweeps = 0
         reach = np.abs(problem.best_utilities - problem.offset) + 1.0
+        if problem.worth is not None:
+            reach[:] = reach.max()  # values are comparable already, and equal weights often optimal
         self._balancer = Balancer(problem.flat, 1 / reach)
+        self.best_bound, self.best_prices = np.inf, np.zeros(problem.n_items)
         self.prices = np.zeros(problem.n_items)
 
     def _needs(self, level: float) -> Floats:
@@ -51,6 +57,8 @@ class AssignmentEstimate:
             total_share = (weights * problem.shares).sum()
             supply = (self.prices * np.minimum(problem.copies, problem.takers)).sum()
             self.bound = float((supply + (weights * problem.offset).sum()) / total_share)
+            if self.bound < self.best_bound:
+                self.best_bound, self.best_prices = self.bound, self.prices
             self._reached = self._ceiling = min(self._ceiling, self.bound)
             if self._sweeps > 2:
                 mean = (weights * (balancer.utilities + problem.offset)).sum() / total_share

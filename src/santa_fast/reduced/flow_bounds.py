@@ -10,11 +10,14 @@ from santa_fast._core.arrays import Bools, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.counting import short_totals
 from santa_fast._core.flow import push_relabel
-from santa_fast.model.structure import item_worth
 from santa_fast.model.table import row_sums
 from santa_fast.reduced.problem import Holding, Level, Problem
+from santa_fast.reduced.proof import Proof
 
 FLOW_BOUND = 2.0**61
+EXACTLY_ORDERED = 1 << 53
+# At equal prices the checker keeps one partial bundle of each size, for each pair of a row.
+CHECKED_STEPS = 1 << 20
 
 
 class Count(NamedTuple):
@@ -43,26 +46,31 @@ def count_items(problem: Problem, level: Level, budget: Budget) -> Count | None:
     return Count(problem.holding(flow > 0), cut[1] if cut[0].any() else None)
 
 
-def level_of_total_count(problem: Problem, ceiling: Level) -> Level:
-    """The level above which the players need more items than there are, or `ceiling` if higher."""
-    supply = int(np.minimum(problem.copies, problem.takers).sum())
+def refute_by_count(problem: Problem, ceiling: Level) -> Proof | None:
+    """A proof below `ceiling`, if there the players need more items than exist: all cost 1."""
+    table, offered = problem.table, problem.takers > 0
+    supply = int(problem.copies[offered].sum())
     needs, totals = short_totals(problem.flat, problem.targets_at(ceiling))
-    if len(totals) <= supply:
-        return ceiling
-    totals += problem.offset.repeat(needs)
-    levels = totals if problem.entitlements is None else totals / problem.entitlements.repeat(needs)
-    level: Level = np.partition(levels, supply)[supply].item()
-    return level
+    checkable = problem.flat.longest_row * int(needs.max()) <= CHECKED_STEPS
+    if len(totals) <= supply or not checkable or table.value.max(initial=0) >= EXACTLY_ORDERED:
+        return None
+    owners = np.arange(problem.n_players).repeat(needs)
+    totals += problem.offset[owners]
+    levels = totals if problem.entitlements is None else totals / problem.entitlements[owners]
+    targets = problem.targets_above(np.partition(levels, supply)[supply].item())
+    floors = np.bincount(owners[totals < (targets + problem.offset)[owners]], None, len(needs))
+    if floors.sum() <= supply:
+        return None
+    hints = np.zeros((problem.n_players, 3), np.int64)
+    return Proof(targets, offered.astype(np.int64), floors.astype(np.int64), hints)
 
 
 def restricted_worth(problem: Problem) -> Ints | None:
     """Each item's one value, if the problem is restricted and its flows cannot overflow."""
-    table = problem.table
-    worth = item_worth(table)
-    supply = worth * np.minimum(problem.copies, problem.takers).astype(np.float64)
-    if supply.sum() >= FLOW_BOUND / 2 or not np.array_equal(worth[table.item], table.value):
+    if problem.worth is None:
         return None
-    return worth
+    supply = problem.worth * np.minimum(problem.copies, problem.takers).astype(np.float64)
+    return problem.worth if supply.sum() < FLOW_BOUND / 2 else None
 
 
 class ParametricFlow:

@@ -13,6 +13,7 @@ import numpy as np
 
 from santa_fast._core.arrays import SUM_BOUND, Bools, Floats, Indices, Ints
 from santa_fast._core.flat import Columns, Flat
+from santa_fast._core.one_value import one_value_each
 from santa_fast._core.pricing import best_utilities
 from santa_fast.model.lazy import lazy
 from santa_fast.model.table import Table
@@ -85,6 +86,13 @@ class Problem:
     def best_utilities(self) -> Ints:
         """The most that each player can have, were she alone."""
         return best_utilities(self.flat) + self.offset
+
+    @lazy
+    def worth(self) -> Ints | None:
+        """Each item's one value, if every pair is wanted and the problem is restricted."""
+        if self.table.value.min(initial=1) <= 0:
+            return None
+        return one_value_each(self.table.item, self.table.value, self.n_items)
 
     @lazy
     def shares(self) -> Floats:
