@@ -10,7 +10,15 @@ class PriceSearch:
     @property
     def turns_taken(self) -> Indices: ...
     def set_temper(
-        self, penalty: float, tabu: float, rise: float, flat_rise: float, swell: float, width: int
+        self,
+        penalty: float,
+        flat_penalty: float,
+        tabu: float,
+        rise: float,
+        flat_rise: float,
+        swell: float,
+        width: int,
+        knapsack_share: float,
     ) -> None: ...
     def aim(self, targets: Ints) -> None: ...
     def settle(self, budget: Budget) -> bool: ...

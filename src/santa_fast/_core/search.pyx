@@ -28,9 +28,7 @@ cdef enum:
     NOISE_OFFSETS = 1024
     FEWEST_ITEMS_TO_PREFETCH = 30000
 
-cdef double KNAPSACK_SHARE = 0.01  # of turns; the knapsack sees bundles that exchanges cannot
 cdef float JITTER = 0.1  # the relative noise in a penalty
-cdef float OWN_PRICE_SHARE = 0.2  # how much an item's own price adds to its penalty
 cdef float HIGHEST_PRICE = 1e20
 cdef float LOWEST_TYPICAL_PRICE = 1e-15
 
@@ -59,7 +57,7 @@ cdef class PriceSearch:
     cdef i32 n_idle
     cdef float typical
 
-    cdef float penalty, rise, flat_rise, swell, tabu
+    cdef float penalty, flat_penalty, rise, flat_rise, swell, tabu, knapsack_share
     cdef i32 width
 
     def __init__(self, Flat flat, Columns columns, Ledger ledger, u64 seed):
@@ -84,16 +82,19 @@ cdef class PriceSearch:
         return np.asarray(self.turns)
 
     def set_temper(
-        self, float penalty, float tabu, float rise, float flat_rise, float swell, i32 width
+        self, float penalty, float flat_penalty, float tabu, float rise, float flat_rise,
+        float swell, i32 width, float knapsack_share,
     ):
-        """Taking an item costs `penalty` x the row's typical price, and 1 + `tabu` times that if
-        the player has just lost it. Its price then grows by `rise` x (itself + `flat_rise` x the
-        typical price). A turn raises the whole row by the share `swell`, which steers the search
-        out of a crowded region without blurring single prices. `width` sizes the exchange's core.
+        """Taking an item costs `penalty` x its price + `flat_penalty` x the row's typical price,
+        and 1 + `tabu` times that if the player has just lost it. Its price then grows by `rise` x
+        (itself + `flat_rise` x the typical price). A turn raises the whole row by the share
+        `swell`, which steers the search out of a crowded region without blurring single prices.
+        `width` sizes the exchange's core. A share of the turns goes to the knapsack instead, which
+        is slower but sees bundles that exchanges cannot.
         """
-        self.penalty, self.tabu = penalty, tabu
+        self.penalty, self.flat_penalty, self.tabu = penalty, flat_penalty, tabu
         self.rise, self.flat_rise, self.swell = rise, flat_rise, swell
-        self.width = max(min(width, MAX_CORE), 2)
+        self.width, self.knapsack_share = max(min(width, MAX_CORE), 2), knapsack_share
 
     def aim(self, const i64[::1] targets):
         cdef i32 p
@@ -220,7 +221,7 @@ cdef class PriceSearch:
         self.steps += 1
         self.turns[p] += self.turns[p] < 0x7FFFFFFF
         self.quote(p, start, n)
-        if n and random_fraction(&self.random) >= KNAPSACK_SHARE and self.exchange.solve(
+        if n and random_fraction(&self.random) >= self.knapsack_share and self.exchange.solve(
             &self.flat.value[start], n, self.target[p], fewest, most, self.width, &self.random
         ):
             work += self.exchange.work
@@ -254,7 +255,7 @@ cdef class PriceSearch:
         cdef i32* cost = &self.exchange.cost[0]
         cdef i32 i, n_held = 0, n_idle = 0
         cdef float total = 0, largest = LOWEST_TYPICAL_PRICE, scale, flat_penalty
-        cdef float penalty = self.penalty * OWN_PRICE_SHARE, jitter = JITTER, one = 1
+        cdef float penalty = self.penalty, jitter = JITTER, one = 1
         cdef Stock stock
         cdef bint held
         for i in range(n):
@@ -274,7 +275,7 @@ cdef class PriceSearch:
             harm[self.lost[p] - start] *= 1 + self.tabu
         self.exchange.n_held, self.n_idle = n_held, n_idle
         self.typical = max(total / max(n, 1), LOWEST_TYPICAL_PRICE)
-        flat_penalty = self.penalty * self.typical
+        flat_penalty = self.flat_penalty * self.typical
         scale = (1 + jitter) * (1 + self.tabu) * (penalty * largest + flat_penalty)
         scale = (COST_BOUND // 2) / (largest + scale)
         for i in range(n):

@@ -135,7 +135,7 @@ class BottleneckTask(Task):
     def __init__(self, run: Run, search: SearchTask) -> None:
         super().__init__(run)
         self.search = search
-        self.groups = 0
+        self.groups, self.groups_at_gain = 0, 1
         self.group: Group | None = None
         self.ascent: PriceAscent | None = None
         self.tree: tuple[BranchAndBound, Level] | None = None
@@ -148,7 +148,10 @@ class BottleneckTask(Task):
         idle = self.group is None and self.search.trouble is None
         if idle or run.certified.level <= run.problem.above(run.best.level):
             return 0
-        return (0.2 if run.problem.n_players <= FEW_PLAYERS else 4) * self.freshness**3 + 0.02
+        if run.problem.n_players <= FEW_PLAYERS:
+            return 0.2 * self.freshness**2 + 0.02
+        fruitless = min(max(self.groups - self.groups_at_gain, 0), 9)
+        return 4 * self.freshness**3 * 0.15**fruitless + 0.03
 
     def work(self, budget: Budget) -> None:
         while not budget.exhausted and self.refuted is None:
@@ -197,6 +200,7 @@ class BottleneckTask(Task):
         ascent.advance(budget)
         if ascent.proof is not None:
             self.proof, ascent.proof = widen(run.problem, self.group, ascent.proof), None
+            self.groups_at_gain = self.groups
             self.last_epoch = max(self.last_epoch, ascent.epoch)
         hopeless = ascent.estimate > ascent.bound + 0.5 * (ascent.bound - ascent.low)
         hopeless &= ascent.epoch > FIRST_GROUP_EPOCH

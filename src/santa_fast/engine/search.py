@@ -9,12 +9,21 @@ import numpy as np
 from santa_fast._core.arrays import Floats, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast.engine.rounds import Task
-from santa_fast.engine.walker import Walker
+from santa_fast.engine.walker import Temper, Walker
 from santa_fast.reduced.problem import Holding, Level
 from santa_fast.reduced.run import Run
 
-# Arguments of `Walker.set_heat`, tried in turn while the search is stuck.
-TEMPERS = ((1, 1, 0), (1.5, 0.3, 1), (0.4, 0.3, 0), (1, 4, 1), (3, 1, 2), (0.2, 1, 1))
+# Tried in turn while the search is stuck.
+TEMPERS = (
+    Temper(),
+    Temper(push=1.3, churn=0.3, extra_width=1),
+    Temper(push=0.3, churn=0.7, knapsack_share=1),
+    Temper(push=0.4, churn=0.3, lean=0.3),
+    Temper(churn=4, extra_width=1),
+    Temper(push=0.05, churn=0.3, knapsack_share=1),
+    Temper(push=2.5, extra_width=2, lean=-0.5),
+    Temper(push=0.2, extra_width=1),
+)
 FIRST_STRIDE = 0.6
 SMALLEST_STRIDE = 0.005
 STALLS_PER_RESTART = 4
@@ -108,7 +117,7 @@ class SearchTask(Task):
         self._aimed = least + problem.whole(self._stride * (bound - least))
         afforded = max(self.afforded, bound)
         slack = (afforded - self._aimed) / max(abs(afforded), abs(self._aimed))
-        walker.set_heat(slack, *TEMPERS[self._temper % len(TEMPERS)])
+        walker.set_heat(slack, TEMPERS[self._temper % len(TEMPERS)])
         walker.kernel.aim(problem.targets_above(self._aimed))
         self._effort_on_target, self._fewest_waiting = 0, walker.kernel.n_waiting
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from santa_fast._core.arrays import Floats, Ints
@@ -21,6 +23,20 @@ CORE_WIDTH = 5
 LARGEST_EFFECTIVE_BUNDLE = 6  # a turn changes only a few items, however many are held
 
 
+class Temper(NamedTuple):
+    """Departures from the usual search: factors on the penalty and on the price steps, a wider
+    core, a leaning towards penalties in proportion to price, and the share of knapsack turns."""
+
+    push: float = 1
+    churn: float = 1
+    extra_width: int = 0
+    lean: float = 0
+    knapsack_share: float = 0.01
+
+
+USUAL_TEMPER = Temper()
+
+
 class Walker:
     """A search that starts from `holding`, with prices that are good near `level`."""
 
@@ -37,6 +53,7 @@ class Walker:
         largest = np.abs(prices).max(initial=0)
         prices = prices / largest if largest > 0 else np.ones(len(prices))
         self.bundle_size = max(len(holding.pairs) / problem.n_players, 1)
+        self.price_spread = float(prices.std() / np.abs(prices).mean()) if len(prices) else 0.0
         if problem.table.shared:
             takers = breadth * int(2 * BASE_WIDTH / self.bundle_size + WIDTH_PER_ITEM)
             self.excerpt = sample_identical(problem, takers, holding, random)
@@ -49,24 +66,28 @@ class Walker:
         self.kernel = PriceSearch(part.flat, part.columns, self.ledger, _seed(random))
         budget.charge(50_000 + 10 * part.n_pairs)
 
-    def set_heat(
-        self, slack: float, push: float = 1, churn: float = 1, extra_width: int = 0
-    ) -> None:
+    def set_heat(self, slack: float, temper: Temper = USUAL_TEMPER) -> None:
         """Suit the search to a target that is the share `slack` below the best conceivable.
 
         With much to spare in each bundle it pays to move boldly and take few items from others.
-        With little, bundles must be thrifty. `push` scales the penalty and `churn` the price steps.
+        With little, bundles must be thrifty.
         """
         heat = slack * min(self.bundle_size, LARGEST_EFFECTIVE_BUNDLE)
         limited = self.excerpt.problem.has_size_limits
-        rise = churn * min(max(0.12 * heat, 0.008 if limited else 0.001), 0.02)
+        penalty = temper.push * min(max(5 * heat, 0.06), 0.6)
+        rise = temper.churn * min(max(0.1 * heat, 0.008 if limited else 0.001), 0.02)
+        # Where small items abound, the loss of one is easily made up and should cost little.
+        by_price = 0 if limited else max(self.price_spread - 0.45, self.bundle_size / 40)
+        by_price = min(max(by_price + temper.lean, 0.15), 0.95)
         self.kernel.set_temper(
-            penalty=push * min(max(4 * heat, 0.05), 0.5),
+            penalty=penalty * by_price,
+            flat_penalty=penalty * (1 - by_price),
             tabu=min(2 * heat, 0.3),
             rise=rise,
             flat_rise=1.0 if limited else 0.05,
             swell=0.1 * rise if limited else 0,
-            width=CORE_WIDTH + extra_width,
+            width=CORE_WIDTH + temper.extra_width,
+            knapsack_share=temper.knapsack_share,
         )
 
     @property
