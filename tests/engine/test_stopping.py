@@ -1,3 +1,4 @@
+import gc
 import multiprocessing
 import signal
 import sys
@@ -9,6 +10,7 @@ import pytest
 from support.cases import sparse_values
 
 import santa_fast as sf
+from santa_fast.reduced.ascent import PriceAscent
 
 HARD = sparse_values(300, items_each=3, restricted=True)
 
@@ -127,3 +129,13 @@ def test_it_works_after_a_fork():
 def test_bad_arguments_are_named(arguments):
     with pytest.raises(sf.InvalidOption, match=next(iter(arguments)).removesuffix("s")):
         sf.solve([[1]], **arguments)
+
+
+def test_a_solve_leaves_no_kernel_behind_in_a_reference_cycle():
+    gc.collect()
+    gc.disable()
+    try:
+        sf.solve(HARD, gap=0.03)
+        assert not [kept for kept in gc.get_objects() if isinstance(kept, PriceAscent)]
+    finally:
+        gc.enable()

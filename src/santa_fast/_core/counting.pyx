@@ -4,6 +4,7 @@ import numpy as np
 
 from santa_fast._core.flat cimport Flat
 from santa_fast._core.heap cimport sift_down
+from santa_fast._core.signals cimport heed_signals
 from santa_fast._core.types cimport i32, i64
 
 
@@ -19,9 +20,10 @@ def short_totals(Flat flat, const i64[::1] targets):
     cdef double[::1] key = np.empty(flat.longest_row + 1)
     cdef i64[::1] totals = np.empty(flat.n_pairs + <i64>flat.n_players, np.int64)
     cdef i32 p, i, start, size, count
-    cdef i64 total, n_totals = 0
+    cdef i64 total, n_totals = 0, next_check = 0
     with nogil:
         for p in range(flat.n_players):
+            heed_signals(flat.start[p], &next_check)
             start, size, total, count = flat.start[p], 0, 0, 0
             for i in range(flat.stop[p] - start):
                 key[i], heap[size] = -<double>flat.value[start + i], i

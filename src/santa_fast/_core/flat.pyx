@@ -4,7 +4,8 @@ import numpy as np
 
 cimport cython
 
-from santa_fast._core.types cimport i32, prefetch
+from santa_fast._core.signals cimport heed_signals
+from santa_fast._core.types cimport i32, i64, prefetch
 
 
 @cython.final
@@ -35,12 +36,15 @@ cdef class Columns:
         cdef i32 n_rows = len(indptr) - 1, n_pairs = indptr[n_rows], r, j, k, place
         cdef i32[::1] cursor = np.zeros(n_columns + <Py_ssize_t>2, np.int32)
         cdef i32[::1] pair = np.empty(n_pairs, np.int32), row = np.empty(n_pairs, np.int32)
+        cdef i64 next_check = 0
         with nogil:
             for k in range(n_pairs):
+                heed_signals(k, &next_check)
                 cursor[indices[k] + 2] += 1
             for j in range(n_columns):
                 cursor[j + 2] += cursor[j + 1]
             for r in range(n_rows):
+                heed_signals(<i64>n_pairs + indptr[r], &next_check)
                 for k in range(indptr[r], indptr[r + 1]):
                     if k < n_pairs - 32:
                         prefetch(&cursor[indices[k + 32] + 1])

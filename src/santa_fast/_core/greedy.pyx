@@ -7,6 +7,7 @@ import numpy as np
 
 from santa_fast._core.flat cimport Columns, Flat
 from santa_fast._core.heap cimport sift_down
+from santa_fast._core.signals cimport heed_signals
 from santa_fast._core.types cimport i32, i64, prefetch, u8
 
 
@@ -22,8 +23,10 @@ def hand_out(
     cdef double[::1] level = np.empty(flat.n_players + 1)
     cdef i32[::1] heap = np.empty(flat.n_players + 1, np.int32)
     cdef i32 j, k, p, first, size
+    cdef i64 next_check = 0
     with nogil:
         for j in range(flat.n_items):
+            heed_signals(columns.start[j], &next_check)
             if j + 8 < flat.n_items and spare[j + 8] > 0:
                 for k in range(columns.start[j + 8], columns.start[j + 9]):
                     prefetch(&flat.value[columns.pair[k]])

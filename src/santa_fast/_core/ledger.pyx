@@ -9,7 +9,8 @@ import numpy as np
 cimport cython
 
 from santa_fast._core.flat cimport Columns, Flat
-from santa_fast._core.types cimport i32
+from santa_fast._core.signals cimport heed_signals
+from santa_fast._core.types cimport i32, i64
 
 STOCK = np.dtype([("price", np.float32), ("spare", np.int32)])
 SEAT = np.dtype([("player", np.int32), ("pair", np.int32)])
@@ -21,6 +22,7 @@ cdef class Ledger:
     def __init__(self, Flat flat, Columns columns, const i32[::1] players, const i32[::1] pairs):
         """Start from an allocation within the limits on copies."""
         cdef i32 i
+        cdef i64 next_check = 0
         stock, first_seat = np.zeros(flat.n_items, STOCK), np.zeros(flat.n_items + 1, np.int32)
         stock["spare"] = np.minimum(flat.copies, np.diff(columns.starts))
         np.cumsum(stock["spare"], out=first_seat[1:])
@@ -33,6 +35,7 @@ cdef class Ledger:
         self.journal, self.n_journal = np.empty(JOURNAL_SIZE + 2 * flat.longest_row, SEAT), -1
         with nogil:
             for i in range(pairs.shape[0]):
+                heed_signals(i, &next_check)
                 self.take(players[i], pairs[i])
 
     @property

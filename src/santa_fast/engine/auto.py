@@ -6,7 +6,8 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 
 from santa_fast._core.budget import Budget
-from santa_fast.engine.bounds import AscentTask, BottleneckTask, CountTask, FlowTask
+from santa_fast.engine.bottleneck import BottleneckTask
+from santa_fast.engine.bounds import AscentTask, CountTask, FlowTask
 from santa_fast.engine.finish import FinishTask, can_finish
 from santa_fast.engine.guarantee import classes_of, inherit_guarantee
 from santa_fast.engine.leximin import LevelTask, LiftTask

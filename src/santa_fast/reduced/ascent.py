@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import weakref
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 
@@ -79,7 +80,9 @@ class PriceAscent:
 
     def advance(self, budget: Budget) -> None:
         """Work until the budget runs out, the epoch ends or the bound is done."""
-        self._budget, self._epoch = budget, self._epoch or self._run_epoch()
+        self._budget = budget
+        # Through a proxy, or the epoch would keep this object's arrays alive in a cycle.
+        self._epoch = self._epoch or PriceAscent._run_epoch(weakref.proxy(self))
         for _ in self._epoch:
             if self.is_done or budget.exhausted:
                 return
@@ -100,7 +103,7 @@ class PriceAscent:
             self._read_tally(level)
             self._budget.charge(PYTHON_WORK)
             yield
-        yield from self._certify()
+        yield from PriceAscent._certify(self)
 
     def _usable(self, level: float) -> Level:
         """The nearest level that would be worth refuting."""
