@@ -77,6 +77,12 @@ def test_a_small_bottleneck_in_a_large_instance_is_found():
     sf.verify(values, result)
 
 
+def test_the_certificate_catches_up_when_a_search_closes_the_gap():
+    rng = np.random.default_rng(0)
+    for values in rng.integers(1, 200, (10, 4, 8)):
+        assert sf.solve(values).certificate.upper_bound == sf.bound(values).upper_bound
+
+
 def test_no_wanted_item_is_left_over():
     values = sparse_values(200)
     result = sf.solve(sf.Instance(values, copies=2), gap=0.2)

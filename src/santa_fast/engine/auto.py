@@ -100,7 +100,7 @@ def raise_the_worst_off(run: Run, budget: Budget) -> None:
 
 def _catch_up_work(run: Run, budget: Budget) -> float:
     loose = relative_gap(run.best.value, run.certified.value) > LOOSE_CERTIFICATE
-    return budget.work / 2 + loose * min(100 * run.problem.n_pairs**2, 3e8)
+    return 3e6 + budget.work / 2 + loose * min(100 * run.problem.n_pairs**2, 3e8)
 
 
 def _tasks(run: Run, market: Market, pool: ThreadPoolExecutor) -> list[Task]:
