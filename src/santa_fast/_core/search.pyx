@@ -21,13 +21,15 @@ from santa_fast._core.flat cimport Columns, Flat
 from santa_fast._core.knapsack cimport Knapsack
 from santa_fast._core.ledger cimport NOT_HELD, Ledger, Seat, Stock
 from santa_fast._core.random cimport random_below, random_fraction
-from santa_fast._core.types cimport i32, i64, prefetch, u8, u64
+from santa_fast._core.types cimport SUM_BOUND, i32, i64, prefetch, u8, u64
 
 cdef enum:
     KNAPSACK_EFFORT = 256
+    MOST_DRAWS = 16
     NOISE_OFFSETS = 1024
     FEWEST_ITEMS_TO_PREFETCH = 30000
 
+cdef float FALL_PER_RISE = 2  # an item is offered to one player at a time, so it must bid faster
 cdef float JITTER = 0.1  # the relative noise in a penalty
 cdef float HIGHEST_PRICE = 1e20
 cdef float LOWEST_TYPICAL_PRICE = 1e-15
@@ -198,7 +200,7 @@ cdef class PriceSearch:
 
     cdef i64 serve(self) noexcept nogil:
         """One turn of the queue. Returns the work done."""
-        cdef i32 entry = self.dequeue(), j = entry - self.flat.n_players, first, n_takers
+        cdef i32 entry = self.dequeue(), j = entry - self.flat.n_players
         cdef i64 work
         if self.n_waiting > 2 and self.flat.n_items > FEWEST_ITEMS_TO_PREFETCH:
             self.prefetch_turns()
@@ -206,12 +208,24 @@ cdef class PriceSearch:
             return self.choose(entry) if self.is_short(entry) else 10
         if self.shortfall(j) <= 0:
             return 10
-        first, n_takers = self.columns.start[j], self.columns.start[j + 1] - self.columns.start[j]
-        work = self.choose(self.columns.row[first + random_below(&self.random, n_takers)])
+        work = self.choose(self.likely_taker(j))
         if self.shortfall(j) > 0:
-            self.move_price(j, -self.rise)
+            self.move_price(j, -FALL_PER_RISE * self.rise)
             self.enqueue(entry)
         return work
+
+    cdef i32 likely_taker(self, i32 j) noexcept nogil:
+        """Of a few of the item's takers drawn at random, the one who could best afford it."""
+        cdef i32 first = self.columns.start[j], n_takers = self.columns.start[j + 1] - first
+        cdef i32 _draw, k, p, best = self.columns.row[first + random_below(&self.random, n_takers)]
+        cdef i64 ease, most = -4 * SUM_BOUND
+        for _draw in range(random_below(&self.random, min(n_takers, MOST_DRAWS))):
+            k = first + random_below(&self.random, n_takers)
+            p, k = self.columns.row[k], self.columns.pair[k]
+            ease = self.flat.value[k] + self.ledger.utility[p] - self.target[p]
+            if ease > most and self.ledger.seat_of[k] == NOT_HELD:
+                best, most = p, ease
+        return best
 
     cdef i64 choose(self, i32 p) noexcept nogil:
         """Player p swaps her bundle for a cheap one that reaches her target."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -59,7 +60,7 @@ class Walker:
             self.excerpt = sample_identical(problem, takers, holding, random)
         else:
             self.excerpt = _shortlisted(problem, prices, holding, level, random, budget, breadth)
-        part, start = self.excerpt.problem, self.excerpt.inward(holding)
+        part, start = _without_unusable_copies(self.excerpt.problem), self.excerpt.inward(holding)
         assert start is not None
         self.ledger = Ledger(part.flat, part.columns, *start)
         self.ledger.prices[:] = prices
@@ -104,6 +105,15 @@ class Walker:
     def holding_from(self, seats: np.ndarray) -> Holding:
         taken = np.flatnonzero(seats[1] >= 0)
         return self.excerpt.outward(Holding(seats[0][taken], seats[1][taken]))
+
+
+def _without_unusable_copies(problem: Problem) -> Problem:
+    """Where the items' minimums nearly fill all bundles, no item can go far above its own."""
+    spare_room = int(problem.max_items.sum()) - int(problem.min_copies.sum())
+    if spare_room >= (problem.copies - problem.min_copies).max(initial=0):
+        return problem
+    usable = np.maximum(problem.min_copies + np.int64(spare_room), 1)
+    return replace(problem, copies=np.minimum(problem.copies, usable).astype(np.int32))
 
 
 def _seed(random: np.random.Generator) -> int:
