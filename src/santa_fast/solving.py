@@ -7,7 +7,6 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from santa_fast import arguments, methods
-from santa_fast.engine.auto import solve_auto
 from santa_fast.model.errors import Interrupted, InvalidOption
 from santa_fast.model.instance import as_instance
 from santa_fast.model.result import Progress, Result
@@ -71,7 +70,7 @@ def solve(
             run.adopt(warm_start(run.reduction, *arguments.start_pairs(instance, start)))
         chosen.load()(run, **(options or {}))
         if polish and method != "auto":
-            solve_auto(run)
+            methods.METHODS["auto"].load()(run)
         result = run.result()
     except KeyboardInterrupt:
         run.interrupted = True

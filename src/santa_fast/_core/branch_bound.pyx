@@ -80,6 +80,7 @@ cdef class BranchAndBound:
     cdef public bint may_pack
     cdef readonly i64 packings
     cdef Verdict verdict
+    cdef Budget family  # the root of the budget in use, which knows of Ctrl-C
 
     cdef readonly i64 nodes
 
@@ -110,8 +111,9 @@ cdef class BranchAndBound:
 
     def run(self, Budget budget):
         """Search on until there is a verdict or the budget runs out."""
+        self.family = budget if budget.root is None else budget.root
         with nogil:
-            while self.verdict == UNDECIDED and not budget.spend(self.advance()):
+            while self.verdict == UNDECIDED and not budget.spend(self.advance(budget)):
                 pass
         budget.raise_pending()
         return self.verdict
@@ -132,7 +134,7 @@ cdef class BranchAndBound:
         self.n_trail += 1
         self.propagated = False
 
-    cdef i64 advance(self) noexcept nogil:
+    cdef i64 advance(self, Budget budget) noexcept nogil:
         """One subgradient step at the current node, and what follows from it. Returns the work."""
         cdef i64 work = 100
         cdef bint alive = True
@@ -143,7 +145,9 @@ cdef class BranchAndBound:
             work += 5 * <i64>self.flat.n_pairs + 10 * <i64>self.n_goods
         if alive:
             self.round_prices()
-            alive = self.price_bundles(&work)
+            alive = self.price_bundles(&work, budget)
+        if self.family.cancelled:
+            return work  # the pass may be incomplete, so nothing follows from it
         self.packing_credit += <i64>(PACKING_SHARE * work)
         if self.nodes == 0:
             self.root_price[:] = self.price
@@ -228,7 +232,7 @@ cdef class BranchAndBound:
             self.price[j] = self.price[j] / largest if largest > 1e-200 else 0
             self.whole_price[j] = <i64>(self.price[j] * (PRICE_BOUND - 1))
 
-    cdef bint price_bundles(self, i64* work) noexcept nogil:
+    cdef bint price_bundles(self, i64* work, Budget budget) noexcept nogil:
         """Find every cheapest bundle, the demand and the slack. False if that cuts the node."""
         cdef i32 p, j
         cdef i64 floor
@@ -239,6 +243,8 @@ cdef class BranchAndBound:
                 self.most[j] if self.whole_price[j] > 0 else self.fewest[j]
             )
         for p in range(self.flat.n_players):
+            if p % 64 == 63 and budget.poll() and self.family.cancelled:
+                return False
             floor = self.floor[p] = self.price_player(p, work)
             if floor == SUM_BOUND:
                 return False

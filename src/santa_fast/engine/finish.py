@@ -13,6 +13,7 @@ from santa_fast.reduced.problem import Holding, Level, Problem
 from santa_fast.reduced.run import Run
 from santa_fast.reduced.subproblem import Excerpt, with_own_rows
 
+SECONDS_PER_PAIR = 5e-6
 MOST_PAIRS = 60_000
 MOST_PAIRS_WHEN_ASKED = 20_000_000
 
@@ -50,7 +51,9 @@ class FinishTask(Task):
         return with_own_rows(self.run.problem)
 
     def weight(self) -> float:
-        if self.run.is_optimal:
+        # A deadline does not cut a pass short, so none is begun that could overrun it.
+        pass_seconds = SECONDS_PER_PAIR * listed_pairs(self.run.problem)
+        if self.run.is_optimal or self.run.budget.seconds_left < pass_seconds:
             return 0
         return min(max(30 / listed_pairs(self.run.problem) ** 0.5, 0.02), 4)
 
