@@ -83,6 +83,10 @@ def test_the_certificate_catches_up_when_a_search_closes_the_gap():
         assert sf.solve(values).certificate.upper_bound == sf.bound(values).upper_bound
 
 
+def test_an_isolated_optimum_at_the_bound_is_found():
+    assert sf.solve(sf.generators.planted_unrelated(60, seed=4)).value == 1000
+
+
 def test_no_wanted_item_is_left_over():
     values = sparse_values(200)
     result = sf.solve(sf.Instance(values, copies=2), gap=0.2)

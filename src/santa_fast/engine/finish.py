@@ -14,6 +14,8 @@ from santa_fast.reduced.run import Run
 from santa_fast.reduced.subproblem import Excerpt, with_own_rows
 
 SECONDS_PER_PAIR = 5e-6
+WORK_PER_PAIR_AT_THE_BOUND = 1000
+MOST_PAIRS_AT_THE_BOUND = 10_000
 MOST_PAIRS = 60_000
 MOST_PAIRS_WHEN_ASKED = 20_000_000
 
@@ -45,6 +47,7 @@ class FinishTask(Task):
         self.found: Holding | None = None
         self.refuted: Level | None = None
         self.nodes = 0
+        self.tried_the_bound = listed_pairs(run.problem) > MOST_PAIRS_AT_THE_BOUND
 
     @lazy
     def rows(self) -> Excerpt:
@@ -59,6 +62,10 @@ class FinishTask(Task):
 
     def work(self, budget: Budget) -> None:
         problem, low, high = self.rows.problem, self.run.best.level, self.run.bound.level
+        if not self.tried_the_bound and problem.above(low) < problem.below(high):
+            self._try_the_bound(budget)
+            if self.found is not None:
+                return
         # Only the search itself is charged, so that a small problem is settled within one slice.
         while problem.above(low) < high:
             if self.tree is None or not low <= self.level < high:
@@ -81,6 +88,16 @@ class FinishTask(Task):
                 self.found = with_leftovers(self.run.problem, holding)
                 low = problem.level(self.run.problem.utilities(self.found))
                 self.stride = min(2 * self.stride + 0.02, 0.5)
+
+    def _try_the_bound(self, budget: Budget) -> None:
+        """A brief look for an allocation that meets the bound, where prices fix the most pairs."""
+        problem, self.tried_the_bound = self.rows.problem, True
+        tree = branch_and_bound(problem, problem.targets_at(self.run.bound.level), self.prices)
+        attempt = self.run.budget.part(work=WORK_PER_PAIR_AT_THE_BOUND * problem.n_pairs)
+        if tree.run(attempt) == Verdict.FOUND:
+            holding = self.rows.outward(problem.holding(tree.solution()))
+            self.found = with_leftovers(self.run.problem, holding)
+        budget.charge(attempt.work)
 
     def deliver(self) -> bool:
         run, found, refuted = self.run, self.found, self.refuted
