@@ -42,7 +42,15 @@ __all__ = [
 
 # Imported on first use, so that a plain solve does not pay for LP solvers, files or plots.
 _LAZY_FUNCTIONS = {"bound": "relaxations", "read": "io", "write": "io"}
-_LAZY_MODULES = ("generators", "hypergraph", "io", "plot", "relaxations")
+_LAZY_MODULES = (
+    "experiments",
+    "generators",
+    "hypergraph",
+    "io",
+    "plot",
+    "relaxations",
+    "submodular",
+)
 
 
 def __getattr__(name: str) -> Any:

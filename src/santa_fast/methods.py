@@ -9,7 +9,11 @@ from typing import Any
 
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import Instance
-from santa_fast.model.structure import breach_of_restricted, breach_of_two_values
+from santa_fast.model.structure import (
+    breach_of_restricted,
+    breach_of_two_takers,
+    breach_of_two_values,
+)
 
 ALL_LIMITS = frozenset(("copies", "min_copies", "min_items", "max_items", "forced", "entitlements"))
 RESTRICTED = "restricted"
@@ -17,6 +21,8 @@ TWO_VALUES = "restricted with two values"
 AFS = "Asadpour, Feige and Saberi"
 AKS = "Annamalai, Kalaitzis and Svensson"
 CTW = "Chan, Tang and Wu"
+BGR = "Bamas, Garg and Rohwedder"
+CCK = "Chakrabarty, Chuzhoy and Khanna"
 
 
 @dataclass(frozen=True)
@@ -91,6 +97,24 @@ METHODS: Mapping[str, Method] = {
     "two-value-lazy": Method(
         "algorithms.trees.two_value:solve_two_value_lazy", TWO_VALUES, f"{CTW} 4",
         "9, tending to 5.83", breach_of_two_values,
+    ),
+    "local-lemma": Method(
+        "algorithms.local_lemma.method:solve_local_lemma", "restricted, submodular or additive",
+        BGR, "O(log log n)", breach_of_restricted,
+    ),
+    "orientation": Method(
+        "algorithms.orientation.method:solve_orientation", "limited to two takers an item",
+        f"{CCK} 6", "2", breach_of_two_takers,
+    ),
+    "one-layer-lp": Method(
+        "algorithms.layered.one_layer:solve_one_layer_lp", "additive", f"{CCK} 3.3",
+        "sqrt(n), up to logarithms",
+    ),
+    "layered-lp": Method(
+        "algorithms.layered.method:solve_layered_lp", "additive", f"{CCK} 2 to 4", "n^eps log n",
+    ),
+    "few-players": Method(
+        "algorithms.few_players:solve_few_players", "additive", f"{CCK} 5", "a constant",
     ),
 }  # fmt: skip
 

@@ -163,6 +163,14 @@ class Instance:
             NamedTable(table, Names("player", table.n_players, players), item_names), **limits
         )
 
+    @classmethod
+    def from_igraph(cls, graph: Any, **reading_and_limits: Any) -> Self:
+        """See `model.graphs.read_graph`."""
+        from santa_fast.model.graphs import read_graph
+
+        named, limits = read_graph(graph, **reading_and_limits)
+        return cls(named, **limits)
+
     @property
     def n_players(self) -> int:
         return self._table.n_players
