@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from enum import Enum, auto
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from santa_fast._core.budget import Budget
 
 # The tightest that HiGHS accepts.
 FEASIBILITY_TOLERANCE = 1e-10
+
+Algorithm = Literal["highs-ds", "highs-ipm"]
 
 
 class Rows(NamedTuple):
@@ -30,19 +33,39 @@ class Vertex(NamedTuple):
     prices: Floats
 
 
+class Failure(Enum):
+    """Why there is no optimum. Only INFEASIBLE says anything about the LP, and that in floats."""
+
+    INFEASIBLE = auto()
+    UNDECIDED = auto()
+
+
 def minimise(
     cost: Floats,
     at_most: Rows,
     equal: Rows | None,
     bounds: Any,
     budget: Budget,
-    method: Literal["highs-ds", "highs-ipm"] = "highs-ds",
+    method: Algorithm = "highs-ds",
 ) -> Vertex | None:
     """None if time ran out or HiGHS found no optimum. It heeds the deadline, but not Ctrl-C."""
+    outcome = minimise_or_explain(cost, at_most, equal, bounds, budget, method)
+    return outcome if isinstance(outcome, Vertex) else None
+
+
+def minimise_or_explain(
+    cost: Floats,
+    at_most: Rows,
+    equal: Rows | None,
+    bounds: Any,
+    budget: Budget,
+    method: Algorithm = "highs-ds",
+) -> Vertex | Failure:
+    """As `minimise`, but tells an infeasible LP from one that timed out, failed or is unbounded."""
     from scipy.optimize import linprog  # slow to import, and most bounds never need it
 
     if budget.exhausted:
-        return None
+        return Failure.UNDECIDED
     options: Any = {
         "primal_feasibility_tolerance": FEASIBILITY_TOLERANCE,
         "dual_feasibility_tolerance": FEASIBILITY_TOLERANCE,
@@ -53,6 +76,9 @@ def minimise(
     if equal is not None:
         rows |= {"A_eq": equal.matrix, "b_eq": equal.sides}
     answer: Any = linprog(cost, **rows, method=method, options=options)
+    # SciPy gives a model that HiGHS rejects the same status as an infeasible one.
+    if answer.status == 2 and answer.message.startswith("The problem is infeasible"):
+        return Failure.INFEASIBLE
     if answer.status != 0:
-        return None
+        return Failure.UNDECIDED
     return Vertex(answer.x, answer.fun, np.maximum(-answer.ineqlin.marginals, 0))
