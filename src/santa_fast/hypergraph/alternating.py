@@ -16,7 +16,7 @@ from santa_fast.algorithms.trees.parameters import Laziness, Style, share
 from santa_fast.algorithms.trees.pools import NOBODY, Pools
 from santa_fast.arguments import amount
 from santa_fast.hypergraph.answers import Matching, Obstruction, OutOfTime
-from santa_fast.hypergraph.bipartite import Hypergraph
+from santa_fast.hypergraph.bipartite import Hypergraph, as_hypergraph
 from santa_fast.model.errors import InvalidInstance, InvalidOption
 
 
@@ -27,7 +27,7 @@ def perfect_matching(hypergraph: Any, *, time_limit: float | None = None) -> Mat
     (2s - 1)(c - 1) items. The search can take exponential time. `hypergraph` is a `Hypergraph`, or
     edges as it takes them.
     """
-    graph = _as_hypergraph(hypergraph)
+    graph = as_hypergraph(hypergraph)
     sizes = graph.sizes.astype(np.int64)
     return _search(graph, sizes, sizes, None, time_limit)
 
@@ -39,7 +39,7 @@ def select_subsets(hypergraph: Any, *, time_limit: float | None = None) -> Match
     choice exists, by theorem 2.3 of Asadpour, Feige and Saberi, "Santa Claus Meets Hypergraph
     Matchings". The search can take exponential time.
     """
-    graph = _as_hypergraph(hypergraph)
+    graph = as_hypergraph(hypergraph)
     _check_set_system(graph)
     need = -(-graph.sizes.astype(np.int64) // 3)
     answer = _search(graph, need, need, None, time_limit)
@@ -59,17 +59,13 @@ def lazy_matching(
     Blockers move once a share `mu` of their layer can. Nothing is promised about when this
     succeeds, how long it takes, or how small an obstruction's transversal is.
     """
-    graph = _as_hypergraph(hypergraph)
+    graph = as_hypergraph(hypergraph)
     lost = share("epsilon", epsilon)
     if lost == 1:
         raise InvalidOption("epsilon must be less than 1, or nobody would keep anything")
     sizes = graph.sizes.astype(np.int64)
     need = sizes if lost.denominator >> 31 else sizes - sizes * lost.numerator // lost.denominator
     return _search(graph, need, sizes, Laziness(share("mu", mu), Fraction(0)), time_limit)
-
-
-def _as_hypergraph(given: Any) -> Hypergraph:
-    return given if isinstance(given, Hypergraph) else Hypergraph(given)
 
 
 def _check_set_system(graph: Hypergraph) -> None:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
 from scipy.sparse import csr_array
 
-from santa_fast._core.arrays import Indices
+from santa_fast._core.arrays import Floats, Indices
 from santa_fast.model.errors import SantaError
 
 
@@ -28,6 +29,19 @@ class Matching:
         """The items that each player keeps."""
         items = self.allocation.indices.tolist()
         return [items[a:b] for a, b in pairwise(self.allocation.indptr.tolist())]
+
+
+@dataclass(frozen=True, eq=False)
+class RelaxedMatching(Matching):
+    """Player p keeps `shares[p]` of her edge's weight."""
+
+    shares: Floats
+
+    @property
+    def alpha(self) -> float:
+        """One over the smallest share."""
+        smallest = float(self.shares.min(initial=1))
+        return 1 / smallest if smallest else math.inf
 
 
 @dataclass(frozen=True, eq=False)

@@ -106,6 +106,10 @@ class Hypergraph:
         return f"Hypergraph({self.n_players} players, {self.n_items} items, {self.n_edges} edges)"
 
 
+def as_hypergraph(given: Any) -> Hypergraph:
+    return given if isinstance(given, Hypergraph) else Hypergraph(given)
+
+
 def _listed(what: str, given: Any) -> list[Any]:
     if not isinstance(given, str | bytes | Mapping) and not issparse(given):
         try:
