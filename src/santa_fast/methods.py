@@ -31,7 +31,8 @@ class Method:
 
     `entry` names, as "module:function", a function of a `Run` and the method's options, which are
     its keyword-only parameters. The module is imported on first use. `breach` words the entry that
-    puts an instance outside the method's class, or returns None.
+    puts an instance outside the method's class, or returns None. A method that takes submodular
+    instances names in `submodular_entry` the function that gets their `SubmodularRun`.
     """
 
     entry: str
@@ -42,14 +43,18 @@ class Method:
     limits: frozenset[str] = frozenset()
     objectives: tuple[str, ...] = ("max-min",)
     takes_start: bool = False
+    submodular_entry: str | None = None
 
-    def load(self) -> Callable[..., None]:
-        module, function = self.entry.split(":")
+    def load(self, instance: Instance | None = None) -> Callable[..., None]:
+        additive = instance is None or instance.function is None
+        module, function = str(self.entry if additive else self.submodular_entry).split(":")
         solver: Callable[..., None] = getattr(import_module(f"santa_fast.{module}"), function)
         return solver
 
     def objection(self, instance: Instance) -> str | None:
         """Why the method cannot take an instance, or None if it can."""
+        if instance.function is not None:
+            return None if self.submodular_entry else "needs additive values, not submodular ones"
         refused = [limit for limit in instance.limits if limit not in self.limits]
         if refused:
             return f"cannot honour {', '.join(refused)}"
@@ -59,8 +64,9 @@ class Method:
 
 METHODS: Mapping[str, Method] = {
     "auto": Method(
-        "engine.auto:solve_auto", "additive", "price search", "certified for each run",
-        limits=ALL_LIMITS, objectives=("max-min", "leximin"), takes_start=True,
+        "engine.auto:solve_auto", "additive or submodular", "price search",
+        "certified for each run", limits=ALL_LIMITS, objectives=("max-min", "leximin"),
+        takes_start=True, submodular_entry="submodular.auto:solve_auto",
     ),
     "exact": Method(
         "engine.exact:solve_exact", "additive", "integer programming", "1",
@@ -101,6 +107,7 @@ METHODS: Mapping[str, Method] = {
     "local-lemma": Method(
         "algorithms.local_lemma.method:solve_local_lemma", "restricted, submodular or additive",
         BGR, "O(log log n)", breach_of_restricted,
+        submodular_entry="algorithms.local_lemma.method:solve_local_lemma",
     ),
     "orientation": Method(
         "algorithms.orientation.method:solve_orientation", "limited to two takers an item",
@@ -123,6 +130,8 @@ def choose(name: str, instance: Instance, objective: str, options: Mapping[str, 
     """The named method, if it can take this instance, objective and options."""
     if not isinstance(name, str) or name not in METHODS:
         raise InvalidOption(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
+    if instance.function is not None and objective != "max-min":
+        raise InvalidOption(f"no method honours objective={objective!r} with submodular values")
     method = METHODS[name]
     objection = method.objection(instance)
     if objective not in method.objectives:
@@ -134,7 +143,7 @@ def choose(name: str, instance: Instance, objective: str, options: Mapping[str, 
             if objective in row.objectives and not row.objection(instance)
         ]
         raise InvalidOption(f"method {name!r} {objection}. Methods that apply: {', '.join(able)}")
-    known = method.load().__kwdefaults__ or {}
+    known = method.load(instance).__kwdefaults__ or {}
     for option in options:
         if option not in known:
             raise InvalidOption(

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from santa_fast import arguments, methods
+from santa_fast._core.arrays import Indices
 from santa_fast.model.errors import Interrupted, InvalidOption
-from santa_fast.model.instance import as_instance
+from santa_fast.model.instance import Instance, as_instance
 from santa_fast.model.result import Progress, Result
 from santa_fast.progress import ProgressPrinter
 from santa_fast.reduced.run import Run, Settings
 from santa_fast.reduced.warm_start import warm_start
+
+if TYPE_CHECKING:
+    from santa_fast.submodular.run import SubmodularRun
 
 
 def solve(
@@ -64,13 +68,13 @@ def solve(
     chosen = methods.choose(method, instance, objective, options or {})
     if start is not None and not chosen.takes_start:
         raise InvalidOption(f"method {method!r} takes no start")
-    run = Run(instance, settings, started)
+    run = _open_run(instance, settings, started)
     try:
         if start is not None:
-            run.adopt(warm_start(run.reduction, *arguments.start_pairs(instance, start)))
-        chosen.load()(run, **(options or {}))
+            _start_from(run, *arguments.start_pairs(instance, start))
+        chosen.load(instance)(run, **(options or {}))
         if polish and method != "auto":
-            methods.METHODS["auto"].load()(run)
+            methods.METHODS["auto"].load(instance)(run)
         result = run.result()
     except KeyboardInterrupt:
         run.interrupted = True
@@ -78,3 +82,18 @@ def solve(
     if printer is not None:
         printer.print(result.stats.trace[-1])
     return result
+
+
+def _open_run(instance: Instance, settings: Settings, started: float) -> Run | SubmodularRun:
+    if instance.function is None:
+        return Run(instance, settings, started)
+    from santa_fast.submodular.run import SubmodularRun
+
+    return SubmodularRun(instance, settings, started)
+
+
+def _start_from(run: Run | SubmodularRun, players: Indices, items: Indices) -> None:
+    if isinstance(run, Run):
+        run.adopt(warm_start(run.reduction, players, items))
+    else:
+        run.start_from(players, items)

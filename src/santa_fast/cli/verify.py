@@ -15,8 +15,7 @@ from santa_fast.model.errors import InvalidInstance, InvalidOption, SantaError, 
 from santa_fast.model.instance import Instance
 from santa_fast.model.result import Result, relative_gap, show
 from santa_fast.verification.allocation import check_allocation
-from santa_fast.verification.prices import check_certificate
-from santa_fast.verification.verify import verify
+from santa_fast.verification.verify import proved_bound, verify
 
 SUMMARY = "check a saved result from scratch"
 EXAMPLES = """\
@@ -66,7 +65,7 @@ def _checked(instance: Instance, saved: Any) -> tuple[float | None, float | None
         proved = verify(instance, aligned(saved, instance))
         return proved.value, proved.upper_bound
     if isinstance(saved, Certificate):
-        return None, check_certificate(instance, saved)
+        return None, proved_bound(instance, saved)
     try:
         utilities, _ = check_allocation(instance, allocation_of(saved, instance))
     except InvalidInstance as error:

@@ -3,8 +3,33 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
+
+from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import Ints
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Majorants:
+    """For each player an additive function that is nowhere below a submodular one.
+
+    Her bundle is worth at most (her offset + the sum of its pairs' `values`) / `scale`, unless a
+    single value reaches the target. Only players with a positive floor need one.
+
+    - `offsets`: int64, one a player.
+    - `values`: int64, one a wanted pair, in the order of `instance.wants`.
+    - `scale`: a power of two.
+    - `anchors`: players x items. A bundle S shows the majorant f(S) + the sum of gains over S.
+    - `tangents`: players x elements. For a built-in function and a player without an anchor,
+      where each element's curve is touched by a line.
+    """
+
+    offsets: Ints
+    values: Ints
+    scale: float
+    anchors: csr_array[Any]
+    tangents: csr_array[Any]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -17,6 +42,7 @@ class Certificate:
     - `multipliers`: int64, three a player. Hints that let a checker confirm her floor quickly.
     - `scale`: values are multiplied by this power of two and rounded up; 1 for integer values.
     - `upper_bound`: what all this proves, in the caller's units.
+    - `majorants`: for a submodular instance, the additive values of which the floors speak.
     """
 
     target: int | Ints
@@ -25,6 +51,7 @@ class Certificate:
     multipliers: Ints
     scale: float
     upper_bound: float
+    majorants: Majorants | None = None
 
     def __repr__(self) -> str:
         priced = int((self.prices != 0).sum())

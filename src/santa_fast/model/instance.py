@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import Bools, Floats, Indices
-from santa_fast.model.errors import ContradictoryLimits, InvalidInstance
+from santa_fast.model.errors import ContradictoryLimits, InvalidInstance, InvalidOption
 from santa_fast.model.limits import (
     NO_LIMIT,
     check_order,
@@ -21,6 +21,7 @@ from santa_fast.model.limits import (
     read_pairs,
 )
 from santa_fast.model.names import Names, listed_names
+from santa_fast.model.set_function import SetFunction
 from santa_fast.model.table import Table, check_size, read_only
 from santa_fast.model.values import (
     GivenNames,
@@ -57,6 +58,7 @@ class Instance:
     min_items: Indices
     max_items: Indices
     entitlements: Floats | None
+    function: SetFunction | None = None  # if set, the table says only who wants what
     _table: Table
     _players: Names
     _items: Names
@@ -123,19 +125,42 @@ class Instance:
         `wants` is a players x items mask, dense or sparse, or a mapping {player: items}.
         """
         worth, item_names = read_row(item_values, items)
-        if is_mapping(wants):
-            labels = listed_names("player", wants if players is None else players)
-            player_names = Names("player", len(labels), labels)
-            pairs = read_pairs("wants", wants, player_names, item_names)
-            shape = (len(labels), len(worth))
-            wants, players = csr_array((np.ones(len(pairs[0]), bool), pairs), shape), labels
-        named = read_table(wants, players, item_names.labels if item_names.given else None, "wants")
-        if named.table.n_items != len(worth):
+        named = _read_wants(wants, players, item_names, "item values")
+        table = replace(named.table, value=worth[named.table.item])
+        return cls(named._replace(table=table), **limits)
+
+    @classmethod
+    def submodular(
+        cls,
+        function: Any,
+        wants: Any,
+        *,
+        players: GivenNames = None,
+        items: GivenNames = None,
+        **limits: Any,
+    ) -> Self:
+        """All value a bundle by one monotone submodular function. Nobody gets an unwanted item.
+
+        `function` comes from `santa_fast.submodular`, or is any callable, plain or compiled by
+        Numba, that takes a rising array of item positions. `wants` is as in `restricted`.
+        Of the limits only `forbidden` is supported.
+        """
+        from santa_fast.submodular.user import Function
+
+        if isinstance(function, SetFunction):
+            named = _read_wants(wants, players, function.names_for(items), "items in the function")
+        else:
+            named = _read_wants(wants, players, _items_of(wants, items), "item names")
+            function = Function(function, named.table.n_items)
+        ones = np.ones(len(named.table.item), np.int64)
+        instance = cls(named._replace(table=replace(named.table, value=ones)), **limits)
+        if instance.limits:
             raise InvalidInstance(
-                f"wants has {named.table.n_items} columns for {len(worth)} item values"
+                f"a submodular instance cannot have {', '.join(instance.limits)}; "
+                "of the limits only forbidden is supported"
             )
-        table = named.table.select(checked_numbers(named.table.value, named.place) != 0)
-        return cls(named._replace(table=replace(table, value=worth[table.item])), **limits)
+        instance.__setstate__({"function": function})
+        return instance
 
     @classmethod
     def identical(
@@ -195,7 +220,13 @@ class Instance:
     @property
     def values(self) -> csr_array[Any]:
         """The pairs on offer, forbidden ones left out. Identical players get a row each."""
+        self.require_additive("a table of values")
         return self._table.to_sparse()
+
+    @property
+    def wants(self) -> csr_array[Any]:
+        """The pairs on offer, as a boolean players x items mask."""
+        return replace(self._table, value=np.ones(len(self._table.item), bool)).to_sparse()
 
     @property
     def forced(self) -> csr_array[Any]:
@@ -206,7 +237,17 @@ class Instance:
 
     @property
     def is_integral(self) -> bool:
+        if self.function is not None:
+            return self.function.is_integral
         return bool(self._table.value.dtype.kind == "i")
+
+    def require_additive(self, purpose: str) -> None:
+        """Raise `InvalidOption` if a function values the bundles, so that pairs have no value."""
+        if self.function is not None:
+            raise InvalidOption(
+                f"{purpose} needs an additive instance, but this one values whole bundles by "
+                f"{self.function!r}"
+            )
 
     @property
     def limits(self) -> tuple[str, ...]:
@@ -230,12 +271,38 @@ class Instance:
 
     def __repr__(self) -> str:
         sizes = [f"{self.n_players} players", f"{self.n_items} items", f"{self.n_pairs} pairs"]
-        return f"Instance({', '.join([*sizes, *self.limits])})"
+        valuation = [] if self.function is None else [repr(self.function)]
+        return f"Instance({', '.join([*sizes, *valuation, *self.limits])})"
 
 
 def as_instance(instance: Any) -> Instance:
     """The instance itself, or one that borrows the given values for the length of a call."""
     return instance if isinstance(instance, Instance) else Instance(instance, copy=False)
+
+
+def _read_wants(wants: Any, players: GivenNames, items: Names | None, counted: str) -> NamedTable:
+    """The wanted pairs. Without `items`, the mask says how many items there are."""
+    if items is not None and is_mapping(wants):
+        labels = listed_names("player", wants if players is None else players)
+        pairs = read_pairs("wants", wants, Names("player", len(labels), labels), items)
+        shape = (len(labels), len(items))
+        wants, players = csr_array((np.ones(len(pairs[0]), bool), pairs), shape), labels
+    named = read_table(wants, players, items.labels if items and items.given else None, "wants")
+    if items is not None and named.table.n_items != len(items):
+        raise InvalidInstance(f"wants has {named.table.n_items} columns for {len(items)} {counted}")
+    wanted = checked_numbers(named.table.value, named.place) != 0
+    return named._replace(table=named.table.select(wanted))
+
+
+def _items_of(wants: Any, items: GivenNames) -> Names | None:
+    if items is not None:
+        labels = items if isinstance(items, range) else listed_names("item", items)
+        return Names("item", len(labels), labels)
+    if is_mapping(wants):
+        raise InvalidInstance(
+            "a callable sees items by position, so with wants as a mapping, items must list them"
+        )
+    return None
 
 
 def _protected(array: NDArray[Any], copy: bool) -> NDArray[Any]:

@@ -42,12 +42,23 @@ def check_allocation(instance: Instance, allocation: Any) -> tuple[NDArray[Any],
     _check_counts(
         instance._items, "goes to {} players", holders, instance.min_copies, instance.copies
     )
+    if instance.function is not None:
+        return _bundle_values(
+            instance.function, np.split(items.astype(np.int64), sizes.cumsum()[:-1])
+        )
     utilities = np.zeros(instance.n_players, table.value.dtype)
     np.add.at(utilities, players, table.value[pairs])
     if instance.is_integral:
         return utilities, np.zeros(instance.n_players, np.int64)
     magnitudes = np.bincount(players, np.abs(table.value[pairs]), instance.n_players)
     return utilities, magnitudes * EPSILON * sizes
+
+
+def _bundle_values(function: Any, bundles: list[NDArray[Any]]) -> tuple[NDArray[Any], NDArray[Any]]:
+    values = np.array([function.evaluate(bundle) for bundle in bundles])
+    if function.is_integral:
+        return values.astype(np.int64), np.zeros(len(values), np.int64)
+    return values, np.abs(values) * function.rounding
 
 
 def check_value(

@@ -26,21 +26,29 @@ FAILURES = {
 
 
 def check_certificate(instance: Instance, certificate: Any) -> float:
-    """The upper bound that the certificate proves, rounded up if it is not an integer."""
-    if not hasattr(certificate, "prices"):
-        raise VerificationError(f"a certificate is needed, not a {type(certificate).__name__}")
+    """The upper bound that the certificate proves of an additive instance."""
+    assert instance.function is None
+    targets = read_targets(instance, certificate)
+    exponent = read_scale(instance, certificate.scale)
+    check_inequality(instance, certificate, _scaled(instance, exponent), targets)
+    return check_bound(instance, certificate, targets, exponent)
+
+
+def read_targets(instance: Instance, certificate: Any) -> Ints:
+    shape = np.shape(certificate.target) and (instance.n_players,)
+    return np.broadcast_to(integers("target", certificate.target, shape), instance.n_players)
+
+
+def check_inequality(instance: Instance, certificate: Any, values: Ints, targets: Ints) -> None:
+    """With these values by pair, the cheapest bundles must cost more than all the items."""
     n_players = instance.n_players
-    prices = _integers("prices", certificate.prices, (instance.n_items,))
-    floors = _integers("floors", certificate.floors, (n_players,))
-    hints = _integers("multipliers", certificate.multipliers, (n_players, 3))
-    targets = _integers("target", certificate.target, np.shape(certificate.target) and (n_players,))
-    targets = np.broadcast_to(targets, n_players)
+    prices = integers("prices", certificate.prices, (instance.n_items,))
+    floors = integers("floors", certificate.floors, (n_players,))
+    hints = integers("multipliers", certificate.multipliers, (n_players, 3))
     if (hints[:, :2] < 0).any() or (hints[:, 0] >= 1 << 31).any():
         raise VerificationError("the certificate's rates must be in [0, 2**31), its shifts from 0")
     if np.abs(prices).sum(dtype=np.float64) >= LIMIT:
         raise VerificationError("the certificate's prices sum to more than the overflow bound")
-    exponent = _exponent(instance, certificate.scale)
-
     supply = _dot(prices, np.where(prices > 0, instance.copies, instance.min_copies))
     spending = _dot(floors, np.ones(n_players, np.int32))
     if spending <= supply:
@@ -49,8 +57,10 @@ def check_certificate(instance: Instance, certificate: Any) -> float:
             f"and the items cost {supply}"
         )
     claims = np.column_stack([targets, floors, instance.min_items, instance.max_items, hints])
-    _check_floors(instance, _scaled(instance, exponent), prices, claims)
+    _check_floors(instance, values, prices, claims)
 
+
+def check_bound(instance: Instance, certificate: Any, targets: Ints, exponent: int) -> float:
     proved = _bound(instance, targets) / Fraction(2) ** exponent
     if exact("the certificate's upper_bound", certificate.upper_bound) < proved:
         raise VerificationError(
@@ -60,7 +70,7 @@ def check_certificate(instance: Instance, certificate: Any) -> float:
     return _rounded_up(instance, proved)
 
 
-def _integers(what: str, given: Any, shape: tuple[int, ...]) -> Ints:
+def integers(what: str, given: Any, shape: tuple[int, ...]) -> Ints:
     numbers = np.asarray(given)
     if numbers.shape != shape or numbers.dtype.kind not in "iu":
         raise VerificationError(f"the certificate's {what} must be int64 of shape {shape}")
@@ -69,11 +79,16 @@ def _integers(what: str, given: Any, shape: tuple[int, ...]) -> Ints:
     return numbers.astype(np.int64, order="C")
 
 
-def _exponent(instance: Instance, scale: Any) -> int:
+def power_of_two(scale: Any) -> int:
     ratio = exact("the certificate's scale", scale)
     exponent = ratio.numerator.bit_length() - ratio.denominator.bit_length()
     if ratio != Fraction(2) ** exponent or abs(exponent) > 2200:
         raise VerificationError(f"the certificate's scale {scale} is not a power of two")
+    return exponent
+
+
+def read_scale(instance: Instance, scale: Any) -> int:
+    exponent = power_of_two(scale)
     if instance.is_integral and exponent:
         raise VerificationError("the certificate's scale must be 1, since the values are integers")
     return exponent

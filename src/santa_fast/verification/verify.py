@@ -11,6 +11,7 @@ from santa_fast.model.instance import Instance, as_instance
 from santa_fast.model.result import TOLERANCE, relative_gap
 from santa_fast.verification.allocation import check_allocation, check_value, exact
 from santa_fast.verification.prices import check_certificate
+from santa_fast.verification.submodular import check_majorants
 
 
 @dataclass(frozen=True)
@@ -31,13 +32,14 @@ def verify(instance: Any, result: Any) -> Verified:
     Raises `VerificationError` naming the first fault. The bound returned is the certificate's,
     even if the result holds a lower one from a source that leaves no proof, such as a search.
     A `Bound` or a bare `Certificate` can be checked too; the value is then minus infinity.
+    A user's own function is trusted to be monotone and submodular.
     """
     instance = as_instance(instance)
     if not hasattr(result, "allocation"):
         return _verify_bound(instance, result)
     _check_names(instance, result)
     value = check_value(instance, result, *check_allocation(instance, result.allocation))
-    proved = check_certificate(instance, result.certificate)
+    proved = proved_bound(instance, result.certificate)
     claimed = exact("upper_bound", result.upper_bound)
     if claimed < exact("value", result.value):
         raise VerificationError(f"the upper bound {result.upper_bound} is below the value {value}")
@@ -56,6 +58,15 @@ def verify(instance: Any, result: Any) -> Verified:
     return Verified(value, proved)
 
 
+def proved_bound(instance: Instance, certificate: Any) -> float:
+    """The upper bound that the certificate proves, rounded up if it is not an integer."""
+    if not hasattr(certificate, "prices"):
+        raise VerificationError(f"a certificate is needed, not a {type(certificate).__name__}")
+    if instance.function is None:
+        return check_certificate(instance, certificate)
+    return check_majorants(instance, instance.function, certificate)
+
+
 def _check_names(instance: Instance, result: Any) -> None:
     """Everything else goes by position, so where both sides have names they must agree."""
     for names, claimed in ((instance._players, result.players), (instance._items, result.items)):
@@ -66,7 +77,7 @@ def _check_names(instance: Instance, result: Any) -> None:
 
 
 def _verify_bound(instance: Instance, bound: Any) -> Verified:
-    proved = check_certificate(instance, getattr(bound, "certificate", bound))
+    proved = proved_bound(instance, getattr(bound, "certificate", bound))
     if exact("upper_bound", bound.upper_bound) < proved:
         raise VerificationError(
             f"the bound {bound.upper_bound} is claimed, but the certificate proves only {proved}"

@@ -1,0 +1,140 @@
+"""What every solve keeps, whatever its values are: settings, budget, statistics and trace."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from santa_fast._core.budget import Budget
+from santa_fast.model.certificate import Certificate
+from santa_fast.model.instance import Instance
+from santa_fast.model.result import TOLERANCE, Progress, Result, Stats, Status, relative_gap
+
+CERTIFICATE = "certificate"
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The caller's checked arguments. An observer that returns true stops the run."""
+
+    method: str = "auto"
+    objective: str = "max-min"
+    time_limit: float | None = None
+    gap: float | None = None
+    seed: int = 0
+    threads: int = 1
+    observers: Sequence[Callable[[Progress], object]] = ()
+
+
+class Bound(NamedTuple):
+    """No allocation is above `level` in the run's own units, or `value` in the caller's."""
+
+    level: float
+    value: float
+    source: str
+
+
+class Record:
+    """A subclass keeps `bound` and the best allocation, and sets `budget` once it has both."""
+
+    bound: Bound
+    budget: Budget
+
+    def __init__(self, instance: Instance, settings: Settings, started: float) -> None:
+        self.instance, self.settings, self.started = instance, settings, started
+        self.stats = Stats()
+        self.random = np.random.default_rng(settings.seed)
+        self.guarantee: float | None = None
+        self.levels_proved = 0
+        self.interrupted = False
+
+    @property
+    def value(self) -> float:
+        """The value of the best allocation, in the caller's units."""
+        raise NotImplementedError
+
+    @property
+    def is_optimal(self) -> bool:
+        raise NotImplementedError
+
+    def _findings(self) -> tuple[csr_array[Any], NDArray[Any], Certificate]:
+        """The allocation, its utilities and the certificate."""
+        raise NotImplementedError
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self.started
+
+    @property
+    def gap_is_closed(self) -> bool:
+        gap = relative_gap(self.value, self.bound.value)
+        return self.is_optimal or gap <= (self.settings.gap or -1)
+
+    def _seconds_to_spend(self, n_pairs: int) -> float | None:
+        """The time left, less an allowance for handing out leftovers and building the result."""
+        if self.settings.time_limit is None:
+            return None
+        allowance = 1e-8 * n_pairs + 1e-7 * self.instance.n_items
+        return self.settings.time_limit - self.seconds - allowance
+
+    def count(self, counter: str, amount: int = 1) -> None:
+        self.stats.counters[counter] = self.stats.counters.get(counter, 0) + amount
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        started = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.add_seconds(name, time.perf_counter() - started)
+
+    def add_seconds(self, phase: str, seconds: float) -> None:
+        self.stats.phases[phase] = self.stats.phases.get(phase, 0.0) + seconds
+
+    def report(self) -> None:
+        """Add to the trace and tell the observers, if the value or the bound has moved."""
+        progress = Progress(self.seconds, self.value, max(self.bound.value, self.value))
+        if self.stats.trace and self.stats.trace[-1][1:] == progress[1:]:
+            return
+        self.stats.trace.append(progress)
+        for observer in () if self.interrupted else self.settings.observers:
+            if observer(progress):
+                self.interrupted = True
+                self.budget.cancel()
+
+    def result(self) -> Result:
+        self.report()
+        value, upper_bound = self.stats.trace[-1][1:]
+        whole = self.instance.is_integral and self.instance.entitlements is None
+        optimal = relative_gap(value, upper_bound) <= (0 if whole else TOLERANCE)
+        complete = optimal and (
+            self.settings.objective == "max-min" or self.levels_proved == self.instance.n_players
+        )
+        status: Status = "interrupted" if self.interrupted else "feasible"
+        allocation, utilities, certificate = self._findings()
+        result = Result(
+            allocation=allocation,
+            utilities=utilities,
+            value=value,
+            upper_bound=upper_bound,
+            status="optimal" if complete else status,
+            certificate=certificate,
+            bound_source=self.bound.source,
+            method=self.settings.method,
+            objective=self.settings.objective,
+            guarantee=self.guarantee,
+            levels_proved=max(self.levels_proved, int(optimal)),
+            stats=self.stats,
+            players=self.instance.players,
+            items=self.instance.items,
+            entitlements=self.instance.entitlements,
+        )
+        self.stats.seconds = self.seconds
+        return result

@@ -1,0 +1,103 @@
+"""A random search for evidence that a function is not monotone, or not submodular."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from santa_fast import arguments
+from santa_fast._core.arrays import Ints
+from santa_fast.model.errors import InvalidInstance, InvalidOption
+from santa_fast.model.set_function import SetFunction
+from santa_fast.submodular.user import Function, Incremental
+
+ITEMS_IN_A_MESSAGE = 20
+
+
+class NotSubmodular(InvalidInstance):
+    """`item` adds more to `larger` than to its subset `smaller`; or else it lowers the value.
+
+    `broken` is "submodular" or "monotone". In the latter case `larger` is `smaller` and the item.
+    """
+
+    def __init__(
+        self, message: str, broken: str, smaller: list[int], larger: list[int], item: int
+    ) -> None:
+        super().__init__(message)
+        self.broken, self.smaller, self.larger, self.item = broken, smaller, larger, item
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.broken, self.smaller, self.larger, self.item)
+
+
+def check(function: Any, n_items: int | None = None, *, samples: int = 1000, seed: int = 0) -> None:
+    """Raise `NotSubmodular`, with the sets that show it, if a sample finds a violation.
+
+    `function` is one from this module, or a callable together with `n_items`. A sample takes four
+    evaluations. Passing is evidence, not proof.
+    """
+    samples = arguments.whole_number("samples", samples, 1)
+    random = np.random.default_rng(arguments.whole_number("seed", seed, 0))
+    if not isinstance(function, SetFunction):
+        if n_items is None:
+            raise InvalidOption("a plain callable needs n_items")
+        function = Function(function, n_items)
+    for _ in zip(
+        range(samples), trials(function, np.arange(function.n_items), random), strict=False
+    ):
+        pass
+
+
+def trials(function: SetFunction, pool: Ints, random: np.random.Generator) -> Iterator[None]:
+    """Test one sample from a pool of items for each step. Small bundles are drawn most often."""
+    while len(pool):
+        size = int(np.exp(random.uniform(0, np.log(len(pool) + 1))))
+        drawn = random.choice(pool, min(size + 1, len(pool)), replace=False).astype(np.int64)
+        item, larger = int(drawn[0]), drawn[1:]
+        kept = len(larger) - 1 if random.random() < 0.5 else random.integers(max(len(larger), 1))
+        _compare(function, larger, max(int(kept), 0), item)
+        if isinstance(function, Incremental) and "remove" in function.steps:
+            _check_removal(function, drawn)
+        yield
+
+
+def _compare(function: SetFunction, order: Ints, kept: int, item: int) -> None:
+    """Compare the item's gains over all of `order`, and over its first `kept` entries."""
+
+    def gain(size: int) -> tuple[float, float]:
+        before, after = function(order[:size]), function(np.append(order[:size], item))
+        slack = function.rounding * max(abs(before), abs(after))
+        if after < before - slack:
+            smaller = sorted(order[:size].tolist())
+            message = (
+                f"the function is not monotone: {_shown(smaller)} is worth {before}, "
+                f"but only {after} with item {item}"
+            )
+            raise NotSubmodular(message, "monotone", smaller, sorted([*smaller, item]), item)
+        return after - before, slack
+
+    (early, early_slack), (late, late_slack) = gain(kept), gain(len(order))
+    if late - early > early_slack + late_slack:
+        smaller, larger = sorted(order[:kept].tolist()), sorted(order.tolist())
+        message = (
+            f"the function is not submodular: item {item} adds {early} to {_shown(smaller)}, "
+            f"but {late} to {_shown(larger)}"
+        )
+        raise NotSubmodular(message, "submodular", smaller, larger, item)
+
+
+def _check_removal(function: Incremental, bundle: Ints) -> None:
+    toggled = np.concatenate([bundle, bundle[:1], bundle[:1]]).astype(np.int32)
+    stepped, whole = function.oracle().toggle(toggled), function(bundle)
+    if abs(stepped - whole) > 4 * function.rounding * abs(whole):
+        raise InvalidInstance(
+            f"the steps disagree: {_shown(sorted(bundle.tolist()))} is worth {whole}, but "
+            f"{stepped} if added in another order, with item {bundle[0]} removed and added again"
+        )
+
+
+def _shown(items: list[int]) -> str:
+    hidden = len(items) - ITEMS_IN_A_MESSAGE
+    return str(items) if hidden <= 0 else f"{str(items[:-hidden])[:-1]} and {hidden} more]"

@@ -1,0 +1,203 @@
+"""Users' own functions: any callable on whole bundles, or Numba code that works item by item."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from numbers import Integral, Real
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from santa_fast._core.arrays import Ints
+from santa_fast._core.oracle import Oracle
+from santa_fast._core.user_oracles import BundleOracle, StepOracle
+from santa_fast.model.errors import InvalidInstance
+from santa_fast.model.lazy import lazy
+from santa_fast.model.set_function import SetFunction
+from santa_fast.submodular import native
+
+# Allowances for the rounding in a user's arithmetic, as a share of the value.
+DOUBLE_ROUNDING = 2.0**-42
+SINGLE_ROUNDING = 2.0**-16
+PROBES = 6
+
+
+class UserFunction(SetFunction):
+    """Compiled code is left out of a pickle, and made again on first use."""
+
+    def __init__(self, n_items: int, integral: Any, rounding: Any, check: bool) -> None:
+        if isinstance(n_items, bool) or not isinstance(n_items, Integral) or n_items < 0:
+            raise InvalidInstance(f"n_items must be a whole number, 0 or more; not {n_items!r}")
+        if rounding is not None and not (isinstance(rounding, Real) and 0 <= float(rounding) < 0.1):
+            raise InvalidInstance(
+                f"rounding must be a number from 0 to below 0.1, not {rounding!r}"
+            )
+        self.n_items, self.check = int(n_items), check
+        self._integral, self._rounding = integral, rounding
+
+    def _answer(self, items: Ints) -> Any:
+        raise NotImplementedError
+
+    @lazy
+    def _kinds(self) -> set[type]:
+        """The types of the values of a few bundles, from one item to all."""
+        empty = self._number(self._answer(np.empty(0, np.int64)), [])
+        if empty != 0:
+            raise InvalidInstance(f"the empty bundle must be worth 0, not {empty}: subtract that")
+        random = np.random.default_rng(0)
+        sizes = np.geomspace(1, self.n_items, PROBES).round().astype(int) if self.n_items else []
+        bundles = [np.sort(random.choice(self.n_items, size, replace=False)) for size in sizes]
+        return {type(self._number(self._answer(bundle.copy()), bundle)) for bundle in bundles}
+
+    @property
+    def is_integral(self) -> bool:
+        whole = all(issubclass(kind, Integral | np.bool_) for kind in self._kinds)
+        return whole if self._integral is None else bool(self._integral)
+
+    @property
+    def rounding(self) -> float:
+        if self.is_integral:
+            return 0.0
+        usual = SINGLE_ROUNDING if np.float32 in self._kinds else DOUBLE_ROUNDING
+        return usual if self._rounding is None else max(float(self._rounding), 2.0**-50)
+
+    @lazy
+    def _limits(self) -> tuple[bool, float]:
+        return self.is_integral, self.value_limit
+
+    def evaluate(self, items: Ints) -> float:
+        whole, limit = self._limits
+        value = self._answer(items.copy())
+        if type(value) not in (int, float):
+            value = self._number(value, items)
+        if not -limit < value < limit:
+            raise InvalidInstance(
+                f"the function gives {value} for {_bundle(items)}; a value must be finite, and "
+                f"below {'2**53' if whole else '1e200'}"
+            )
+        if whole and value != int(value):
+            raise InvalidInstance(
+                f"the function gives {value} for {_bundle(items)}, but was taken to give integers; "
+                "return floats throughout, or pass integral=False"
+            )
+        return float(value)
+
+    def explain_failure(self, items: list[int]) -> NoReturn:
+        """Raise what compiled code could only signal."""
+        self.evaluate(np.array(items, np.int64))
+        raise InvalidInstance(
+            f"the function failed on {_bundle(items)}, but not when it was called again"
+        )
+
+    @staticmethod
+    def _number(value: Any, items: Any) -> Any:
+        value = value[()] if isinstance(value, np.ndarray) else value
+        if not isinstance(value, Real | np.bool_):
+            raise InvalidInstance(
+                f"the function gives {value!r} for {_bundle(items)}, not a number"
+            )
+        return value
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: field for name, field in self.__dict__.items() if name != "_compiled"}
+
+
+class Function(UserFunction):
+    """Any callable that takes a rising int64 array of item positions and returns their value.
+
+    One compiled with `numba.njit` is called natively, without the GIL.
+
+    - `integral`: whether all values are whole; by default, whether a few sampled ones are ints.
+    - `rounding`: the share of a value that bounds allow for its floating-point error.
+    - `check`: sample the function for violations of submodularity before solving.
+    """
+
+    def __init__(
+        self,
+        function: Callable[[Ints], float],
+        n_items: int,
+        *,
+        integral: bool | None = None,
+        rounding: float | None = None,
+        check: bool = True,
+    ) -> None:
+        if not callable(function):
+            raise InvalidInstance(
+                "function must come from santa_fast.submodular, or be a callable on item "
+                f"positions; not a {type(function).__name__}"
+            )
+        super().__init__(n_items, integral, rounding, check)
+        self.function = function
+        _ = self._compiled  # now, so that no time limit pays for it
+
+    @lazy
+    def _compiled(self) -> Any:
+        return native.bundle_callback(self.function) if native.is_jitted(self.function) else None
+
+    def _answer(self, items: Ints) -> Any:
+        return self.function(items)
+
+    def oracle(self) -> Oracle:
+        return BundleOracle(self, 0 if self._compiled is None else self._compiled.address)
+
+    def __repr__(self) -> str:
+        name = getattr(self.function, "__name__", type(self.function).__name__)
+        return f"Function({name}, {self.n_items} items)"
+
+
+class Incremental(UserFunction):
+    """A function given by its steps, which Numba compiles. This is the fast form.
+
+    `state` is a flat array of numbers that describes the empty bundle; each oracle has a copy.
+    `gain(state, item)` returns what an item outside the bundle would add, and changes nothing.
+    `add(state, item)` puts it in. `remove(state, item)` takes it out again; without that, the
+    bundle is rebuilt whenever it shrinks. The keywords are those of `Function`.
+    """
+
+    def __init__(
+        self,
+        n_items: int,
+        state: NDArray[Any],
+        gain: Callable[[Any, int], float],
+        add: Callable[[Any, int], object],
+        remove: Callable[[Any, int], object] | None = None,
+        *,
+        integral: bool | None = None,
+        rounding: float | None = None,
+        check: bool = True,
+    ) -> None:
+        super().__init__(n_items, integral, rounding, check)
+        self.state = np.array(state)
+        if self.state.ndim != 1 or self.state.dtype.kind not in "biuf":
+            raise InvalidInstance("state must be a flat array of numbers")
+        steps = {"gain": gain, "add": add} | ({} if remove is None else {"remove": remove})
+        self.steps = {name: native.jitted(name, step) for name, step in steps.items()}
+        _ = self._compiled
+
+    @lazy
+    def _compiled(self) -> dict[str, Any]:
+        return native.step_callbacks(self.steps, self.state)
+
+    def _answer(self, items: Ints) -> Any:
+        return self._compiled["total"](self.state.copy(), items)
+
+    def explain_step(self, others: list[int], item: int, removing: bool) -> NoReturn:
+        """Raise what a step on one item, beside others, could only signal."""
+        if removing:
+            state = self.state.copy()
+            self._compiled["total"](state, np.array([*others, item], np.int64))
+            self.steps["remove"](state, item)
+        self.explain_failure([*others, item])
+
+    def oracle(self) -> Oracle:
+        callbacks = [self._compiled.get(name) for name in ("gain", "add", "remove")]
+        return StepOracle(self, *(0 if step is None else step.address for step in callbacks))
+
+    def __repr__(self) -> str:
+        return f"Incremental({self.steps['gain'].__name__}, {self.n_items} items)"
+
+
+def _bundle(items: Any) -> str:
+    shown = ", ".join(str(item) for item in items[:12])
+    return f"the bundle [{shown}{', ...' if len(items) > 12 else ''}]"
