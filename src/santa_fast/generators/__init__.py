@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from santa_fast.generators.constructions import assignment_gap, configuration_gap, from_formula
+from santa_fast.generators.coverage import planted_coverage
 from santa_fast.generators.drawing import Family
 from santa_fast.generators.known_optimum import (
     HEAVY_VALUE,
@@ -58,6 +59,7 @@ __all__ = [
     "machines",
     "many",
     "planted",
+    "planted_coverage",
     "planted_unrelated",
     "sparse",
     "spatial",
