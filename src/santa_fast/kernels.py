@@ -1,4 +1,8 @@
-"""Compiled graph routines for SciPy sparse arrays. Rows are one side, columns the other."""
+"""Compiled graph routines.
+
+Matching and flow take SciPy sparse arrays, whose rows are one side and columns the other.
+Orientation takes an igraph graph or an array of edges.
+"""
 
 from __future__ import annotations
 
@@ -12,11 +16,14 @@ from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
 from santa_fast._core.flow import push_relabel
 from santa_fast._core.matching import hopcroft_karp
+from santa_fast._core.orientation import Multigraph
 from santa_fast.model.errors import InvalidInstance
+from santa_fast.model.graphs import directed, heads_in, read_edges, read_weights
+from santa_fast.model.result import Result
 from santa_fast.model.sparse_input import sparse_table
 from santa_fast.model.table import Table, row_sums
 
-__all__ = ["Flow", "bipartite_flow", "maximum_matching"]
+__all__ = ["Flow", "bipartite_flow", "maximum_matching", "orientation_of", "weighted_orientation"]
 
 FLOW_BOUND = 1 << 62
 
@@ -64,6 +71,42 @@ def bipartite_flow(
     shape = (edges.n_players, edges.n_items)
     array = sparse.csr_array((flow, edges.item.copy(), edges.indptr.copy()), shape)
     return Flow(int(flow.sum()), array, *cut)
+
+
+def weighted_orientation(graph: Any, weights: Any = None) -> Any:
+    """Direct the edges so that each vertex receives at least (its total - its largest weight) / 2.
+
+    `graph` is an igraph graph or an edges x 2 array of vertex numbers, and the answer is of the
+    same kind, with each edge pointing to the vertex that receives it. `weights` are 0 or more: one
+    for each edge or for each end, as in `Instance.from_igraph`.
+    """
+    ends, n_vertices = read_edges(graph)
+    numbers = read_weights(graph, weights, len(ends))
+    if numbers.min(initial=0) < 0:
+        edge = numbers.min(axis=1).argmin()
+        raise InvalidInstance(f"edge {edge}: the weight {numbers[edge].min()} is negative")
+    # Only the order of weights matters, and the bits of floats from +0 up keep it.
+    ranks = numbers if numbers.dtype.kind == "i" else np.abs(numbers).view(np.int64)
+    numbered = ends
+    if n_vertices > 2 * ends.size:
+        vertices, places = np.unique(ends, return_inverse=True)
+        n_vertices, numbered = len(vertices), places.reshape(ends.shape).astype(np.int32)
+    kernel, budget = Multigraph(n_vertices, numbered, ranks), Budget()
+    heads = kernel.open_heads()
+    kernel.sort(budget)
+    kernel.orient(heads, budget)
+    return directed(graph, ends, heads != numbered[:, 1])
+
+
+def orientation_of(graph: Any, result: Result) -> Any:
+    """The graph of `Instance.from_igraph(graph)`, each edge pointing to the player who got it.
+
+    The answer is of the same kind as `graph`. An edge that nobody got keeps its direction.
+    """
+    if not isinstance(result, Result):
+        raise InvalidInstance(f"a result of solve is needed, not a {type(result).__name__}")
+    ends, _ = read_edges(graph)
+    return directed(graph, ends, heads_in(result.allocation, ends) != ends[:, 1])
 
 
 def _edges(graph: Any, what: str = "graph") -> Table:
