@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 import pytest
+from support.graph_cases import multigraph
 from support.tree_cases import lopsided_values
 
 import santa_fast as sf
@@ -29,19 +30,20 @@ def new_run(values, settings=None, **limits):
     ],
 )
 def test_a_ratio_already_met_is_claimed_without_a_search(row, ratio):
-    run = new_run([row])
+    run = new_run([row * 3] * 3)
     greedy_start(run)
-    inherit_guarantee(run, classes_of(run.instance))
+    run.refute(run.best.level, "a search")
+    inherit_guarantee(run, classes_of(run.instance, run.problem))
     assert (run.guarantee, run.stats.counters) == (ratio, {})
 
 
 @pytest.mark.parametrize(
-    ("values", "limits"), [([[1, 2], [2, 1]], {}), ([[1, 2], [1, 2]], {"copies": 2})]
+    ("values", "limits"), [([[1, 2], [2, 1], [1, 1]], {}), ([[1, 2], [1, 2]], {"copies": 2})]
 )
 def test_no_ratio_is_known_outside_the_classes(values, limits):
     run = new_run(values, **limits)
     greedy_start(run)
-    inherit_guarantee(run, classes_of(run.instance))
+    inherit_guarantee(run, classes_of(run.instance, run.problem))
     assert run.guarantee is None
 
 
@@ -54,7 +56,7 @@ def test_a_poor_run_falls_back_and_never_loses_ground(two_values):
         if seed % 2:
             greedy_start(run)
         value, bound = run.best.value, run.bound.value
-        inherit_guarantee(run, classes_of(run.instance))
+        inherit_guarantee(run, classes_of(run.instance, run.problem))
         result = run.result()
         proved = sf.verify(values, result).upper_bound
         assert result.guarantee <= (3 if two_values else 4)
@@ -68,5 +70,27 @@ def test_a_poor_run_falls_back_and_never_loses_ground(two_values):
 
 def test_without_time_only_a_ratio_already_met_is_claimed():
     run = new_run([[1, 2, 9]] * 2, Settings(time_limit=0))
-    inherit_guarantee(run, classes_of(run.instance))
+    inherit_guarantee(run, classes_of(run.instance, run.problem))
     assert (run.guarantee, run.best.value) == (None, 0)
+
+
+@pytest.mark.parametrize(("row", "ratio"), [([2, 3], 1.5), ([2, 5], 2), ([1, 2, 9], 2)])
+def test_two_takers_give_2_unless_the_values_give_better(row, ratio):
+    assert sf.solve([row * 2] * 2).guarantee == ratio
+
+
+def test_a_poor_run_with_two_takers_falls_back_on_orientation_without_an_lp():
+    for seed in range(40):
+        ends, weights = multigraph(seed)
+        run = Run(sf.Instance.from_igraph(ends, weights=weights), Settings(), time.perf_counter())
+        inherit_guarantee(run, classes_of(run.instance, run.problem))
+        result = run.result()
+        assert result.guarantee <= 2
+        assert 2 * result.value >= sf.verify(run.instance, result).upper_bound * (1 - 1e-9)
+        assert "linear_programs" not in run.stats.counters
+
+
+def test_floats_that_only_the_grid_makes_equal_are_not_restricted():
+    run = new_run([[1e9, 1.0], [2e9, 1.0], [0.0, 1.0]])
+    assert run.problem.worth is not None
+    assert classes_of(run.instance, run.problem) is None

@@ -31,12 +31,14 @@ class Attempt(NamedTuple):
     - `met_up_to`: with it, a higher target for which that allocation would do as well.
     - `proof`: prices against the target, or against a lower one.
     - `refuted_by`: the name of an argument that rules the target out but leaves no prices.
+    - `refuted_above`: with it, the level that nothing exceeds, if that is not target - 1.
     """
 
     holding: Holding | None = None
     proof: Proof | None = None
     met_up_to: int = 0
     refuted_by: str | None = None
+    refuted_above: int | None = None
 
 
 Attempter = Callable[[int], Attempt]
@@ -71,12 +73,14 @@ def meets_ratio(run: Run, ratio: Fraction | int) -> bool:
     return ratio * Fraction(run.best.value) >= Fraction(run.bound.value) * (1 - slack)
 
 
-def claim_guarantee(run: Run, ratio: Fraction | int) -> None:
-    """Set the run's guarantee if its value and bound bear it out, and it has no better one."""
-    if meets_ratio(run, ratio):
-        rounded = float(ratio)
-        rounded = rounded if rounded >= ratio else math.nextafter(rounded, math.inf)
-        run.guarantee = min(rounded, run.guarantee or math.inf)
+def claim_guarantee(run: Run, ratio: Fraction | int) -> bool:
+    """True if value and bound bear out the ratio. It is the guarantee unless there is a better."""
+    if not meets_ratio(run, ratio):
+        return False
+    rounded = float(ratio)
+    rounded = rounded if rounded >= ratio else math.nextafter(rounded, math.inf)
+    run.guarantee = min(rounded, run.guarantee or math.inf)
+    return True
 
 
 def target_on_grid(run: Run, target: Any) -> int:
@@ -116,7 +120,8 @@ def _try_target(run: Run, attempter: Attempter, target: int) -> Attempt:
     attempt = attempter(target)
     run.prove(attempt.proof)
     if attempt.refuted_by is not None:
-        run.refute(target - 1, attempt.refuted_by)
+        level = target - 1 if attempt.refuted_above is None else attempt.refuted_above
+        run.refute(level, attempt.refuted_by)
     if attempt.holding is not None:
         run.offer(attempt.holding)
         run.count("targets_met")

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from fractions import Fraction
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from santa_fast.algorithms.target_search import claim_guarantee, meets_ratio
 from santa_fast.methods import METHODS
 from santa_fast.model.instance import Instance
 from santa_fast.reduced.leftovers import with_leftovers
+from santa_fast.reduced.problem import Problem
 from santa_fast.reduced.run import Run
 
 # Without a limit from the caller, each fall-back gets about a second and a few passes more.
@@ -27,42 +29,38 @@ class Classes(NamedTuple):
     two_values: bool
 
 
-class Row(NamedTuple):
-    """`ratio` gives what `method` proves for a class, or None if it does not apply."""
-
+class FallBack(NamedTuple):
+    ratio: Fraction | int
     method: str
-    ratio: Callable[[Classes], Fraction | int | None]
+    options: Mapping[str, object] = MappingProxyType({})
 
 
-# The last row takes polynomial time, for when the others run out of work.
-FALL_BACKS = (
-    Row("equal-value-flow", lambda known: known.spread if known.spread < 3 else None),
-    Row("two-value-tree", lambda known: 3 if known.two_values else None),
-    Row("alternating-tree", lambda known: 4),
-    Row("lazy-tree", lambda known: 13),
-)
+# Forcing takes near-linear time, and keeps HiGHS out of the default method.
+FOR_TWO_TAKERS = FallBack(2, "orientation", MappingProxyType({"route": "forcing"}))
 
 
 def inherit_guarantee(run: Run, known: Classes | None) -> None:
     """Claim the best ratio that value and bound meet, first running its method if they do not."""
-    if known is None:
-        return
-    for row in FALL_BACKS:
-        ratio = row.ratio(known)
-        if ratio is None:
-            continue
-        if not (meets_ratio(run, ratio) or run.gap_is_closed or run.budget.exhausted):
-            _fall_back(run, row.method)
-        if meets_ratio(run, ratio):
-            claim_guarantee(run, ratio)
+    fall_backs = [] if known is None else _for_restricted(known)
+    if _has_two_takers(run):
+        fall_backs.append(FOR_TWO_TAKERS)
+    for fall_back in sorted(fall_backs, key=lambda fall_back: fall_back.ratio):
+        if not (run.gap_is_closed or meets_ratio(run, fall_back.ratio) or run.budget.exhausted):
+            _fall_back(run, fall_back)
+        if claim_guarantee(run, fall_back.ratio):
             return
 
 
-def classes_of(instance: Instance) -> Classes | None:
-    if instance.limits:
+def classes_of(instance: Instance, problem: Problem | None = None) -> Classes | None:
+    """The instance's `problem` saves a pass over the pairs, unless they are restricted floats."""
+    if instance.limits or (problem is not None and problem.worth is None):
         return None
     table = instance._table
-    bits = one_value_each(table.item, table.value.view(np.int64), table.n_items)
+    if problem is not None and instance.is_integral:
+        bits = problem.worth
+    else:
+        # A grid keeps equal floats equal, but may also merge different ones.
+        bits = one_value_each(table.item, table.value.view(np.int64), table.n_items)
     if bits is None:
         return None
     worth = bits[bits > 0].view(table.value.dtype)
@@ -73,13 +71,31 @@ def classes_of(instance: Instance) -> Classes | None:
     return Classes(Fraction(most.item()) / Fraction(least.item()), two_values)
 
 
-def _fall_back(run: Run, method: str) -> None:
+def _for_restricted(known: Classes) -> list[FallBack]:
+    # The lazy tree takes polynomial time, for when the others run out of work.
+    fall_backs = [FallBack(4, "alternating-tree"), FallBack(13, "lazy-tree")]
+    if known.two_values:
+        fall_backs.append(FallBack(3, "two-value-tree"))
+    if known.spread < 3:
+        fall_backs.append(FallBack(known.spread, "equal-value-flow"))
+    return fall_backs
+
+
+def _has_two_takers(run: Run) -> bool:
+    """The sizes alone rule out nearly every instance outside the class."""
+    problem = run.problem
+    if problem.n_pairs > 2 * problem.n_items:
+        return False
+    return bool(problem.takers.max(initial=0) <= 2) and not run.instance.limits
+
+
+def _fall_back(run: Run, fall_back: FallBack) -> None:
     whole_budget, best = run.budget, run.best
     if run.settings.time_limit is None:
         run.budget = whole_budget.part(work=WORK + WORK_PER_PAIR * run.problem.n_pairs)
     run.count("fall_backs")
     try:
-        METHODS[method].load()(run)
+        METHODS[fall_back.method].load()(run, **fall_back.options)
     finally:
         run.budget = whole_budget
         if run.best.value <= best.value:
