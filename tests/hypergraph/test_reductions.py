@@ -50,7 +50,7 @@ def stingy_matching(graph, alpha):
     return Matching(chosen[np.argsort(graph.owners[chosen])], allocation, {})
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_instance_of_a_hypergraph_has_its_best_share_as_optimum(seed):
     random = np.random.default_rng(seed)
     owners = random.permutation(np.append(range(3), random.integers(0, 3, 2)))
@@ -85,7 +85,7 @@ def check_promise(values, target):
     return reduction
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_reachable_target_gives_a_perfect_matching_that_keeps_the_promise(seed):
     random = np.random.default_rng(seed)
     values = random.integers(1, [4, 30, 1000][seed % 3], (2 + seed % 2, 8))

@@ -1,0 +1,13 @@
+from santa_fast._core.arrays import Floats, Indices, Ints
+from santa_fast._core.budget import Budget
+from santa_fast._core.oracle import Oracle
+
+BUNDLES_EACH: int
+
+class Negotiation:
+    n_priced: int
+    def __init__(
+        self, oracle: Oracle, indptr: Indices, item: Indices, singles: Floats, seed: int
+    ) -> None: ...
+    def run(self, level: float, budget: Budget) -> bool: ...
+    def bundles(self) -> tuple[Ints, Indices]: ...

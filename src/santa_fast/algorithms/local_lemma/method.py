@@ -1,0 +1,216 @@
+"""`local-lemma`: Bamas, Garg and Rohwedder, "The Submodular Santa Claus Problem in the Restricted
+Assignment Case".
+
+With the paper's constants every bundle holds a fat item, and the algorithm is one bipartite
+matching. So the best such matching comes first. It starts the LP, and stands if no rounding with
+smaller constants does better.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from santa_fast._core.arrays import Floats, Indices
+from santa_fast.algorithms.local_lemma.lp import LevelSearch, Solution
+from santa_fast.algorithms.local_lemma.rounding import (
+    Pieces,
+    cluster_players,
+    draw_hypergraph,
+    holders_of,
+    rank_items,
+    split_thin_bundles,
+)
+from santa_fast.algorithms.one_item_each import one_item_each
+from santa_fast.algorithms.target_search import claim_guarantee
+from santa_fast.algorithms.trees.parameters import flag
+from santa_fast.arguments import whole_number
+from santa_fast.hypergraph.constants import (
+    LARGEST,
+    Constants,
+    number_between,
+    paper_constants,
+    read_constants,
+)
+from santa_fast.hypergraph.relaxed import match_edges
+from santa_fast.model.table import Table
+from santa_fast.reduced.problem import Problem
+from santa_fast.reduced.run import Run
+from santa_fast.submodular.run import SubmodularRun
+from santa_fast.submodular.view import View, view_of
+
+# Only the first ensures quarters worth 1/5 of the level; but a fat item may be worth less than that.
+FAT_SHARES = (1 / 15, 1 / 7, 1 / 4, 2 / 5)
+DEGREE = 8
+DRAWS = 3
+LP_SHARE_OF_TIME = 0.7
+# Floats move to a finer grid once the bound is so few of its units.
+FEWEST_UNITS = 1 << 30
+COUNTERS = ("clusters", "levels", "resamplings")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The checked options."""
+
+    matching: Constants
+    fat_shares: tuple[float, ...]
+    degree: int
+    draws: int
+    halves: bool
+    full_lp: bool
+
+
+def solve_local_lemma(
+    run: Run | SubmodularRun,
+    *,
+    preset: str | None = None,
+    fat: float | None = None,
+    degree: int | None = None,
+    draws: int | None = None,
+    halves: bool | None = None,
+    full_lp: bool = False,
+    thinning: int | None = None,
+    class_offset: int | None = None,
+    near_slack: float | None = None,
+    far_slack: float | None = None,
+    near_levels: int | None = None,
+    most_holders: int | None = None,
+    alpha: float | None = None,
+    patience: int | None = None,
+    max_resamplings: int | None = None,
+) -> None:
+    plan = _plan(run.instance.n_items, locals())
+    counters = Counter(dict.fromkeys(COUNTERS, 0))
+    try:
+        matched_level = _solve(run, plan, counters)
+    finally:
+        run.stats.counters.update(counters)
+    if preset == "paper" and matched_level is not None and not counters["clusters"]:
+        _claim_ratio_of_matching(run, matched_level)
+
+
+def _plan(n_items: int, given: dict[str, Any]) -> Plan:
+    matching = {name: given[name] for name in ("preset", *asdict(Constants()))}
+    constants = read_constants(n_items, matching)
+    shares: tuple[float, ...] = FAT_SHARES
+    options: dict[str, Any] = {"degree": DEGREE, "draws": DRAWS, "halves": True}
+    if given["preset"] == "paper":
+        paper = paper_constants(n_items)
+        shares = (1 / (100 * paper.alpha),)
+        options = {"degree": paper.thinning, "draws": 1, "halves": False}
+    options |= {name: given[name] for name in options if given[name] is not None}
+    return Plan(
+        constants,
+        shares if given["fat"] is None else (number_between("fat", given["fat"], 0, 1),),
+        min(whole_number("degree", options["degree"], 1), LARGEST),
+        whole_number("draws", options["draws"], 1),
+        flag("halves", options["halves"]),
+        flag("full_lp", given["full_lp"]),
+    )
+
+
+def _solve(run: Run | SubmodularRun, plan: Plan, counters: Counter[str]) -> float | None:
+    """Returns the level of the best matching, or None if the budget ran out before it."""
+    view = view_of(run)
+    with run.phase("matching"):
+        singles = view.oracle().singles(run.budget)
+        matched = None if singles is None else offer_matching(run, view, singles)
+    run.report()
+    if singles is None or matched is None:
+        return None
+    if len(matched) == 0:
+        return 0
+    with run.phase("lp"):
+        search = LevelSearch(view, singles, matched, int(run.random.integers(1 << 63)), counters)
+        budget = run.budget.part(seconds=LP_SHARE_OF_TIME * run.budget.seconds_left)
+        if not run.gap_is_closed:
+            search.negotiate(budget)
+            run.report()
+        if not run.gap_is_closed:
+            search.generate_columns(plan.full_lp, budget)
+            run.report()
+    if isinstance(run, Run) and view.ceiling < FEWEST_UNITS and run.refine_grid():
+        return _solve(run, plan, counters)
+    counters["lp_certified"] = int(search.is_certified)
+    if not run.gap_is_closed:
+        _round(run, view, search.best, singles, plan, counters)
+    return float(singles[matched].min())
+
+
+def offer_matching(run: Run | SubmodularRun, view: View, singles: Floats) -> Indices | None:
+    """Offer the best one item each, and return the items: none if the optimum is 0."""
+    ranks = np.unique(np.append(singles.clip(min=0), 0), return_inverse=True)[1]
+    table = Table(view.n_players, view.n_items, view.indptr, view.item, ranks[view.item])
+    players, items = np.zeros(view.n_players, np.int32), np.zeros(view.n_items, np.int32)
+    problem = Problem(table, players, players + 1, items, items + 1, players.astype(np.int64))
+    found = one_item_each(problem, run.budget)
+    matched = view.item[:0]
+    if found.holding is not None:
+        matched, holders = view.item[found.holding.pairs], items - 1
+        holders[matched] = found.holding.players
+        view.offer(holders)
+    elif found.scarce is not None:
+        view.certify(found.scarce.astype(np.int64), 0)
+    return matched if found.is_final else None
+
+
+def _round(
+    run: Run | SubmodularRun,
+    view: View,
+    solution: Solution,
+    singles: Floats,
+    plan: Plan,
+    counters: Counter[str],
+) -> None:
+    """Draw hypergraphs from every way to split the solution, and offer what each one yields."""
+    for pieces in _ways_to_split(run, view, solution, singles, plan):
+        counters["clusters"] = max(counters["clusters"], pieces.clusters.n_clusters)
+        for _ in range(plan.draws):
+            with run.phase("sampling"):
+                sample = draw_hypergraph(pieces, plan.degree, run.random, run.budget)
+            if sample is None:
+                return
+            counters["degree"] = max(counters["degree"], sample.degree)
+            with run.phase("hypergraph"):
+                kept = match_edges(sample.edges, plan.matching, run.random, run.budget, counters)
+            if kept is None:
+                return
+            counters["roundings"] += 1
+            view.offer(holders_of(pieces, sample, kept))
+            run.report()
+            if run.gap_is_closed:
+                return
+
+
+def _ways_to_split(
+    run: Run | SubmodularRun, view: View, solution: Solution, singles: Floats, plan: Plan
+) -> Iterator[Pieces]:
+    """With no cluster the result would be a matching of fat items, and the best is in hand."""
+    ranked = rank_items(solution.bundles, singles)
+    masks = [singles[ranked.best_items] >= share * solution.level for share in plan.fat_shares]
+    for fat in {mask.sum(): mask for mask in masks}.values():
+        with run.phase("clustering"):
+            clusters = cluster_players(view, ranked, fat, run.budget)
+        if clusters is None or clusters.n_clusters == 0:
+            continue
+        for halves in (False, True) if plan.halves else (False,):
+            with run.phase("splitting"):
+                pieces = split_thin_bundles(view, ranked, fat, clusters, halves, run.budget)
+            if pieces is not None:
+                yield pieces
+
+
+def _claim_ratio_of_matching(run: Run | SubmodularRun, level: float) -> None:
+    """The best items of any allocation's bundles are a matching, each worth 1/n of its bundle."""
+    view = view_of(run)
+    ratio = max(int(np.diff(view.indptr).max()), 1)
+    exact = view.integral and ratio * level < 2**53
+    bound = ratio * level * (1 if exact else 1 + 1e-12)
+    if bound < view.ceiling:
+        view.refute(bound, "one item each")
+    claim_guarantee(run, ratio)
