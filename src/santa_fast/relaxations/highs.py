@@ -26,11 +26,15 @@ class Rows(NamedTuple):
 
 
 class Vertex(NamedTuple):
-    """A basic optimal solution. `prices` are the duals of the inequalities, 0 or more."""
+    """A basic optimal solution. `prices` are the duals of the inequalities, 0 or more.
+
+    `equal_prices` are those of the equations, with the same convention for their sign.
+    """
 
     x: Floats
     objective: float
     prices: Floats
+    equal_prices: Floats
 
 
 class Failure(Enum):
@@ -81,4 +85,5 @@ def minimise_or_explain(
         return Failure.INFEASIBLE
     if answer.status != 0:
         return Failure.UNDECIDED
-    return Vertex(answer.x, answer.fun, np.maximum(-answer.ineqlin.marginals, 0))
+    prices = np.maximum(-answer.ineqlin.marginals, 0)
+    return Vertex(answer.x, answer.fun, prices, -answer.eqlin.marginals)
