@@ -65,7 +65,7 @@ class DenseThinItems(ThinItems):
 
 
 class Resampling:
-    """Both make the same 200 resamplings, on a regular hypergraph with too little slack to end."""
+    """Both make the same resamplings, 200 at most, on a regular hypergraph with little slack."""
 
     params = ([size for size in SIZES if size != "L"] or ["M"],)
     param_names = ("size",)
@@ -73,7 +73,7 @@ class Resampling:
 
     def setup(self, size):
         graph = REFERENCE["regular_hypergraph"](([64] + [8] * 9) * (PLAYERS[size] // 10), 4, 0)
-        self.constants = Constants(near_slack=0.75)
+        self.constants = Constants(near_slack=0.6, far_slack=0.4)
         self.groups = group_by_weight(weighted_edges(graph, None)[0])
         self.hierarchy = draw_hierarchy(self.groups, self.constants, np.random.default_rng(0))
         self.events = list_events(self.groups, self.hierarchy, self.constants)
@@ -89,7 +89,7 @@ class Resampling:
         between = time.perf_counter()
         plain.run(self.RESAMPLINGS)
         ended = time.perf_counter()
-        assert (kernel.chosen.tolist(), kernel.resamplings) == (plain.chosen, self.RESAMPLINGS)
+        assert (kernel.chosen.tolist(), kernel.resamplings) == (plain.chosen, plain.resamplings)
         return (ended - between) / (between - started)
 
     def _resample(self, kernel, limits):

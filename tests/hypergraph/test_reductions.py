@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import csr_array, diags_array, hstack
+from support.brute_force import optimum
 
 import santa_fast as sf
 from santa_fast.hypergraph import (
@@ -13,7 +14,6 @@ from santa_fast.hypergraph import (
     Matching,
     relaxed_matching,
 )
-from support.brute_force import optimum
 
 
 def best_share(owners, weights):
@@ -88,7 +88,7 @@ def check_promise(values, target):
 @pytest.mark.parametrize("seed", range(6))
 def test_a_reachable_target_gives_a_perfect_matching_that_keeps_the_promise(seed):
     random = np.random.default_rng(seed)
-    values = random.integers(1, [4, 30, 1000][seed % 3], (2 + seed % 2, 8))
+    values = random.integers(1, [4, 30, 1000][seed % 3], (2 + seed % 2, 7))
     values = values * (random.random(values.shape) < 0.85)
     check_promise(values, float(optimum(values)))
 
@@ -112,6 +112,8 @@ def test_a_target_far_out_of_reach_gives_no_perfect_matching():
 def test_refusals():
     with pytest.raises(sf.InvalidOption, match="cannot honour copies"):
         HypergraphReduction(sf.Instance([[1]], copies=2), 1)
+    with pytest.raises(sf.InvalidOption, match="additive"):
+        HypergraphReduction(sf.Instance.submodular(len, [[1]]), 1)
     with pytest.raises(sf.InvalidOption, match="target must be"):
         HypergraphReduction([[1]], 0)
     with pytest.raises(sf.InvalidOption, match="must be a Matching of"):

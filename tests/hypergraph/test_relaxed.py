@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
+from support.resampling import PlainResampler, regular_hypergraph
 
 import santa_fast as sf
 from santa_fast._core.budget import Budget
@@ -18,7 +19,6 @@ from santa_fast.hypergraph.reconstruction import Reconstruction
 from santa_fast.hypergraph.selection import list_events, new_resampler, select_edges
 from santa_fast.hypergraph.weighted import weighted_edges
 from santa_fast.model.table import row_sums
-from support.resampling import PlainResampler, regular_hypergraph
 
 SIZES = [64] * 2 + [24] * 2 + [8] * 8 + [4] * 4
 

@@ -7,7 +7,13 @@ BUNDLES_EACH: int
 class Negotiation:
     n_priced: int
     def __init__(
-        self, oracle: Oracle, indptr: Indices, item: Indices, singles: Floats, seed: int
+        self,
+        oracle: Oracle,
+        start: Indices,
+        stop: Indices,
+        item: Indices,
+        singles: Floats,
+        seed: int,
     ) -> None: ...
     def run(self, level: float, budget: Budget) -> bool: ...
     def bundles(self) -> tuple[Ints, Indices]: ...

@@ -17,7 +17,7 @@ from libc.math cimport INFINITY
 from santa_fast._core.budget cimport Budget
 from santa_fast._core.bundles cimport Greedy
 from santa_fast._core.oracle cimport Oracle
-from santa_fast._core.random cimport random_fraction
+from santa_fast._core.random cimport random_below, random_fraction
 from santa_fast._core.types cimport i32, i64, u64
 
 cdef enum:
@@ -28,6 +28,7 @@ cdef enum:
     FEWEST_IDLE_BUNDLES = 200
     SAMPLE_PER_ITEM = 12
     SMALLEST_SAMPLE = 500
+    SAMPLE_GROWTH = 4
 
 cdef double PROGRESS = 0.8, PRESSURE_STEP = 0.3, MOST_PRESSURE = 1e30, NOISE = 0.05, LEAP = 4
 
@@ -41,11 +42,11 @@ cdef struct Bundle:
 
 @cython.final
 cdef class Negotiation:
-    """Player p has bundles 4p to 4p + 3."""
+    """Player p wants item[start[p]:stop[p]], and has bundles 4p to 4p + 3."""
 
     cdef Oracle oracle
     cdef Greedy greedy
-    cdef const i32[::1] indptr, item
+    cdef const i32[::1] start, stop, item
     cdef const double[::1] single
     cdef double[::1] pressure, price
     cdef i32[::1] load, sample
@@ -56,15 +57,16 @@ cdef class Negotiation:
     cdef u64 random
     cdef readonly i64 n_priced
 
-    def __init__(self, Oracle oracle, indptr, item, singles, u64 seed):
-        self.oracle, self.greedy = oracle, Greedy(oracle, np.diff(indptr).max())
-        self.indptr, self.item, self.single, self.random = indptr, item, singles, seed
+    def __init__(self, Oracle oracle, start, stop, item, singles, u64 seed):
+        self.oracle, self.greedy = oracle, Greedy(oracle, (stop - start).max())
+        self.start, self.stop, self.item = start, stop, item
+        self.single, self.random = singles, seed
         self.pressure, self.price = np.ones((2, len(singles)))
         self.load, self.sample = np.zeros((2, len(singles)), np.int32)
-        self.held = <Bundle*>PyMem_RawCalloc(EACH * (len(indptr) - 1), sizeof(Bundle))
+        self.held = <Bundle*>PyMem_RawCalloc(EACH * len(start), sizeof(Bundle))
         if self.held == NULL:
             raise MemoryError
-        self.n_players = len(indptr) - 1
+        self.n_players = len(start)
 
     def __dealloc__(self):
         cdef i64 b
@@ -97,19 +99,23 @@ cdef class Negotiation:
 
     cdef bint shop_in_sample(self, const i32* row, i32 n, Budget budget) noexcept nogil:
         """In a row far longer than a bundle, a sample of the items with room usually does."""
-        cdef double chance = (SAMPLE_PER_ITEM * <double>self.last_size + SMALLEST_SAMPLE) / n
-        cdef i32 i, size = 0
-        if chance > 0.5:
-            return False
-        for i in range(n):
-            self.sample[size] = row[i]
-            size += (self.load[row[i]] < EACH) & (random_fraction(&self.random) < chance)
-        return not budget.spend(n) and self.shop(&self.sample[0], size, budget)
+        cdef i32 size, stride = n // (SAMPLE_PER_ITEM * <i64>self.last_size + SMALLEST_SAMPLE)
+        cdef i64 i
+        while stride >= 2 and not budget.spend(4 * <i64>(n // stride)):
+            i, size = random_below(&self.random, stride), 0
+            while i < n:
+                self.sample[size] = row[i]
+                size += self.load[row[i]] < EACH
+                i += 1 + random_below(&self.random, 2 * stride - 1)
+            if self.shop(&self.sample[0], size, budget):
+                return True
+            stride //= SAMPLE_GROWTH
+        return False
 
     cdef bint choose(self, i32 player, Bundle* bundle, Budget budget) noexcept nogil:
         """Replace a bundle. False if the level is out of her reach, or the search must stop."""
-        cdef i32 i, n = self.indptr[player + 1] - self.indptr[player]
-        cdef const i32* row = &self.item[self.indptr[player]]
+        cdef i32 i, n = self.stop[player] - self.start[player]
+        cdef const i32* row = &self.item[self.start[player]]
         cdef i32* items
         self.count(bundle, -1)
         bundle.size = 0

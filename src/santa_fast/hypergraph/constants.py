@@ -31,7 +31,7 @@ class Constants:
     near_levels: int = 1
     most_holders: int = 2
     alpha: float = 1.0
-    patience: int = 100
+    patience: int = 30
     max_resamplings: int | None = None
 
 

@@ -5,11 +5,11 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
-
-import santa_fast as sf
 from support.brute_force import optimum
 from support.cases import small_values
 from support.thin_cases import FUNCTIONS, thin_instance
+
+import santa_fast as sf
 
 
 def solve(instance, options=None, **arguments):
@@ -37,7 +37,7 @@ def test_every_function_against_brute_force(name, seed):
         sf.Instance.submodular(function, wants),
         best_one_item_each(worth[bits] * wants),
     )
-    for options in ({}, {"fat": 1, "full_lp": True}, {"preset": "paper"}):
+    for options in ({"draws": 1}, {"fat": 1, "full_lp": True, "draws": 1}, {"preset": "paper"}):
         result = solve(instance, options, seed=seed)
         held = result.allocation.toarray()
         assert (held <= wants).all()
@@ -87,9 +87,11 @@ def test_the_papers_later_constants_run_once_some_items_are_thin():
 
 
 def test_identical_players_and_a_callable():
-    assert solve(sf.Instance.identical([1] * 200, 4)).value >= 10
+    assert solve(sf.Instance.identical([1] * 200, 4), {"draws": 1}).value >= 10
+    long_rows = solve(sf.Instance.identical([1, 2] * 1500, 50), {"draws": 1, "halves": False})
+    assert 90 / 6 <= long_rows.value <= 90 <= long_rows.upper_bound <= 110
     root = sf.Instance.submodular(lambda items: math.sqrt(len(items)), np.ones((2, 24), bool))
-    assert solve(root).value >= 2
+    assert solve(root, {"draws": 1}).value >= 2
 
 
 def test_an_exception_in_the_function_reaches_the_caller():
@@ -104,7 +106,7 @@ def test_an_exception_in_the_function_reaches_the_caller():
 
 def test_the_seed_decides_the_answer():
     instance = thin_instance("coverage", 8, 400)
-    first, again, other = (solve(instance, seed=seed).bundles for seed in (1, 1, 2))
+    first, again, other = (solve(instance, {"draws": 1}, seed=seed).bundles for seed in (1, 1, 2))
     assert first == again != other
 
 

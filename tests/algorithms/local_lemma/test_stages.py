@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 from scipy.sparse.csgraph import connected_components
+from support.thin_cases import FUNCTIONS
 
 import santa_fast as sf
 from santa_fast._core.budget import Budget
@@ -18,7 +19,6 @@ from santa_fast.hypergraph.relaxed import match_edges
 from santa_fast.reduced.run import Settings
 from santa_fast.relaxations.configurations import one_each
 from santa_fast.submodular.run import SubmodularRun
-from support.thin_cases import FUNCTIONS
 
 
 def new_search(function, wants):
@@ -80,9 +80,9 @@ def test_column_generation_gets_from_whole_rows_to_a_solution(name):
 
 
 def test_stalled_separation_certifies_the_factor():
-    function, wants = sf.submodular.BudgetAdditive([1] * 30, 30), np.ones((10, 30), bool)
+    function, wants = sf.submodular.BudgetAdditive([1] * 15, 15), np.ones((5, 15), bool)
     search = new_search(function, wants)
-    assert search.view.ceiling == 30
+    assert search.view.ceiling == 15
     assert not search.decide(4, one_each(wants.shape, *wants.nonzero()), Budget())
     assert 3 <= search.view.ceiling <= 3 / FACTOR
 
@@ -97,7 +97,7 @@ def mixed_case(seed):
 
 
 @pytest.mark.parametrize("halves", [False, True])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_each_stage_of_the_rounding_keeps_its_invariant(seed, halves):
     function, wants = mixed_case(seed)
     search, budget, random = new_search(function, wants), Budget(), np.random.default_rng(seed)

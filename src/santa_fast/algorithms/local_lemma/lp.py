@@ -17,9 +17,10 @@ from santa_fast._core.arrays import Bools, Floats, Indices
 from santa_fast._core.budget import Budget
 from santa_fast._core.bundles import greedy_bundles
 from santa_fast._core.negotiation import BUNDLES_EACH, Negotiation
+from santa_fast.algorithms.local_lemma.view import View
+from santa_fast.model.table import Table
 from santa_fast.relaxations.configurations import Configurations, from_rows, join, one_each, select
 from santa_fast.relaxations.master import TOLERANCE, distinct, solve_master
-from santa_fast.submodular.view import View
 
 FACTOR = (1 - 1 / math.e) / 2
 # Levels within this ratio are not told apart: the rounding loses far more.
@@ -48,7 +49,8 @@ class LevelSearch:
         everyone = np.arange(view.n_players, dtype=np.int32)
         self.best = Solution(float(singles[matched].min()), one_each(self.shape, everyone, matched))
         self._oracle = view.oracle()
-        self._negotiation = Negotiation(self._oracle, view.indptr, view.item, singles, seed)
+        rows = (view.table.start, view.table.stop, view.table.item)
+        self._negotiation = Negotiation(self._oracle, *rows, singles, seed)
 
     @property
     def is_certified(self) -> bool:
@@ -98,7 +100,7 @@ class LevelSearch:
             view.certify(np.zeros(view.n_items, np.int64), level - view.integral)
             return False
         none, one = np.zeros(view.n_items, np.int32), np.ones(view.n_items, np.int32)
-        while (work := _master_work(pool)) <= budget.work_left:
+        while (work := _round_work(pool, view.table)) <= budget.work_left:
             mix = solve_master(pool, none, one, budget)
             budget.charge(work)
             self.counters["master_solves"] += 1
@@ -125,9 +127,10 @@ class LevelSearch:
         """
         view, allowances = self.view, np.maximum(costs - TOLERANCE / self.view.n_players, 0)
         everyone, weights = np.arange(view.n_players, dtype=np.int32), np.zeros(view.n_players)
+        rows = view.table.expanded()
         for aim in (level, (level - 1) // FACTOR + 1 if view.integral else level / FACTOR):
             found = greedy_bundles(
-                self._oracle, view.indptr, view.item, prices, allowances, aim, budget
+                self._oracle, rows.indptr, rows.item, prices, allowances, aim, budget
             )
             if found is None:
                 return None
@@ -159,8 +162,10 @@ class LevelSearch:
         return np.bincount(pool.players, pool.bundles @ (pool.loads > 1)) > 0
 
     def _wanted_by(self, players: Bools) -> Bools:
-        items = self.view.item[players.repeat(np.diff(self.view.indptr))]
-        return np.bincount(items, minlength=self.view.n_items) > 0
+        table = self.view.table
+        rows = players.any(keepdims=True) if table.shared else players
+        items = table.item[rows.repeat(np.diff(table.indptr))]
+        return np.bincount(items, minlength=table.n_items) > 0
 
     def _negotiated(self) -> Configurations:
         players = np.arange(self.view.n_players, dtype=np.int32).repeat(BUNDLES_EACH)
@@ -175,7 +180,9 @@ class LevelSearch:
         self.best = Solution(float(self._values(bundles).min()), bundles)
 
 
-def _master_work(pool: Configurations) -> int:
-    """Roughly the nanoseconds that HiGHS takes."""
-    entries, n_items = pool.bundles.nnz, pool.bundles.shape[1]
-    return 3_000_000 + 2000 * n_items + 50 * entries * min(len(pool), n_items)
+def _round_work(pool: Configurations, table: Table) -> int:
+    """Roughly the nanoseconds that the master LP and one separation take."""
+    master = (
+        3_000_000 + 2000 * table.n_items + 50 * pool.bundles.nnz * min(len(pool), table.n_items)
+    )
+    return master + 50 * int((table.stop - table.start).sum(dtype=np.int64))

@@ -10,13 +10,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from santa_fast._core.arrays import Floats, Indices
 from santa_fast.algorithms.local_lemma.lp import LevelSearch, Solution
+from santa_fast.algorithms.local_lemma.plan import Plan, read_plan
 from santa_fast.algorithms.local_lemma.rounding import (
     Pieces,
     cluster_players,
@@ -25,44 +25,18 @@ from santa_fast.algorithms.local_lemma.rounding import (
     rank_items,
     split_thin_bundles,
 )
+from santa_fast.algorithms.local_lemma.view import View, view_of
 from santa_fast.algorithms.one_item_each import one_item_each
-from santa_fast.algorithms.target_search import claim_guarantee
-from santa_fast.algorithms.trees.parameters import flag
-from santa_fast.arguments import whole_number
-from santa_fast.hypergraph.constants import (
-    LARGEST,
-    Constants,
-    number_between,
-    paper_constants,
-    read_constants,
-)
 from santa_fast.hypergraph.relaxed import match_edges
-from santa_fast.model.table import Table
+from santa_fast.model.result import TOLERANCE
 from santa_fast.reduced.problem import Problem
 from santa_fast.reduced.run import Run
 from santa_fast.submodular.run import SubmodularRun
-from santa_fast.submodular.view import View, view_of
 
-# Only the first ensures quarters worth 1/5 of the level; but a fat item may be worth less than that.
-FAT_SHARES = (1 / 15, 1 / 7, 1 / 4, 2 / 5)
-DEGREE = 8
-DRAWS = 3
 LP_SHARE_OF_TIME = 0.7
 # Floats move to a finer grid once the bound is so few of its units.
 FEWEST_UNITS = 1 << 30
 COUNTERS = ("clusters", "levels", "resamplings")
-
-
-@dataclass(frozen=True)
-class Plan:
-    """The checked options."""
-
-    matching: Constants
-    fat_shares: tuple[float, ...]
-    degree: int
-    draws: int
-    halves: bool
-    full_lp: bool
 
 
 def solve_local_lemma(
@@ -84,7 +58,7 @@ def solve_local_lemma(
     patience: int | None = None,
     max_resamplings: int | None = None,
 ) -> None:
-    plan = _plan(run.instance.n_items, locals())
+    plan = read_plan(run.instance.n_items, locals())
     counters = Counter(dict.fromkeys(COUNTERS, 0))
     try:
         matched_level = _solve(run, plan, counters)
@@ -92,26 +66,6 @@ def solve_local_lemma(
         run.stats.counters.update(counters)
     if preset == "paper" and matched_level is not None and not counters["clusters"]:
         _claim_ratio_of_matching(run, matched_level)
-
-
-def _plan(n_items: int, given: dict[str, Any]) -> Plan:
-    matching = {name: given[name] for name in ("preset", *asdict(Constants()))}
-    constants = read_constants(n_items, matching)
-    shares: tuple[float, ...] = FAT_SHARES
-    options: dict[str, Any] = {"degree": DEGREE, "draws": DRAWS, "halves": True}
-    if given["preset"] == "paper":
-        paper = paper_constants(n_items)
-        shares = (1 / (100 * paper.alpha),)
-        options = {"degree": paper.thinning, "draws": 1, "halves": False}
-    options |= {name: given[name] for name in options if given[name] is not None}
-    return Plan(
-        constants,
-        shares if given["fat"] is None else (number_between("fat", given["fat"], 0, 1),),
-        min(whole_number("degree", options["degree"], 1), LARGEST),
-        whole_number("draws", options["draws"], 1),
-        flag("halves", options["halves"]),
-        flag("full_lp", given["full_lp"]),
-    )
 
 
 def _solve(run: Run | SubmodularRun, plan: Plan, counters: Counter[str]) -> float | None:
@@ -145,13 +99,13 @@ def _solve(run: Run | SubmodularRun, plan: Plan, counters: Counter[str]) -> floa
 def offer_matching(run: Run | SubmodularRun, view: View, singles: Floats) -> Indices | None:
     """Offer the best one item each, and return the items: none if the optimum is 0."""
     ranks = np.unique(np.append(singles.clip(min=0), 0), return_inverse=True)[1]
-    table = Table(view.n_players, view.n_items, view.indptr, view.item, ranks[view.item])
+    table = replace(view.table, value=ranks[view.table.item])
     players, items = np.zeros(view.n_players, np.int32), np.zeros(view.n_items, np.int32)
     problem = Problem(table, players, players + 1, items, items + 1, players.astype(np.int64))
     found = one_item_each(problem, run.budget)
-    matched = view.item[:0]
+    matched = table.item[:0]
     if found.holding is not None:
-        matched, holders = view.item[found.holding.pairs], items - 1
+        matched, holders = table.item[found.holding.pairs], items - 1
         holders[matched] = found.holding.players
         view.offer(holders)
     elif found.scarce is not None:
@@ -208,9 +162,10 @@ def _ways_to_split(
 def _claim_ratio_of_matching(run: Run | SubmodularRun, level: float) -> None:
     """The best items of any allocation's bundles are a matching, each worth 1/n of its bundle."""
     view = view_of(run)
-    ratio = max(int(np.diff(view.indptr).max()), 1)
+    ratio = max(int(np.diff(view.table.indptr).max()), 1)
     exact = view.integral and ratio * level < 2**53
-    bound = ratio * level * (1 if exact else 1 + 1e-12)
+    bound = ratio * level * (1 if exact else 1 + TOLERANCE / 2)
     if bound < view.ceiling:
         view.refute(bound, "one item each")
-    claim_guarantee(run, ratio)
+    if ratio * run.value >= run.bound.value * (1 - TOLERANCE):
+        run.guarantee = float(ratio)
