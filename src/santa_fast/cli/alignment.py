@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import Indices
 from santa_fast.io.limits import named_pairs, positions_of
+from santa_fast.model.certificate import Majorants
 from santa_fast.model.errors import InvalidInstance, VerificationError
 from santa_fast.model.instance import Instance
 from santa_fast.model.names import Names
@@ -36,9 +37,26 @@ def aligned(result: Result, instance: Instance) -> Result:
             prices=proof.prices[items],
             floors=proof.floors[players],
             multipliers=proof.multipliers[players],
+            majorants=proof.majorants and _aligned_majorants(proof.majorants, instance, players, items),
         ),
         players=instance.players,
         items=instance.items,
+    )
+
+
+def _aligned_majorants(
+    majorants: Majorants, instance: Instance, players: Indices, items: Indices
+) -> Majorants:
+    table = instance._table
+    if len(majorants.values) != len(table.item) or majorants.anchors.shape[1] != len(items):
+        raise VerificationError("the certificate's majorants do not fit the instance's pairs")
+    theirs = np.lexsort((items[table.item], players[table.owners()]))
+    return replace(
+        majorants,
+        offsets=majorants.offsets[players],
+        values=majorants.values[theirs.argsort()],
+        anchors=majorants.anchors[players][:, items],
+        tangents=majorants.tangents[players],
     )
 
 

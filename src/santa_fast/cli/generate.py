@@ -12,6 +12,7 @@ from santa_fast.io import write
 from santa_fast.io.writing import check_destination
 
 SUMMARY = "write a seeded random instance, or a construction from the papers"
+FAMILIES = {**generators.FAMILIES, "planted_coverage": generators.planted_coverage}
 CONSTRUCTIONS = {
     "assignment_gap": generators.assignment_gap,
     "configuration_gap": generators.configuration_gap,
@@ -21,7 +22,7 @@ EXAMPLES = "\n".join(
         "  santa-fast generate estate 4 --seed 1 --output estate.csv\n\nfamilies:",
         *(
             f"  {name:<19}{(inspect.getdoc(family) or ' ').splitlines()[0]}"
-            for name, family in {**generators.FAMILIES, **CONSTRUCTIONS}.items()
+            for name, family in {**FAMILIES, **CONSTRUCTIONS}.items()
         ),
     ]
 )
@@ -30,7 +31,7 @@ EXAMPLES = "\n".join(
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "family",
-        choices=[*generators.FAMILIES, *CONSTRUCTIONS],
+        choices=[*FAMILIES, *CONSTRUCTIONS],
         metavar="FAMILY",
         help="one of those listed below",
     )
@@ -47,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.family in CONSTRUCTIONS:
         instance = CONSTRUCTIONS[arguments.family](arguments.size)
     else:
-        instance = generators.FAMILIES[arguments.family](arguments.size, seed=arguments.seed)
+        instance = FAMILIES[arguments.family](arguments.size, seed=arguments.seed)
     write(instance, arguments.output, format=arguments.output_format)
     say(*describe(instance))
     return Exit.DONE

@@ -96,6 +96,8 @@ def _option(text: str) -> tuple[str, Any]:
 def run(arguments: argparse.Namespace) -> int:
     _check_destinations(arguments)
     instance = flags.read_instance(arguments)
+    if arguments.assignments:
+        instance.require_additive("--assignments")
     start = _start(arguments.start, instance)
     if arguments.save_instance:
         write(instance, arguments.save_instance)

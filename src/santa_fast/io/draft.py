@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from santa_fast._core.arrays import SUM_BOUND, Bools, Indices
 from santa_fast.io.source import Source
 from santa_fast.model.names import Names
+from santa_fast.model.set_function import SetFunction
 from santa_fast.model.table import Table
 from santa_fast.model.values import NamedTable, checked_numbers, read_table
 
@@ -38,6 +39,7 @@ class Draft:
     limits: dict[str, Any] = field(default_factory=dict)
     barred: Pairs = field(default_factory=no_pairs)
     forced: Pairs = field(default_factory=no_pairs)
+    function: SetFunction | None = None  # if set, the table says only who wants what
 
     def transposed(self) -> Draft:
         """Players and items change places. The limits already speak of the outcome."""

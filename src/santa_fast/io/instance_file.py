@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 from santa_fast._core.arrays import Indices
 from santa_fast.io.documents import Document, Fields
 from santa_fast.io.draft import Draft, no_pairs
+from santa_fast.io.function_fields import FUNCTION_TYPES, function_fields, read_function
 from santa_fast.io.name_codec import decode_name, encode_names
 from santa_fast.io.source import MOST_UNLISTED_NAMES
+from santa_fast.io.sparse_fields import positions, read_numbers, read_rows
 from santa_fast.io.vocabulary import DEFAULT_LIMITS
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import Instance
@@ -24,6 +26,7 @@ FORMAT, VERSION = "santa-fast", 1
 KINDS = ("instance", "result", "certificate")
 FIELDS = ("format", "version", "kind", "note", "players", "items", "valuation", "limits")
 VALUATION_FIELDS = ("type", "numbers", "identical", "starts", "items", "values")
+SUBMODULAR_FIELDS = ("type", "function", "starts", "items")
 
 
 def envelope(kind: str) -> Document:
@@ -58,15 +61,22 @@ def instance_document(instance: Instance) -> Document:
     return envelope("instance") | {
         "players": encode_names(instance.players),
         "items": encode_names(instance.items),
-        "valuation": {
-            "type": "additive",
-            "numbers": "integer" if instance.is_integral else "float",
-            "identical": table.shared,
-            "starts": table.indptr,
-            "items": table.item,
-            "values": table.value,
-        },
+        "valuation": _valuation_fields(instance),
         "limits": limits,
+    }
+
+
+def _valuation_fields(instance: Instance) -> Document:
+    table = instance._table
+    if instance.function is not None:
+        return function_fields(instance.function) | {"starts": table.indptr, "items": table.item}
+    return {
+        "type": "additive",
+        "numbers": "integer" if instance.is_integral else "float",
+        "identical": table.shared,
+        "starts": table.indptr,
+        "items": table.item,
+        "values": table.value,
     }
 
 
@@ -82,20 +92,15 @@ def instance_draft(fields: Fields) -> Draft:
     """A field that is not known may change the problem, so it is refused."""
     fields.refuse_others(FIELDS)
     valuation, source = fields.part("valuation"), fields.source
-    valuation.choice("type", ["additive"])
-    valuation.refuse_others(VALUATION_FIELDS)
-    values = valuation.array("values", valuation.choice("numbers", ["integer", "float"]) != "float")
+    additive = valuation.choice("type", ["additive", *FUNCTION_TYPES]) == "additive"
+    valuation.refuse_others(VALUATION_FIELDS if additive else SUBMODULAR_FIELDS)
+    values = read_numbers(valuation) if additive else np.ones_like(valuation.array("items"))
     players, items = (read_names(fields, kind, len(values)) for kind in ("player", "item"))
-    n_rows = min(len(players), 1) if valuation.scalar("identical", bool) else len(players)
-    starts = valuation.array("starts", length=n_rows + 1)
-    if starts[0] != 0 or starts[-1] != len(values) or (starts[1:] < starts[:-1]).any():
-        raise valuation.error("starts", f"it must rise from 0 to {len(values)}")
-    item = positions(valuation, "items", len(items), len(values))
-    rises = np.ones(len(item) + 1, bool)
-    rises[1:-1], rises[starts] = item[1:] > item[:-1], True
-    if not rises.all():
-        raise valuation.error("items", f"entry {rises.argmin()} does not rise within its row")
-    table = Table(len(players), len(items), starts.astype(np.int32), item, values)
+    shared = additive and valuation.scalar("identical", bool)
+    n_rows = min(len(players), 1) if shared else len(players)
+    rows = read_rows(valuation, "items", (n_rows, len(items)), len(values))
+    table = Table(len(players), len(items), *rows, values)
+    function = None if additive else read_function(valuation, len(items))
 
     stored = fields.part("limits")
     stored.refuse_others((*DEFAULT_LIMITS, "entitlements", "forced"))
@@ -108,20 +113,13 @@ def instance_draft(fields: Fields) -> Draft:
         holders = positions(pairs, "players", len(players))
         forced = holders, positions(pairs, "items", len(items), len(holders))
     source.check_transposable(limits)
-    return Draft(NamedTable(table, players, items), limits, forced=forced)
+    return Draft(NamedTable(table, players, items), limits, forced=forced, function=function)
 
 
 def _counts(stored: Fields, name: str) -> int | NDArray[Any]:
     if isinstance(stored[name], list | np.ndarray):
         return stored.array(name)
     return int(min(stored.scalar(name, int), NO_LIMIT))
-
-
-def positions(fields: Fields, key: str, count: int, length: int | None = None) -> Indices:
-    found = fields.array(key, length=length)
-    if len(found) and not 0 <= found.min() <= found.max() < count:
-        raise fields.error(key, f"each entry must be a position from 0 to {count - 1}")
-    return found.astype(np.int32)
 
 
 def read_names(fields: Fields, kind: str, listed: int) -> Names:

@@ -209,6 +209,13 @@ def finished(draft: Draft, source: Source) -> Instance:
     if table.shared and len(draft.barred[0]) + len(draft.forced[0]):
         source.check_implied(table.n_players * len(table.item))
     masks = {"forbidden": _mask(draft.barred, table), "forced": _mask(draft.forced, table)}
+    if draft.function is not None:
+        _, players, items = draft.named
+        names: dict[str, Any] = {"players": players.labels, "items": items.labels}
+        if len(draft.forced[0]):
+            raise source.error("a submodular instance cannot have forced pairs")
+        barred = {"forbidden": masks["forbidden"]}
+        return Instance.submodular(draft.function, table.to_sparse(), **names, **barred, **draft.limits)
     return Instance(draft.named, **masks, **draft.limits)
 
 

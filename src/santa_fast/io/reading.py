@@ -90,6 +90,8 @@ def read(
         if transpose or any(change is not None for change in changes):
             raise InvalidOption(f"{source.name} holds no instance, so limits do not apply to it")
         return draft
+    if draft.function is not None and (transpose or missing is not None):
+        raise InvalidOption(f"{source.name} is submodular, so transpose and missing do not apply")
     if transpose:
         table = draft.named.table
         source.check_implied(table.n_players * len(table.item) if table.shared else 0)

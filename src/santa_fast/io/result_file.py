@@ -13,7 +13,8 @@ from santa_fast.algorithms.trees.trace import Edge, Step
 from santa_fast.io.documents import Document, Fields
 from santa_fast.io.instance_file import envelope, read_names
 from santa_fast.io.name_codec import decode_name, encode_name, encode_names
-from santa_fast.model.certificate import Certificate
+from santa_fast.io.sparse_fields import matrix_fields, read_matrix
+from santa_fast.model.certificate import Certificate, Majorants
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.names import Names
 from santa_fast.model.result import Progress, Result, Stats, Status
@@ -58,18 +59,31 @@ def certificate_document(certificate: Certificate) -> Document:
 
 
 def _certificate_fields(certificate: Certificate) -> Document:
-    scale = Fraction(certificate.scale)
-    exponent = scale.numerator.bit_length() - scale.denominator.bit_length()
-    if scale != Fraction(2) ** exponent:
-        raise InvalidOption(f"the certificate's scale {certificate.scale} is not a power of two")
-    return {
+    fields = {
         "upper_bound": certificate.upper_bound,
         "target": certificate.target,
-        "scale_exponent": exponent,
+        "scale_exponent": _exponent(certificate.scale),
         "prices": certificate.prices,
         "floors": certificate.floors,
         "multipliers": certificate.multipliers.ravel(),
     }
+    if (majorants := certificate.majorants) is not None:
+        fields["majorants"] = {
+            "scale_exponent": _exponent(majorants.scale),
+            "offsets": majorants.offsets,
+            "values": majorants.values,
+            "anchors": matrix_fields(majorants.anchors),
+            "tangents": matrix_fields(majorants.tangents),
+        }
+    return fields
+
+
+def _exponent(scale: float) -> int:
+    ratio = Fraction(scale)
+    exponent = ratio.numerator.bit_length() - ratio.denominator.bit_length()
+    if ratio != Fraction(2) ** exponent:
+        raise InvalidOption(f"the certificate's scale {scale} is not a power of two")
+    return exponent
 
 
 def _step_fields(step: Any) -> Document:
@@ -126,17 +140,37 @@ def read_result(fields: Fields) -> Result:
 
 def read_certificate(document: Fields) -> Certificate:
     fields = document.part("certificate")
-    floors, exponent = fields.array("floors"), fields.scalar("scale_exponent", int)
-    if abs(exponent) > LARGEST_EXPONENT:
-        raise fields.error("scale_exponent", f"it must be within {LARGEST_EXPONENT} of 0")
+    floors = fields.array("floors")
     shared = not isinstance(fields["target"], list | np.ndarray)
     return Certificate(
         target=fields.scalar("target", int) if shared else fields.array("target"),
         prices=fields.array("prices"),
         floors=floors,
         multipliers=fields.array("multipliers", length=3 * len(floors)).reshape(-1, 3),
-        scale=2**exponent if exponent == 0 or exponent > 1023 else 2.0**exponent,
+        scale=_read_scale(fields),
         upper_bound=fields.scalar("upper_bound", float),
+        majorants=_read_majorants(fields, len(floors)),
+    )
+
+
+def _read_scale(fields: Fields) -> float:
+    exponent = fields.scalar("scale_exponent", int)
+    if abs(exponent) > LARGEST_EXPONENT:
+        raise fields.error("scale_exponent", f"it must be within {LARGEST_EXPONENT} of 0")
+    scale: float = 2**exponent if exponent == 0 or exponent > 1023 else 2.0**exponent
+    return scale
+
+
+def _read_majorants(certificate: Fields, n_players: int) -> Majorants | None:
+    if not certificate.has("majorants"):
+        return None
+    fields = certificate.part("majorants")
+    return Majorants(
+        offsets=fields.array("offsets", length=n_players),
+        values=fields.array("values"),
+        scale=_read_scale(fields),
+        anchors=read_matrix(fields.part("anchors"), n_players).astype(bool),
+        tangents=read_matrix(fields.part("tangents"), n_players),
     )
 
 

@@ -65,6 +65,7 @@ def write(
         with replacing(path) as file:
             (write_npz if suffix == ".npz" else write_json)(file, document)
     elif kind == "instance":
+        content.require_additive("any file but our own .json or .npz")
         with replacing(path) as file:
             _export_instance(file, content, path, suffix, format)
     else:
@@ -167,6 +168,7 @@ def _assignments(result: Result, instance: Instance | None) -> Document:
     """Each paper's reviewers, with their scores."""
     if instance is None:
         raise InvalidOption("OpenReview's assignments hold scores, so pass instance= as well")
+    instance.require_additive("OpenReview's score for each pair")
     assignments: Document = {paper: [] for paper in json_keys(result.players)}
     columns = result._columns(instance)
     for paper, user, score in zip(

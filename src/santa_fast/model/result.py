@@ -111,8 +111,8 @@ class Result:
     def to_dataframe(self, instance: Instance | None = None) -> Any:
         """A pandas DataFrame with a row for each assigned pair: `player`, `item`, `bundle_value`.
 
-        Given the instance, it has each pair's `value` too. A player who gets nothing has one row,
-        whose item is None.
+        Given the instance, it has each pair's `value` too: with submodular values, what the item
+        adds to those listed before it. A player who gets nothing has one row, whose item is None.
         """
         pandas = require("pandas", "pandas")
         columns = self._columns(instance)
@@ -135,8 +135,13 @@ class Result:
             pairs = instance._table.find(owners[filled], items[filled]) if same_shape else None
             if pairs is None or (pairs < 0).any():
                 raise InvalidOption(f"the result does not belong to {instance!r}")
-            values = np.zeros(len(owners), instance._table.value.dtype)
-            values[filled] = instance._table.value[pairs]
+            worth = instance._table.value[pairs]
+            if instance.function is not None:
+                rows = (array.astype(np.int32) for array in (self.allocation.indptr, items[filled]))
+                gains = instance.function.oracle().marginals(*rows)
+                worth = gains.astype(np.int64) if instance.is_integral else gains
+            values = np.zeros(len(owners), worth.dtype)
+            values[filled] = worth
             columns["value"] = values.tolist()
         return columns | {"bundle_value": self.utilities[owners].tolist()}
 

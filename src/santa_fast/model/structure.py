@@ -22,6 +22,8 @@ def item_worth(table: Table) -> NDArray[Any]:
 
 
 def breach_of_restricted(instance: Instance) -> str | None:
+    if instance.function is not None:
+        return f"it values whole bundles by {instance.function!r}"
     table = instance._table
     worth = item_worth(table)[table.item]
     differs = (table.value > 0) & (table.value != worth)

@@ -50,7 +50,7 @@ def height_for(n_players: int) -> float:
 
 
 def bundles(result: Result, instance: Any, *, ax: Axes | None = None) -> Axes:
-    """A bar for each player, made of her items, each as long as its value to her."""
+    """A bar for each player, made of her items, each as long as what it adds for her."""
     instance = as_instance(instance)
     if instance.n_players > MOST_PLAYERS or result.allocation.nnz > MOST_PAIRS:
         raise InvalidOption(

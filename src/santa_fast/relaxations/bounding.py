@@ -18,7 +18,7 @@ from santa_fast.engine.rounds import Task, run_rounds
 from santa_fast.engine.search import SearchTask
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.errors import Interrupted, InvalidOption
-from santa_fast.model.instance import as_instance
+from santa_fast.model.instance import Instance, as_instance
 from santa_fast.model.result import Stats, relative_gap, show
 from santa_fast.reduced.proof import certificate
 from santa_fast.reduced.reduction import Reduction
@@ -75,6 +75,9 @@ def bound(
     - `capped`: in the assignment LP, count no value for more than the target.
     - `time_limit`, `gap`: stop with a bracket after so many seconds, or at this relative width.
 
+    A submodular instance has only the configuration LP. Its bracket runs from the default method's
+    allocation to that method's certificate, and the stopping rules are those of `solve`.
+
     HiGHS may overrun the time limit, and delays Ctrl-C until it returns. Ctrl-C raises
     `Interrupted`, whose `result` is the bracket so far.
     """
@@ -90,7 +93,12 @@ def bound(
     # A leximin run keeps large floats as they are, where a max-min run would cap them.
     objective = "max-min" if capped else "leximin"
     settings = Settings(relaxation, objective, *arguments.stopping_rules(time_limit, gap))
-    run = Run(as_instance(instance), settings, started)
+    instance = as_instance(instance)
+    if relaxation == "assignment":
+        instance.require_additive("the assignment LP")
+    if instance.function is not None:
+        return _submodular_bound(instance, settings, started)
+    run = Run(instance, settings, started)
     search: AssignmentSearch | ConfigurationSearch | None = None
     try:
         greedy_start(run)
@@ -108,6 +116,26 @@ def bound(
     except KeyboardInterrupt:
         raise Interrupted(_outcome(run, search)) from None  # type: ignore[arg-type]
     return _outcome(run, search)
+
+
+def _submodular_bound(instance: Instance, settings: Settings, started: float) -> Bound:
+    from santa_fast.submodular.auto import solve_auto
+    from santa_fast.submodular.run import SubmodularRun
+
+    def outcome() -> Bound:
+        result = run.result()
+        held, proof = result.allocation.tocoo(), result.certificate
+        bundles = one_each(held.shape, held.row, held.col)
+        result.stats.trace.clear()
+        bracket = min(result.value, proof.upper_bound), proof.upper_bound
+        return Bound(settings.method, *bracket, proof, bundles.fractions, bundles, result.stats)
+
+    run = SubmodularRun(instance, settings, started)
+    try:
+        solve_auto(run)
+    except KeyboardInterrupt:
+        raise Interrupted(outcome()) from None  # type: ignore[arg-type]
+    return outcome()
 
 
 def _open(run: Run) -> tuple[Floats, Callable[[int], None]]:
