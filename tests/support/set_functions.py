@@ -76,9 +76,11 @@ def medium_instance(kind, floats=False, seed=0):
     table = (random.random((240, 60)) < 0.1) * random.integers(1, 50, (240, 60))
     table = table * (0.37 if floats else 1)
     function = {
-        "coverage": lambda: submodular.Coverage(table, table.sum(axis=0)),
+        "coverage": lambda: submodular.Coverage(table > table.max() / 2, table.sum(axis=0)),
         "facility": lambda: submodular.FacilityLocation(table),
         "capped": lambda: submodular.ConcaveSum(table, "capped", caps=55),
-        "smooth": lambda: submodular.ConcaveSum(table / 9, list(SMOOTH) * 12, exponents=0.3, caps=7),
+        "smooth": lambda: submodular.ConcaveSum(
+            table / 9, list(SMOOTH) * 12, exponents=0.3, caps=7
+        ),
     }[kind]()
     return function, random.random((12, 240)) < 0.3

@@ -22,6 +22,7 @@ from santa_fast._core.curves cimport CAPPED, LARGEST, height, slope
 from santa_fast._core.types cimport i32, i64, u8
 
 cdef double STEEPEST = 1 - 1e-6  # a tangent stops short of flat, so that it can come back
+cdef double LEAST_OVERHANG = 0.02
 cdef double LEAST_WEIGHT = 1e-9
 
 
@@ -30,6 +31,7 @@ cdef struct Line:
     double slope
     double intercept
     double load
+    double overhang  # of largest amounts: how far those in the load are above the tangent
 
 
 @cython.final
@@ -58,7 +60,7 @@ cdef class TangentMarket:
         self.importance, self.offset = np.ones(self.n_players), np.zeros(self.n_players)
         self.value = np.zeros(len(item))
         self.highest_bid, self.total_pull = np.zeros((2, len(terms.start) - 1))
-        self.memory = np.zeros((len(terms.weight) + 1, 4))
+        self.memory = np.zeros((len(terms.weight) + 1, sizeof(Line) // sizeof(double)))
         self.lines = <Line*>&self.memory[0, 0]
 
     def open(self, Budget budget):
@@ -139,7 +141,7 @@ cdef class TangentMarket:
         for slot in range(self.slot_start[p], self.slot_start[p + 1]):
             e, tangent = self.slot_element[slot], self.tangent[slot]
             line = &self.lines[e]
-            line.tangent, line.load = tangent, 0
+            line.tangent, line.load, line.overhang = tangent, 0, 0
             if self.curve[e] > CAPPED:
                 touched = height(self.curve[e], self.shape[e], tangent)
                 line.slope = slope(self.curve[e], self.shape[e], tangent)
@@ -199,7 +201,7 @@ cdef class TangentMarket:
         self.estimate = total
 
     cdef void adjust(self, i32 p, i32 sharpness, double step) noexcept nogil:
-        cdef double utility = self.draw_lines(p, 0), fraction, amount, move, flat
+        cdef double utility = self.draw_lines(p, 0), fraction, amount, move
         cdef i32 k, entry, e
         cdef i64 slot
         cdef Line* line
@@ -213,6 +215,7 @@ cdef class TangentMarket:
                 line = &self.lines[e]
                 if self.curve[e] == LARGEST:
                     line.load += fraction * <double><i32>(amount > line.tangent)
+                    line.overhang += fraction * (max(amount, line.tangent) - line.tangent)
                 else:
                     line.load += fraction * (
                         amount if self.curve[e] == CAPPED else min(amount, line.tangent)
@@ -223,11 +226,12 @@ cdef class TangentMarket:
             if self.curve[e] > CAPPED:
                 move = min(2 * step, 0.3) * excess(line.load, line.tangent)
                 self.tangent[slot] = max(line.tangent * (1 + move), 1e-9 * self.top[e])
+            elif self.curve[e] == CAPPED:
+                move = step * excess(line.load, self.shape[e]) * (1 - line.tangent)
+                self.tangent[slot] = min(max(line.tangent + move, 0), STEEPEST)
             else:
-                flat = 1 if self.curve[e] == CAPPED else self.top[e]
-                move = step * excess(line.load, self.shape[e] if self.curve[e] == CAPPED else 1)
-                move *= flat - line.tangent
-                self.tangent[slot] = min(max(line.tangent + move, 0), STEEPEST * flat)
+                move = max(line.overhang / (line.load + 0.1), LEAST_OVERHANG * line.tangent)
+                self.tangent[slot] = max(line.tangent + step * excess(line.load, 1) * move, 0)
         self.importance[p] *= 1 - step * excess(utility, self.estimate)
         self.appraise(p, 0)
 

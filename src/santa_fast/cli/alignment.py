@@ -37,7 +37,8 @@ def aligned(result: Result, instance: Instance) -> Result:
             prices=proof.prices[items],
             floors=proof.floors[players],
             multipliers=proof.multipliers[players],
-            majorants=proof.majorants and _aligned_majorants(proof.majorants, instance, players, items),
+            majorants=proof.majorants
+            and _aligned_majorants(proof.majorants, instance, players, items),
         ),
         players=instance.players,
         items=instance.items,

@@ -51,7 +51,9 @@ def read_function(valuation: Fields, n_items: int) -> BuiltIn:
             if arguments[key].shape[1] != len(read_numbers(fields.part("weights"))):
                 raise fields.error("weights", f"it needs an entry for each column of {key}")
         else:
-            arguments[key] = fields.entries(key) if key == "curve" else read_numbers(fields.part(key))
+            arguments[key] = (
+                fields.entries(key) if key == "curve" else read_numbers(fields.part(key))
+            )
     function = kind(**arguments)
     if function.n_items != n_items:
         raise valuation.error("function", f"it has {function.n_items} items, not {n_items}")

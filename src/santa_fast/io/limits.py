@@ -215,7 +215,9 @@ def finished(draft: Draft, source: Source) -> Instance:
         if len(draft.forced[0]):
             raise source.error("a submodular instance cannot have forced pairs")
         barred = {"forbidden": masks["forbidden"]}
-        return Instance.submodular(draft.function, table.to_sparse(), **names, **barred, **draft.limits)
+        return Instance.submodular(
+            draft.function, table.to_sparse(), **names, **barred, **draft.limits
+        )
     return Instance(draft.named, **masks, **draft.limits)
 
 

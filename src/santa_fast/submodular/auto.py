@@ -16,6 +16,7 @@ from santa_fast.submodular.search import Climber, Finisher
 
 MOST_PAIRS_TO_EXHAUST = 400
 CATCH_UP_WORK = 10_000_000
+SECONDS_PER_PAIR_TO_FINISH = 8e-8
 # A step of the bound cannot stop inside NumPy, so none starts without this much time a pair.
 SECONDS_PER_PAIR_TO_PROVE = 1e-7
 
@@ -34,6 +35,8 @@ class Task:
 
 
 def solve_auto(run: SubmodularRun) -> None:
+    reserve = SECONDS_PER_PAIR_TO_FINISH * len(run.item)
+    run.budget = run.budget.part(seconds=run.budget.seconds_left - reserve)
     with run.phase("first allocation"):
         began, work = run.seconds, run.budget.work
         singles = run.oracle().singles(run.budget)
@@ -48,16 +51,16 @@ def solve_auto(run: SubmodularRun) -> None:
         budget = run.budget.part(
             default_work(work) if unlimited else None, run.budget.seconds_left - seconds / 3
         )
-        close_the_gap(run, singles, budget, grace=max(10 * work, 20_000_000))
+        close_the_gap(run, singles, budget, grace=max(2 * work, 20_000_000))
     with run.phase("leftovers"):
         if singles is not None:
             deal(run, singles, run.budget)
-        give_away_the_rest(run, useless=not run.budget.exhausted)
+        give_away_the_rest(run)
 
 
 def default_work(first_deal: float) -> float:
     """The work allowed without a limit. Greedy's work measures both the size and the oracle."""
-    return max(1.5e8, 1.2e5 * math.sqrt(first_deal), 4 * first_deal)
+    return max(1.5e8, min(50 * first_deal, 2e9), 5 * first_deal)
 
 
 def close_the_gap(run: SubmodularRun, singles: Floats, budget: Budget, grace: float) -> None:
@@ -74,7 +77,9 @@ def close_the_gap(run: SubmodularRun, singles: Floats, budget: Budget, grace: fl
         if small or run.settings.gap is not None:
             finisher = Finisher(run, budget)
             tasks.append(Task("branch and bound", finisher.step, 1 if small else 0.05, 1))
-        while not (run.gap_is_closed or budget.exhausted or (finisher and finisher.kernel.finished)):
+        while not (
+            run.gap_is_closed or budget.exhausted or (finisher and finisher.kernel.finished)
+        ):
             if budget.seconds_left < SECONDS_PER_PAIR_TO_PROVE * len(run.item):
                 proving.turn = math.inf
             _take_turn(run, min(tasks, key=lambda task: task.turn), budget, grace)

@@ -7,9 +7,11 @@ import numpy as np
 from santa_fast._core.arrays import Floats, Indices
 from santa_fast._core.budget import Budget
 from santa_fast._core.bundle_search import BundleSearch
+from santa_fast._core.flat import Columns
 from santa_fast.submodular.run import SubmodularRun
 
-GROWTH_PER_TURN = 0.25
+FIRST_BITE = 0.1  # of an equal share of the items
+LARGEST_BITE = 0.4  # of her share of what is left in her row
 
 
 def open_search(run: SubmodularRun, prices: Floats) -> BundleSearch:
@@ -23,21 +25,22 @@ def open_search(run: SubmodularRun, prices: Floats) -> BundleSearch:
 def deal(run: SubmodularRun, singles: Floats, budget: Budget) -> None:
     """Greedy. Pricing by the root of an item's own value favours gain, but shuns overlap."""
     search = open_search(run, np.sqrt(singles))
-    search.deal(GROWTH_PER_TURN, budget)
+    bite = 1 + int(FIRST_BITE * np.count_nonzero(run.best.owner < 0) / run.n_players)
+    search.deal(bite, LARGEST_BITE * min(run.n_items / (len(run.item) + 1), 1), budget)
     _keep(run, search.owners, search.utilities.copy())
 
 
-def give_away_the_rest(run: SubmodularRun, useless: bool) -> None:
-    """Each wanted item that is left goes to a taker; the poorest, if it adds nothing anyway."""
-    pairs = np.flatnonzero(run.best.owner[run.item] < 0)
-    if len(pairs) == 0:
+def give_away_the_rest(run: SubmodularRun) -> None:
+    """Each wanted item that greedy had no use or no time for goes to a random taker."""
+    if (run.best.owner >= 0).all():
         return
-    players = np.searchsorted(run.indptr, pairs, side="right") - 1
-    # Where several pairs write one item, the last stands.
-    order = np.argsort(-run.best.utilities[players]) if useless else run.random.permutation(len(pairs))
-    owner = run.best.owner.copy()
-    owner[run.item[pairs[order]]] = players[order]
-    _keep(run, owner, run.utilities(owner))
+    takers = Columns(run.indptr, run.item, run.n_items)
+    counts = np.diff(takers.starts)
+    left = np.flatnonzero((run.best.owner < 0) & (counts > 0))
+    if len(left):
+        owner = run.best.owner.copy()
+        owner[left] = takers.rows[takers.starts[left] + run.random.integers(counts[left])]
+        _keep(run, owner, run.utilities(owner))
 
 
 def _keep(run: SubmodularRun, owner: Indices, utilities: Floats) -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 from santa_fast._core.arrays import Floats, Indices, Ints
 from santa_fast._core.budget import Budget
@@ -96,15 +96,16 @@ class SubmodularRun(Record):
         return int(level) if self.integral else float(level)
 
     def bundles(self, owner: Indices) -> csr_array[Any]:
-        items = np.flatnonzero(owner >= 0).astype(np.int32)
-        entries = (np.ones(len(items), bool), (owner[items], items))
-        return csr_array(entries, shape=(self.n_players, self.n_items))
+        held = owner >= 0
+        starts = np.zeros(self.n_items + 1, np.int32)
+        np.cumsum(held, out=starts[1:])
+        entries = (np.ones(starts[-1], bool), owner[held], starts)
+        return csc_array(entries, shape=(self.n_players, self.n_items)).tocsr()
 
     def utilities(self, owner: Indices) -> Floats:
         bundles = self.bundles(owner)
-        return self._oracle.values(
-            bundles.indptr.astype(np.int32), bundles.indices.astype(np.int32)
-        )
+        rows = (array.astype(np.int32, copy=False) for array in (bundles.indptr, bundles.indices))
+        return self._oracle.values(*rows)
 
     def start_from(self, players: Indices, items: Indices) -> None:
         """Adopt the wanted pairs. Of several claims to one item, the first stands."""

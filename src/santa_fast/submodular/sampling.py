@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -44,9 +45,7 @@ def check(function: Any, n_items: int | None = None, *, samples: int = 1000, see
         if n_items is None:
             raise InvalidOption("a plain callable needs n_items")
         function = Function(function, n_items)
-    for _ in zip(
-        range(samples), trials(function, np.arange(function.n_items), random), strict=False
-    ):
+    for _ in islice(trials(function, np.arange(function.n_items), random), samples):
         pass
 
 
@@ -89,12 +88,12 @@ def _compare(function: SetFunction, order: Ints, kept: int, item: int) -> None:
 
 
 def _check_removal(function: Incremental, bundle: Ints) -> None:
-    toggled = np.concatenate([bundle, bundle[:1], bundle[:1]]).astype(np.int32)
-    stepped, whole = function.oracle().toggle(toggled), function(bundle)
-    if abs(stepped - whole) > 4 * function.rounding * abs(whole):
+    stepped = function.oracle().toggle(np.append(bundle, bundle[0]).astype(np.int32))
+    rest = function(bundle[1:])
+    if abs(stepped - rest) > 4 * function.rounding * abs(function(bundle)):
         raise InvalidInstance(
-            f"the steps disagree: {_shown(sorted(bundle.tolist()))} is worth {whole}, but "
-            f"{stepped} if added in another order, with item {bundle[0]} removed and added again"
+            f"the steps disagree: {_shown(sorted(bundle[1:].tolist()))} is worth {rest}, but "
+            f"{stepped} once item {bundle[0]} has been added before it and removed again"
         )
 
 

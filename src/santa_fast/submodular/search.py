@@ -33,6 +33,7 @@ TEMPERS = (
 )
 FIRST_STRIDE = 0.2
 LONGEST_STRIDE = 0.5
+LARGEST_LEAP = 0.15
 SHORTEST_STRIDE = 0.002
 TURNS_OF_PATIENCE = 30
 SHORTEST_STEP, LONGEST_STEP = 200_000, 20_000_000
@@ -46,6 +47,7 @@ class Climber:
 
     def __init__(self, run: SubmodularRun, singles: Floats, budget: Budget) -> None:
         self.run, self.budget, self.kernel = run, budget, open_search(run, singles)
+        self._least_worth = float(singles.min(initial=float(run.ceiling), where=singles > 0))
         self._stride, self._temper, self._stalls = FIRST_STRIDE, 0, 0
         self._target = self._began = self._waiting = self._work = 0.0
 
@@ -65,7 +67,9 @@ class Climber:
 
     def _aim(self) -> None:
         run = self.run
-        self._target = run.above(run.level + self._stride * (run.ceiling - run.level))
+        # The bound may be far too high, above all at first.
+        room = min(run.ceiling - run.level, LARGEST_LEAP * run.level)
+        self._target = run.above(max(run.level + self._stride * room, self._least_worth / 2))
         self._target = min(self._target, run.ceiling / (1 + 2 * ROOM * run.function.rounding))
         self._target = max(self._target, run.above(run.level))
         self.kernel.set_temper(*TEMPERS[self._temper % len(TEMPERS)])

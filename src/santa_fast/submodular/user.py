@@ -14,6 +14,7 @@ from santa_fast._core.oracle import Oracle
 from santa_fast._core.user_oracles import BundleOracle, StepOracle
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.lazy import lazy
+from santa_fast.model.names import plain
 from santa_fast.model.set_function import SetFunction
 from santa_fast.submodular import native
 
@@ -24,7 +25,7 @@ PROBES = 6
 
 
 class UserFunction(SetFunction):
-    """Compiled code is left out of a pickle, and made again on first use."""
+    """Compiled code is left out of a pickle, and made again when that is loaded."""
 
     def __init__(self, n_items: int, integral: Any, rounding: Any, check: bool) -> None:
         if isinstance(n_items, bool) or not isinstance(n_items, Integral) or n_items < 0:
@@ -37,6 +38,9 @@ class UserFunction(SetFunction):
         self._integral, self._rounding = integral, rounding
 
     def _answer(self, items: Ints) -> Any:
+        raise NotImplementedError
+
+    def _compile(self) -> Any:
         raise NotImplementedError
 
     @lazy
@@ -70,7 +74,7 @@ class UserFunction(SetFunction):
         whole, limit = self._limits
         value = self._answer(items.copy())
         if type(value) not in (int, float):
-            value = self._number(value, items)
+            value = plain(self._number(value, items))
         if not -limit < value < limit:
             raise InvalidInstance(
                 f"the function gives {value} for {_bundle(items)}; a value must be finite, and "
@@ -102,6 +106,10 @@ class UserFunction(SetFunction):
     def __getstate__(self) -> dict[str, Any]:
         return {name: field for name, field in self.__dict__.items() if name != "_compiled"}
 
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        self.__dict__.update(fields)
+        self._compiled = self._compile()
+
 
 class Function(UserFunction):
     """Any callable that takes a rising int64 array of item positions and returns their value.
@@ -129,10 +137,9 @@ class Function(UserFunction):
             )
         super().__init__(n_items, integral, rounding, check)
         self.function = function
-        _ = self._compiled  # now, so that no time limit pays for it
+        self._compiled = self._compile()  # now, so that no time limit pays for it
 
-    @lazy
-    def _compiled(self) -> Any:
+    def _compile(self) -> Any:
         return native.bundle_callback(self.function) if native.is_jitted(self.function) else None
 
     def _answer(self, items: Ints) -> Any:
@@ -173,10 +180,9 @@ class Incremental(UserFunction):
             raise InvalidInstance("state must be a flat array of numbers")
         steps = {"gain": gain, "add": add} | ({} if remove is None else {"remove": remove})
         self.steps = {name: native.jitted(name, step) for name, step in steps.items()}
-        _ = self._compiled
+        self._compiled = self._compile()
 
-    @lazy
-    def _compiled(self) -> dict[str, Any]:
+    def _compile(self) -> dict[str, Any]:
         return native.step_callbacks(self.steps, self.state)
 
     def _answer(self, items: Ints) -> Any:

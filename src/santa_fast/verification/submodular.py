@@ -38,6 +38,8 @@ def check_majorants(instance: Instance, function: SetFunction, certificate: Any)
     targets = additive.read_targets(instance, certificate)
     exponent = additive.read_scale(instance, certificate.scale)
     grid = additive.power_of_two(claimed.scale)
+    if grid != exponent and not instance.is_integral:
+        raise VerificationError("with floats, the majorants must have the certificate's own scale")
     target = math.ceil(int(targets[0]) * Fraction(2) ** (grid - exponent))
     offsets = additive.integers("offsets", claimed.offsets, (instance.n_players,))
     values = additive.integers("values", claimed.values, table.item.shape)
