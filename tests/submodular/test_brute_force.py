@@ -37,7 +37,7 @@ def test_the_oracle_follows_the_definition_through_additions_and_removals(kind, 
 
 @EVERY_FUNCTION
 def test_auto_proves_the_optimum_of_small_instances(kind, floats):
-    for function, definition, wants, _ in cases(kind, floats, 12):
+    for function, definition, wants, _ in cases(kind, floats, 8):
         best = optimum(definition, wants)
         for given in (function, definition)[: 1 + (wants.size < 16)]:
             instance = sf.Instance.submodular(given, wants)

@@ -16,7 +16,7 @@ KINDS_WITH_TANGENTS = ("coverage", "facility", "capped", "smooth")
 
 @cache
 def solved(kind):
-    instance = sf.Instance.submodular(*medium_instance(kind, floats=kind == "capped"))
+    instance = sf.Instance.submodular(*medium_instance(kind, floats=kind == "facility"))
     return instance, sf.solve(instance)
 
 

@@ -47,9 +47,9 @@ def solve_auto(run: SubmodularRun) -> None:
     run.report()
     if singles is not None and not run.budget.exhausted:
         unlimited = run.settings.time_limit is None and run.settings.gap is None
-        # Dealing the leftovers will take at most about a third as long as the first deal.
+        # Dealing the leftovers will take at most about half as long as the first deal.
         budget = run.budget.part(
-            default_work(work) if unlimited else None, run.budget.seconds_left - seconds / 3
+            default_work(work) if unlimited else None, run.budget.seconds_left - seconds / 2
         )
         close_the_gap(run, singles, budget, grace=max(2 * work, 20_000_000))
     with run.phase("leftovers"):
@@ -69,10 +69,10 @@ def close_the_gap(run: SubmodularRun, singles: Floats, budget: Budget, grace: fl
     run.report()
     if run.gap_is_closed or budget.exhausted:
         return
-    finisher = None
+    finisher, climber = None, Climber(run, singles, budget)
     with closing(Prover(run, singles, budget)) as prover:
         proving = Task("majorant bound", prover.step, 0.6, 0.1)
-        tasks = [proving, Task("search", Climber(run, singles, budget).step, 1, 0.5)]
+        tasks = [proving, Task("search", climber.step, 1, 0.5)]
         small = len(run.item) <= MOST_PAIRS_TO_EXHAUST
         if small or run.settings.gap is not None:
             finisher = Finisher(run, budget)
@@ -87,8 +87,11 @@ def close_the_gap(run: SubmodularRun, singles: Floats, budget: Budget, grace: fl
         enough = 1.25 * budget.work + CATCH_UP_WORK
         while run.certificate.upper_bound >= run.above(run.ceiling) and budget.work < enough:
             if budget.exhausted:
-                return
+                break
             _take_turn(run, proving, budget, grace)
+    if not run.gap_is_closed:
+        with run.phase("leftovers"):
+            climber.harvest(run.budget)
 
 
 def _take_turn(run: SubmodularRun, task: Task, budget: Budget, grace: float) -> None:

@@ -14,20 +14,27 @@ FIRST_BITE = 0.1  # of an equal share of the items
 LARGEST_BITE = 0.4  # of her share of what is left in her row
 
 
-def open_search(run: SubmodularRun, prices: Floats) -> BundleSearch:
-    """The search kernel, at the best allocation."""
+def open_search(
+    run: SubmodularRun, prices: Floats, owner: Indices | None = None
+) -> BundleSearch:
+    """The search kernel, at the best allocation or at another."""
     search = BundleSearch(run.oracle(), run.indptr, run.item, int(run.random.integers(1 << 62)))
     search.prices[:] = (prices / (prices.max(initial=0) or 1)).clip(1e-12)
-    search.owners[:], search.utilities[:] = run.best.owner, run.best.utilities
+    search.owners[:] = run.best.owner if owner is None else owner
+    search.utilities[:] = run.best.utilities if owner is None else run.utilities(owner)
     return search
 
 
-def deal(run: SubmodularRun, singles: Floats, budget: Budget) -> None:
-    """Greedy. Pricing by the root of an item's own value favours gain, but shuns overlap."""
-    search = open_search(run, np.sqrt(singles))
-    bite = 1 + int(FIRST_BITE * np.count_nonzero(run.best.owner < 0) / run.n_players)
+def deal(run: SubmodularRun, singles: Floats, budget: Budget, owner: Indices | None = None) -> None:
+    """Complete the best allocation, or another, greedily; and keep it unless it is worse.
+
+    Pricing by the root of an item's own value favours gain, but shuns overlap.
+    """
+    search = open_search(run, np.sqrt(singles), owner)
+    before = search.utilities.copy()
+    bite = 1 + int(FIRST_BITE * np.count_nonzero(search.owners < 0) / run.n_players)
     search.deal(bite, LARGEST_BITE * min(run.n_items / (len(run.item) + 1), 1), budget)
-    _keep(run, search.owners, search.utilities.copy())
+    _keep(run, search.owners, search.utilities, before)
 
 
 def give_away_the_rest(run: SubmodularRun) -> None:
@@ -40,9 +47,11 @@ def give_away_the_rest(run: SubmodularRun) -> None:
     if len(left):
         owner = run.best.owner.copy()
         owner[left] = takers.rows[takers.starts[left] + run.random.integers(counts[left])]
-        _keep(run, owner, run.utilities(owner))
+        _keep(run, owner, run.utilities(owner), run.best.utilities)
 
 
-def _keep(run: SubmodularRun, owner: Indices, utilities: Floats) -> None:
-    if run.above(utilities.min()) > run.level:
-        run.adopt(owner, utilities)
+def _keep(run: SubmodularRun, owner: Indices, utilities: Floats, before: Floats) -> None:
+    """Bundles have only grown since `before`, though a float sum in a new order may dip."""
+    utilities = utilities if run.integral else np.maximum(utilities, before)
+    if utilities.min() >= run.level:
+        run.adopt(owner, utilities.copy())

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
 from santa_fast._core.exhaustive import Exhaustive
-from santa_fast.submodular.dealing import open_search
+from santa_fast.submodular.dealing import deal, open_search
 from santa_fast.submodular.proof import ROOM
 from santa_fast.submodular.run import SubmodularRun
 
@@ -31,22 +31,27 @@ TEMPERS = (
     Temper(penalty=0.25, flat_penalty=0.25, rise=0.025, jitter=0.1),
     Temper(penalty=0.04, flat_penalty=0.04, tabu=0, jitter=0.01, ruin=0.05),
 )
-FIRST_STRIDE = 0.2
-LONGEST_STRIDE = 0.5
-LARGEST_LEAP = 0.15
-SHORTEST_STRIDE = 0.002
-TURNS_OF_PATIENCE = 30
+FIRST_LEAP = 0.85
+FIRST_STRIDE, SHORTEST_STRIDE, LONGEST_STRIDE = 0.2, 0.002, 0.5
+LARGEST_GROWTH = 0.15
+TURNS_FOR_THE_LEAP, TURNS_OF_PATIENCE = 12, 30
+COOLING = 3
 SHORTEST_STEP, LONGEST_STEP = 200_000, 20_000_000
 
 
 class Climber:
     """Aims a `stride` of the way from the value to the bound.
 
-    A target that outlasts its patience is lowered, and the search changes its temper.
+    If a target outlasts its patience, greedy completes what there is, the target is lowered, and
+    the search changes its temper. Until then penalties grow as a target ages, which calms it.
+    The first target is a leap most of the way: where nearly all can be had, only bundles that fit
+    well will do, and the search finds those sooner than by small steps.
     """
 
     def __init__(self, run: SubmodularRun, singles: Floats, budget: Budget) -> None:
-        self.run, self.budget, self.kernel = run, budget, open_search(run, singles)
+        self.run, self.singles, self.budget = run, singles, budget
+        self.kernel, self._leaping = open_search(run, singles), True
+        self._far_from_best = True
         self._least_worth = float(singles.min(initial=float(run.ceiling), where=singles > 0))
         self._stride, self._temper, self._stalls = FIRST_STRIDE, 0, 0
         self._target = self._began = self._waiting = self._work = 0.0
@@ -55,43 +60,60 @@ class Climber:
         run, kernel = self.run, self.kernel
         if not run.level < self._target <= run.ceiling:
             self._aim()
-        pause, steps = Budget(work=step_size(self._work)), kernel.steps
+        temper, steps = TEMPERS[self._temper % len(TEMPERS)], kernel.steps
+        cooled = 1 + COOLING * self._age * self._far_from_best
+        kernel.set_temper(cooled * temper.penalty, cooled * temper.flat_penalty, *temper[2:])
+        pause = Budget(work=step_size(self._work))
         settled = kernel.settle(pause, self.budget)
         self._work += pause.work
         run.count("search_steps", kernel.steps - steps)
-        patience = max(TURNS_OF_PATIENCE * run.n_players, kernel.steps // 10, 300)
         if settled:
-            self._succeed(easy=kernel.steps - self._began < patience / 3)
-        elif kernel.steps - self._began > patience:
+            self._succeed()
+        elif self._age > 1:
             self._step_back()
 
+    def harvest(self, budget: Budget) -> None:
+        """Offer what the search holds in mid-course, once greedy has completed it."""
+        if self.kernel.n_waiting and not budget.exhausted:
+            deal(self.run, self.singles, budget, self.kernel.owners)
+
+    @property
+    def _age(self) -> float:
+        """The turns taken for this target, as a share of the patience."""
+        turns = (TURNS_FOR_THE_LEAP if self._leaping else TURNS_OF_PATIENCE) * self.run.n_players
+        return (self.kernel.steps - self._began) / max(turns, self.kernel.steps // 10, 300)
+
     def _aim(self) -> None:
-        run = self.run
-        # The bound may be far too high, above all at first.
-        room = min(run.ceiling - run.level, LARGEST_LEAP * run.level)
-        self._target = run.above(max(run.level + self._stride * room, self._least_worth / 2))
-        self._target = min(self._target, run.ceiling / (1 + 2 * ROOM * run.function.rounding))
-        self._target = max(self._target, run.above(run.level))
-        self.kernel.set_temper(*TEMPERS[self._temper % len(TEMPERS)])
+        run, gap = self.run, self.run.ceiling - self.run.level
+        # The bound may be far too high, so a stride is also measured against the value.
+        growth = self._stride * min(gap, LARGEST_GROWTH * run.level)
+        aim = max(run.level + (FIRST_LEAP * gap if self._leaping else growth), self._least_worth / 2)
+        safely_within = run.ceiling / (1 + 2 * ROOM * run.function.rounding)
+        self._target = max(min(run.above(aim), safely_within), run.above(run.level))
         self.kernel.aim(self._target)
         self._began, self._waiting = self.kernel.steps, self.kernel.n_waiting
 
-    def _succeed(self, easy: bool) -> None:
+    def _succeed(self) -> None:
         run, kernel = self.run, self.kernel
         # Removals gather rounding, so floats are valued afresh.
         run.offer(kernel.owners, kernel.utilities.copy() if run.integral else None)
         self.budget.charge(50_000 + (3 if run.integral else 100) * run.n_items)
-        self._stride = min(self._stride * (1.5 if easy else 1), LONGEST_STRIDE)
-        self._target, self._stalls = 0, 0
+        self._stride = min(self._stride * (1.5 if self._age < 0.4 else 1), LONGEST_STRIDE)
+        self._target, self._stalls, self._leaping = 0, 0, False
 
     def _step_back(self) -> None:
         if self._waiting > max(2 * self.kernel.n_waiting, 16):
             # The queue is still draining, so this target deserves more time.
             self._began, self._waiting = self.kernel.steps, self.kernel.n_waiting
             return
-        self._stride = max(self._stride / 3, SHORTEST_STRIDE)
-        self._target, self._stalls = 0, self._stalls + 1
-        self._temper += self._stalls > 1
+        self.harvest(self.budget)
+        self._target = 0
+        if self._leaping:
+            self.kernel, self._leaping = open_search(self.run, self.singles), False
+        else:
+            self._stride, self._stalls = max(self._stride / 3, SHORTEST_STRIDE), self._stalls + 1
+            self._temper += self._stalls > 1
+            self._far_from_best = False
 
 
 class Finisher:
