@@ -9,7 +9,7 @@ from santa_fast.cli.main import main
 
 COVERS = {"a": {"x", "y"}, "b": {"y"}, "c": {"z"}}
 NAMED = sf.Instance.submodular(
-    sf.submodular.Coverage(COVERS), {"Ann": "a b".split(), "Bo": ["b", "c"]}
+    sf.submodular.Coverage(COVERS), {"Ann": ["a", "b"], "Bo": ["b", "c"]}
 )
 
 

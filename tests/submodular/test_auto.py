@@ -46,6 +46,24 @@ def test_a_planted_cover_is_found():
     assert (instance.n_items, proved.value, proved.upper_bound) == (1000, 100, 100)
 
 
+@pytest.mark.parametrize("n_players", [58, 60, 62])
+def test_about_one_item_each_is_solved_across_many_magnitudes(n_players):
+    random = np.random.default_rng(0)
+    worth, wants = random.random(60) ** 8, random.random((n_players, 60)) < 0.2
+    instance = sf.Instance.submodular(sf.submodular.BudgetAdditive(worth, 5.0), wants)
+    proved = sf.verify(instance, sf.solve(instance))
+    assert proved.value == pytest.approx(
+        sf.solve(sf.Instance.restricted(worth, wants)).value, abs=0
+    )
+    assert proved.gap < 1e-9
+
+
+def test_a_named_method_can_be_polished():
+    instance = sf.generators.planted_coverage(5, items_each=12)
+    result = sf.solve(instance, method="local-lemma", polish=True)
+    assert (result.method, sf.verify(instance, result).value) == ("local-lemma", 48)
+
+
 def test_the_coverage_bound_is_close_to_the_linear_program():
     random = np.random.default_rng(0)
     covers, wants = random.random((120, 40)) < 0.1, random.random((8, 120)) < 0.3

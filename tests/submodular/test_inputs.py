@@ -27,7 +27,7 @@ INSTANCE = sf.Instance.submodular(Coverage(MASK), WANTS)
         Coverage(sparse.coo_matrix(np.array(MASK) * 2.5), np.array([1, 10, 100])),
         Coverage([{1, 0}, {1}, {2}], [1, 10, 100]),
         Coverage({"a": [1, 0], "b": [1], "c": [2]}, [1, 10, 100]),
-        Coverage({"a": "x y".split(), "b": {"y"}, "c": ("z",)}, {"z": 100, "x": 1, "y": 10}),
+        Coverage({"a": ["x", "y"], "b": {"y"}, "c": ("z",)}, {"z": 100, "x": 1, "y": 10}),
     ],
 )
 def test_every_form_of_covers_gives_the_same_values(function):

@@ -200,7 +200,8 @@ cdef class BundleSearch:
     cdef void give_up(self, Budget budget) noexcept nogil:
         cdef i32* heap = &self.greedy.heap[0]
         cdef double* key = &self.greedy.key[0]
-        cdef i32 i, n = 0, count = random_below(&self.random, 2 + <i32>(self.ruin * self.oracle.size))
+        cdef i32 count = random_below(&self.random, 2 + <i32>(self.ruin * self.oracle.size))
+        cdef i32 i, _turn, n = 0
         if count == 0:
             return
         for i in range(self.greedy.n):
@@ -211,7 +212,7 @@ cdef class BundleSearch:
                 n += 1
         for i in range(n // 2 - 1, -1, -1):
             sift_down(heap, key, i, n)
-        for i in range(min(count, n)):
+        for _turn in range(min(count, n)):
             self.oracle.remove(self.greedy.item[heap[0]])
             n -= 1
             heap[0] = heap[n]

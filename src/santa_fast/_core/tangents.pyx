@@ -119,7 +119,7 @@ cdef class TangentMarket:
     def tangents(self):
         """Data, indices and row starts of the players x elements array."""
         cdef i64 n = self.slot_start[self.n_players]
-        return np.array(self.tangent[:n]), np.array(self.slot_element[:n]), np.array(self.slot_start)
+        return tuple(map(np.array, (self.tangent[:n], self.slot_element[:n], self.slot_start)))
 
     def prices(self):
         self.tally(0)

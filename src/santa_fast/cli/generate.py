@@ -8,11 +8,15 @@ import inspect
 from santa_fast import generators
 from santa_fast.cli.console import Exit, check_outputs, say
 from santa_fast.cli.convert import add_output_flags, describe
+from santa_fast.generators.drawing import Family
 from santa_fast.io import write
 from santa_fast.io.writing import check_destination
 
 SUMMARY = "write a seeded random instance, or a construction from the papers"
-FAMILIES = {**generators.FAMILIES, "planted_coverage": generators.planted_coverage}
+FAMILIES: dict[str, Family] = {
+    **generators.FAMILIES,
+    "planted_coverage": generators.planted_coverage,
+}
 CONSTRUCTIONS = {
     "assignment_gap": generators.assignment_gap,
     "configuration_gap": generators.configuration_gap,

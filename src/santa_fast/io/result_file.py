@@ -59,7 +59,7 @@ def certificate_document(certificate: Certificate) -> Document:
 
 
 def _certificate_fields(certificate: Certificate) -> Document:
-    fields = {
+    fields: Document = {
         "upper_bound": certificate.upper_bound,
         "target": certificate.target,
         "scale_exponent": _exponent(certificate.scale),

@@ -71,14 +71,8 @@ class BuiltIn(SetFunction):
         caps = np.where(curve == Curve.CAPPED, shape, np.inf)
         table = table.select((table.value > 0) & ((caps > 0) & (weight > 0))[table.item])
         amount = np.minimum(table.value, caps[table.item])
-        arrays = (
-            table.indptr,
-            table.item,
-            amount,
-            weight.astype(float),
-            curve,
-            shape.astype(float),
-        )
+        floats = weight.astype(float), shape.astype(float)
+        arrays: list[Any] = [table.indptr, table.item, amount, floats[0], curve, floats[1]]
         self.terms, self.n_items = Terms(*map(read_only, arrays)), table.n_players
         with np.errstate(over="ignore"):
             totals = _totals(self.terms, table.item, amount, len(weight))

@@ -13,6 +13,7 @@ from santa_fast.submodular.bounds import Prover, bound_by_lone_player
 from santa_fast.submodular.dealing import deal, give_away_the_rest
 from santa_fast.submodular.run import SubmodularRun
 from santa_fast.submodular.search import Climber, Finisher
+from santa_fast.submodular.singles import solve_by_singles
 
 MOST_PAIRS_TO_EXHAUST = 400
 CATCH_UP_WORK = 10_000_000
@@ -66,6 +67,9 @@ def default_work(first_deal: float) -> float:
 def close_the_gap(run: SubmodularRun, singles: Floats, budget: Budget, grace: float) -> None:
     with run.phase("majorant bound"):
         bound_by_lone_player(run, budget)
+    if not (run.gap_is_closed or budget.exhausted):
+        with run.phase("additive relaxation"):
+            solve_by_singles(run, singles, budget)
     run.report()
     if run.gap_is_closed or budget.exhausted:
         return

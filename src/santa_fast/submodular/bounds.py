@@ -12,7 +12,6 @@ from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
 from santa_fast._core.tangents import TangentMarket
 from santa_fast.model.terms import BuiltIn
-from santa_fast.reduced import proof as additive
 from santa_fast.reduced.ascent import PriceAscent
 from santa_fast.submodular.proof import (
     ROOM,
@@ -38,7 +37,7 @@ def bound_by_lone_player(run: SubmodularRun, budget: Budget) -> None:
 
 
 class Prover:
-    """Works in epochs of growing length. Each `step` is short, and spends from `budget`."""
+    """Works in epochs of growing length. Each `step` spends from `budget`."""
 
     def __init__(self, run: SubmodularRun, singles: Floats, budget: Budget) -> None:
         self.run, self.prices, self.budget = run, singles, budget
@@ -99,14 +98,9 @@ class Prover:
         tangents.eliminate_zeros()
         tangents.sort_indices()
         relaxation = relax(run.instance, *majorants, self._bound, tangents=tangents)
-        self._try_level(relaxation, market.estimate * (1 + 1e-6))
+        if (reached := market.estimate * (1 + 1e-6)) < self._bound:
+            run.prove(relaxation.certify(self.prices, reached, self.budget))
         return relaxation
-
-    def _try_level(self, relaxation: Relaxation, value: float) -> None:
-        if value < self._bound:
-            level = relaxation.level(value)
-            proof = additive.certify(relaxation.problem, self.prices, level, self.budget)
-            self.run.prove(proof and relaxation.certificate(proof))
 
     def _refute(self, relaxation: Relaxation | None, epochs: int) -> Iterator[None]:
         """The configuration bound of the additive relaxation."""

@@ -14,9 +14,7 @@ FIRST_BITE = 0.1  # of an equal share of the items
 LARGEST_BITE = 0.4  # of her share of what is left in her row
 
 
-def open_search(
-    run: SubmodularRun, prices: Floats, owner: Indices | None = None
-) -> BundleSearch:
+def open_search(run: SubmodularRun, prices: Floats, owner: Indices | None = None) -> BundleSearch:
     """The search kernel, at the best allocation or at another."""
     search = BundleSearch(run.oracle(), run.indptr, run.item, int(run.random.integers(1 << 62)))
     search.prices[:] = (prices / (prices.max(initial=0) or 1)).clip(1e-12)

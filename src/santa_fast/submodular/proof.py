@@ -50,6 +50,11 @@ class Relaxation:
             return math.ceil((int(value) + 1) * scale) - 1
         return math.floor(Fraction(value) * scale)
 
+    def certify(self, prices: Floats | Ints, value: float, budget: Budget) -> Certificate | None:
+        """A proof that nothing is above a value, if these prices give one within the budget."""
+        proof = additive.certify(self.problem, prices, self.level(value), budget)
+        return None if proof is None else self.certificate(proof)
+
     def certificate(self, proof: additive.Proof) -> Certificate:
         level = int((proof.targets + self.majorants.offsets).max()) - 1
         target, scale, bound = level + 1, self.grid.scale, self.grid.rounded_up(Fraction(level))
@@ -81,7 +86,7 @@ def relax(
     def on_grid(numbers: Floats) -> Ints:
         with np.errstate(over="ignore", under="ignore"):
             whole = np.ceil(np.ldexp(numbers, exponent)).clip(numbers > 0, 2.0**bits)
-        return whole.astype(np.int64)  # type: ignore[no-any-return]
+        return whole.astype(np.int64)
 
     anchors = csr_array((table.n_players, table.n_items), dtype=bool)
     if anchored is not None:
@@ -137,7 +142,4 @@ def certify(instance: Instance, prices: Floats, level: float, budget: Budget) ->
         return None
     target = int(level) + 1 if instance.is_integral else math.nextafter(level, math.inf)
     relaxation = anchored_relaxation(instance, prices, target, level, budget)
-    if relaxation is None:
-        return None
-    proof = additive.certify(relaxation.problem, prices, relaxation.level(level), budget)
-    return None if proof is None else relaxation.certificate(proof)
+    return None if relaxation is None else relaxation.certify(prices, level, budget)

@@ -56,7 +56,8 @@ class SubmodularRun(Record):
             if isinstance(self.function, UserFunction) and self.function.check:
                 self._sample()
             self.certificate = lone_player_certificate(instance, int(np.diff(self.indptr).argmin()))
-            self.bound = Bound(*[self.certificate.upper_bound] * 2, CERTIFICATE)
+            level = self.certificate.upper_bound
+            self.bound = Bound(level, level, CERTIFICATE)
 
     def _sample(self) -> None:
         budget = self.budget.part(seconds=SHARE_OF_TIME_FOR_SAMPLES * self.budget.seconds_left)
@@ -104,8 +105,8 @@ class SubmodularRun(Record):
 
     def utilities(self, owner: Indices) -> Floats:
         bundles = self.bundles(owner)
-        rows = (array.astype(np.int32, copy=False) for array in (bundles.indptr, bundles.indices))
-        return self._oracle.values(*rows)
+        starts, items = bundles.indptr.astype(np.int32), bundles.indices.astype(np.int32)
+        return self._oracle.values(starts, items)
 
     def start_from(self, players: Indices, items: Indices) -> None:
         """Adopt the wanted pairs. Of several claims to one item, the first stands."""

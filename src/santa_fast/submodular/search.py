@@ -35,7 +35,7 @@ FIRST_LEAP = 0.85
 FIRST_STRIDE, SHORTEST_STRIDE, LONGEST_STRIDE = 0.2, 0.002, 0.5
 LARGEST_GROWTH = 0.15
 TURNS_FOR_THE_LEAP, TURNS_OF_PATIENCE = 12, 30
-COOLING = 3
+COOLING, LARGE_BUNDLE = 3, 80
 SHORTEST_STEP, LONGEST_STEP = 200_000, 20_000_000
 
 
@@ -51,7 +51,8 @@ class Climber:
     def __init__(self, run: SubmodularRun, singles: Floats, budget: Budget) -> None:
         self.run, self.singles, self.budget = run, singles, budget
         self.kernel, self._leaping = open_search(run, singles), True
-        self._far_from_best = True
+        # A turn upsets more players, the larger the bundles are.
+        self._cooling = COOLING * min((run.n_items / run.n_players / LARGE_BUNDLE) ** 2, 1)
         self._least_worth = float(singles.min(initial=float(run.ceiling), where=singles > 0))
         self._stride, self._temper, self._stalls = FIRST_STRIDE, 0, 0
         self._target = self._began = self._waiting = self._work = 0.0
@@ -61,7 +62,7 @@ class Climber:
         if not run.level < self._target <= run.ceiling:
             self._aim()
         temper, steps = TEMPERS[self._temper % len(TEMPERS)], kernel.steps
-        cooled = 1 + COOLING * self._age * self._far_from_best
+        cooled = 1 + self._cooling * self._age
         kernel.set_temper(cooled * temper.penalty, cooled * temper.flat_penalty, *temper[2:])
         pause = Budget(work=step_size(self._work))
         settled = kernel.settle(pause, self.budget)
@@ -87,7 +88,9 @@ class Climber:
         run, gap = self.run, self.run.ceiling - self.run.level
         # The bound may be far too high, so a stride is also measured against the value.
         growth = self._stride * min(gap, LARGEST_GROWTH * run.level)
-        aim = max(run.level + (FIRST_LEAP * gap if self._leaping else growth), self._least_worth / 2)
+        aim = max(
+            run.level + (FIRST_LEAP * gap if self._leaping else growth), self._least_worth / 2
+        )
         safely_within = run.ceiling / (1 + 2 * ROOM * run.function.rounding)
         self._target = max(min(run.above(aim), safely_within), run.above(run.level))
         self.kernel.aim(self._target)
@@ -113,7 +116,7 @@ class Climber:
         else:
             self._stride, self._stalls = max(self._stride / 3, SHORTEST_STRIDE), self._stalls + 1
             self._temper += self._stalls > 1
-            self._far_from_best = False
+            self._cooling /= 2
 
 
 class Finisher:

@@ -34,8 +34,10 @@ class UserFunction(SetFunction):
             raise InvalidInstance(
                 f"rounding must be a number from 0 to below 0.1, not {rounding!r}"
             )
-        self.n_items, self.check = int(n_items), check
-        self._integral, self._rounding = integral, rounding
+        self.n_items = int(n_items)
+        self.check: bool = check
+        self._integral: bool | None = integral
+        self._rounding: float | None = rounding
 
     def _answer(self, items: Ints) -> Any:
         raise NotImplementedError
@@ -50,7 +52,7 @@ class UserFunction(SetFunction):
         if empty != 0:
             raise InvalidInstance(f"the empty bundle must be worth 0, not {empty}: subtract that")
         random = np.random.default_rng(0)
-        sizes = np.geomspace(1, self.n_items, PROBES).round().astype(int) if self.n_items else []
+        sizes = np.geomspace(1, self.n_items or 1, PROBES).round().astype(int).clip(0, self.n_items)
         bundles = [np.sort(random.choice(self.n_items, size, replace=False)) for size in sizes]
         return {type(self._number(self._answer(bundle.copy()), bundle)) for bundle in bundles}
 

@@ -69,7 +69,8 @@ def check_majorants(instance: Instance, function: SetFunction, certificate: Any)
 
 
 def _rows(what: str, given: Any, n_rows: int, most_columns: int) -> Table:
-    shaped = sparse.issparse(given) and given.shape[0] == n_rows and given.shape[-1] <= most_columns
+    shape = np.shape(given) if sparse.issparse(given) else ()
+    shaped = len(shape) == 2 and shape[0] == n_rows and shape[1] <= most_columns
     if not shaped or given.dtype.kind not in "biuf":
         raise VerificationError(
             f"the certificate's {what} must be a sparse array of {n_rows} x {most_columns} numbers"
@@ -155,7 +156,7 @@ def _under_tangents(
         beyond,
     )
     worth = np.bincount(places, terms.weight[elements] * shares, len(row))
-    return float(offset) * (1 + slack), worth * (1 + slack)
+    return float(offset) * (1 + slack), worth.astype(np.float64) * (1 + slack)
 
 
 def _lines(function: BuiltIn, elements: Ints, tangents: Floats) -> tuple[Floats, Floats]:
@@ -172,7 +173,7 @@ def _lines(function: BuiltIn, elements: Ints, tangents: Floats) -> tuple[Floats,
     return heights, slopes
 
 
-def _looked_up(keys: Ints, numbers: Floats, wanted: NDArray[Any]) -> Floats:
+def _looked_up(keys: NDArray[Any], numbers: Floats, wanted: NDArray[Any]) -> Floats:
     """The number of each wanted key among rising ones, or else 0."""
     places = np.searchsorted(keys, wanted)
     return np.where(np.append(keys, -1)[places] == wanted, np.append(numbers, 0)[places], 0)
