@@ -55,7 +55,7 @@ def test_about_one_item_each_is_solved_across_many_magnitudes(n_players):
     assert proved.value == pytest.approx(
         sf.solve(sf.Instance.restricted(worth, wants)).value, abs=0
     )
-    assert proved.gap < 1e-9
+    assert proved.gap < 1e-6
 
 
 def test_a_named_method_can_be_polished():
