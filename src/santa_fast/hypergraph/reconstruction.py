@@ -97,8 +97,8 @@ class Reconstruction:
 
         def demands(step: int) -> Ints:
             rounding = (out_of[step] - 1) * round_up
-            share: Ints = (self.sizes * kept[step] + rounding) // out_of[step]
-            return np.maximum(due, share)
+            counts: Ints = np.maximum(due, (self.sizes * kept[step] + rounding) // out_of[step])
+            return counts
 
         uncontested = held & (self.loads(np.ones_like(held))[self.items] == 1)
         return self._highest_met(demands, len(kept) - 1, held, 1, uncontested)
