@@ -85,8 +85,8 @@ def weighted_orientation(graph: Any, weights: Any = None) -> Any:
     if numbers.min(initial=0) < 0:
         edge = numbers.min(axis=1).argmin()
         raise InvalidInstance(f"edge {edge}: the weight {numbers[edge].min()} is negative")
-    # Only the order of weights matters, and the bits of floats from +0 up keep it.
-    ranks = numbers if numbers.dtype.kind == "i" else np.abs(numbers).view(np.int64)
+    # Only the order of weights matters, and the bits of floats from -0 up keep it.
+    ranks = numbers.view(np.int64)
     numbered = ends
     if n_vertices > 2 * ends.size:
         vertices, places = np.unique(ends, return_inverse=True)

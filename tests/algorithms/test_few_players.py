@@ -81,6 +81,12 @@ def test_an_exhausted_search_lowers_the_bound_beyond_the_certificate():
     assert sf.verify(values, result).upper_bound > 5
 
 
+def test_a_tiny_optimum_beside_huge_values():
+    values = [[1e30, 1e-30, 0], [1e30, 0, 1e-20], [1e30, 1e-25, 1e-28]]
+    result = solve(values)
+    assert (result.value, result.guarantee) == (optimum(values), 5)
+
+
 def test_many_players_are_taken_if_they_have_no_choice():
     assert solve(sf.Instance.identical([3] * 20_000, 5000)).value == 12
 

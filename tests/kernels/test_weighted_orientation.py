@@ -62,6 +62,15 @@ def test_an_igraph_graph_comes_back_directed_with_its_attributes():
     assert (directed["title"], directed.vs["name"], directed.es["a"]) == ("g", [*"wxyz"], [1, 5, 2])
 
 
+@pytest.mark.parametrize("directed", [False, True])
+def test_an_igraph_graph_is_oriented_like_its_list_of_edges(directed):
+    for seed in range(30):
+        ends, weights = multigraph(seed)
+        graph = igraph.Graph(ends.tolist(), directed=directed)
+        expected = orient(graph.get_edgelist(), weights)
+        assert np.array_equal(orient(graph, weights).get_edgelist(), expected)
+
+
 def test_no_edges_and_far_apart_vertex_numbers():
     assert orient([]).shape == (0, 2)
     assert orient(igraph.Graph(3)).vcount() == 3

@@ -15,26 +15,29 @@ without an LP: a vertex that cannot reach the target without its heaviest open e
 import numpy as np
 
 cimport cython
+from libc.string cimport memcpy
 
 from santa_fast._core.budget cimport Budget
 from santa_fast._core.signals cimport heed_signals
-from santa_fast._core.types cimport PRICE_BOUND, i32, i64, prefetch
+from santa_fast._core.types cimport PRICE_BOUND, i32, i64, prefetch, u64
 
 cdef enum:
     OPEN = -1
-    SHORT_ROW = 24
+    SHORT_ROW = 16
+    LOOK_AHEAD = 16
 
 cdef struct Arc:
     i64 weight
     i32 edge
     i32 neighbour
 
+cdef struct Visit:
+    i32 cursor  # the arcs before it are settled
+    i32 stop
+    i32 place  # on the path, when the vertex was last there
+
 ARC = np.dtype([("weight", "i8"), ("edge", "i4"), ("neighbour", "i4")])
-
-
-cdef inline bint is_lighter(Arc one, Arc other) noexcept nogil:
-    """Of equal weights the later edge is the lighter, so that the order is total."""
-    return (one.weight < other.weight) | ((one.weight == other.weight) & (one.edge > other.edge))
+VISIT = np.dtype([("cursor", "i4"), ("stop", "i4"), ("place", "i4")])
 
 
 cdef inline void insertion_sort(Arc* row, i32 length) noexcept nogil:
@@ -42,16 +45,16 @@ cdef inline void insertion_sort(Arc* row, i32 length) noexcept nogil:
     cdef Arc arc
     for i in range(1, length):
         arc, place = row[i], i
-        while place and is_lighter(row[place - 1], arc):
+        while place and row[place - 1].weight < arc.weight:
             row[place] = row[place - 1]
             place -= 1
         row[place] = arc
 
 
 cdef bint merge_sort(Arc* row, Arc* spare, i32 length, Budget budget) noexcept nogil:
-    """Heaviest first. `spare` holds half a row. False if the budget ran out."""
-    cdef i32 half = length // 2, left = 0, right = half
-    cdef bint from_right
+    """Heaviest first, and stable. `spare` holds half a row. False if the budget ran out."""
+    cdef i32 half = length // 2, left = 0, right = half, from_right
+    cdef Arc* fronts[2]
     if length <= SHORT_ROW:
         insertion_sort(row, length)
         return not budget.spend(20 * length + 2)
@@ -60,13 +63,13 @@ cdef bint merge_sort(Arc* row, Arc* spare, i32 length, Budget budget) noexcept n
         and merge_sort(row + half, spare, length - half, budget)
     ):
         return False
-    for left in range(half):
-        spare[left] = row[left]
-    left = 0
-    while left < half:
-        from_right = right < length and is_lighter(spare[left], row[right])
-        row[left + right - half] = row[right] if from_right else spare[left]
-        left, right = left + (not from_right), right + from_right
+    memcpy(spare, row, half * sizeof(Arc))
+    while left < half and right < length:
+        from_right = spare[left].weight < row[right].weight
+        fronts[0], fronts[1] = spare + left, row + right
+        row[left + right - half] = fronts[from_right][0]
+        left, right = left + 1 - from_right, right + from_right
+    memcpy(row + left + right - half, spare + left, (half - left) * sizeof(Arc))
     return not budget.spend(4 * <i64>length)
 
 
@@ -78,6 +81,8 @@ cdef class Multigraph:
     cdef const i64[:, ::1] weights
     cdef i32[::1] start
     cdef Arc[::1] arcs
+    cdef Visit[::1] visits
+    cdef u64[::1] settled  # a bit for each edge, which stays in the cache as heads would not
     cdef i32 n_vertices
     cdef bint is_sorted
     cdef object first_heads
@@ -89,6 +94,8 @@ cdef class Multigraph:
         cdef i64 counted = 0, placed = 0
         self.n_vertices, self.ends, self.weights = n_vertices, ends, weights
         self.arcs = np.empty(2 * ends.shape[0] + 1, ARC)
+        self.visits = np.empty(n_vertices, VISIT)
+        self.settled = np.empty(ends.shape[0] // 64 + 1, np.uint64)
         with nogil:
             for edge in range(ends.shape[0]):
                 heed_signals(edge, &counted)
@@ -99,6 +106,9 @@ cdef class Multigraph:
                 start[vertex + 2] += start[vertex + 1]
             for edge in range(ends.shape[0]):
                 heed_signals(edge, &placed)
+                for side in range(2 * (edge + 2 * LOOK_AHEAD < ends.shape[0])):
+                    prefetch(&start[ends[edge + 2 * LOOK_AHEAD, side] + 1])
+                    prefetch(&self.arcs[start[ends[edge + LOOK_AHEAD, side] + 1]])
                 for side in range(2 * (heads[edge] == OPEN)):
                     vertex = ends[edge, side]
                     self.arcs[start[vertex + 1]] = Arc(
@@ -129,31 +139,31 @@ cdef class Multigraph:
 
     def orient(self, i32[::1] heads, Budget budget):
         """Give a head to each edge that has -1. False if the budget ran out."""
-        cdef i32[::1] cursor = np.array(self.start)
         cdef i32[::1] path = np.empty(self.n_vertices, np.int32)
-        cdef i32[::1] place = np.zeros(self.n_vertices, np.int32)
-        cdef i32 root, vertex, top
+        cdef i32 root, vertex, top, place
         cdef Arc* arc
         cdef bint stopped = False
-        assert self.is_sorted
+        self.rewind(heads)
         with nogil:
             for root in range(self.n_vertices):
-                top, path[0], place[root] = 0, root, 0
+                top, path[0], self.visits[root].place = 0, root, 0
                 while top >= 0 and not stopped:
                     stopped = budget.spend(60)
                     vertex = path[top]
-                    arc = self.heaviest_open(vertex, cursor, heads)
+                    arc = self.heaviest_open(vertex)
                     if arc == NULL:
                         top -= 1  # a leaf, whose edge stays with the vertex before it
                         continue
                     heads[arc.edge] = vertex
+                    self.settle(arc.edge)
                     vertex = arc.neighbour
-                    prefetch(&self.arcs[cursor[vertex]])
-                    if place[vertex] <= top and path[place[vertex]] == vertex:
-                        top = place[vertex]  # a cycle
+                    prefetch(&self.arcs[self.visits[vertex].cursor])
+                    place = self.visits[vertex].place
+                    if place <= top and path[place] == vertex:
+                        top = place  # a cycle
                     else:
                         top += 1
-                        path[top], place[vertex] = vertex, top
+                        path[top], self.visits[vertex].place = vertex, top
         budget.raise_pending()
         return not stopped
 
@@ -163,12 +173,11 @@ cdef class Multigraph:
 
         Returns a vertex that falls short, or -1, and the forced edges in order.
         """
-        cdef i32[::1] cursor = np.array(self.start)
         cdef i32[::1] forced = np.empty(self.ends.shape[0], np.int32)
         cdef i32 n_forced = 0, n_followed = 0, vertex = 0, unseen = 0, edge, loser, needy = -1
         cdef i64 next_check = 0
         cdef Arc* arc
-        assert self.is_sorted
+        self.rewind(heads)
         with nogil:
             # Breadth first, which keeps the chains of reasons short and so the prices low.
             while needy < 0 and (unseen < self.n_vertices or n_followed < n_forced):
@@ -180,11 +189,12 @@ cdef class Multigraph:
                     vertex = self.ends[edge, self.ends[edge, 0] == heads[edge]]
                 needy = vertex if within_reach[vertex] < target else -1
                 while needy < 0:
-                    arc = self.heaviest_open(vertex, cursor, heads)
+                    arc = self.heaviest_open(vertex)
                     if arc == NULL or within_reach[vertex] - arc.weight >= target:
                         break
                     edge, loser = arc.edge, arc.neighbour
                     heads[edge], forced[n_forced] = vertex, edge
+                    self.settle(edge)
                     n_forced += 1
                     within_reach[loser] -= self.weights[edge, self.ends[edge, 0] == vertex]
                     needy = loser if within_reach[loser] < target else -1
@@ -208,11 +218,25 @@ cdef class Multigraph:
             spent_later[heads[edge]] += prices[edge]
         return np.asarray(prices)
 
-    cdef inline Arc* heaviest_open(
-        self, i32 vertex, i32[::1] cursor, i32[::1] heads
-    ) noexcept nogil:
-        cdef i32 k = cursor[vertex], stop = self.start[vertex + 1]
-        while k < stop and heads[self.arcs[k].edge] != OPEN:
-            k += 1
-        cursor[vertex] = k
-        return &self.arcs[k] if k < stop else NULL
+    cdef void rewind(self, const i32[::1] heads):
+        cdef i32 vertex, edge
+        assert self.is_sorted
+        for vertex in range(self.n_vertices):
+            self.visits[vertex] = Visit(self.start[vertex], self.start[vertex + 1], 0)
+        self.settled[:] = 0
+        for edge in range(heads.shape[0]):
+            if heads[edge] != OPEN:
+                self.settle(edge)
+
+    cdef inline void settle(self, i32 edge) noexcept nogil:
+        self.settled[edge >> 6] |= <u64>1 << (edge & 63)
+
+    cdef inline Arc* heaviest_open(self, i32 vertex) noexcept nogil:
+        cdef Visit* visit = &self.visits[vertex]
+        cdef i32 edge
+        while visit.cursor < visit.stop:
+            edge = self.arcs[visit.cursor].edge
+            if not (self.settled[edge >> 6] >> (edge & 63)) & 1:
+                return &self.arcs[visit.cursor]
+            visit.cursor += 1
+        return NULL

@@ -12,7 +12,6 @@ from scipy import sparse
 
 from santa_fast._core.arrays import INDEX_BOUND, Bools, Indices
 from santa_fast.model.errors import InvalidInstance
-from santa_fast.model.extras import require
 from santa_fast.model.names import Names, listed_names
 from santa_fast.model.sparse_input import sparse_table
 from santa_fast.model.table import check_size
@@ -96,17 +95,12 @@ def read_weights(graph: Any, weights: Any, n_edges: int) -> NDArray[Any]:
 
 def directed(graph: Any, ends: Indices, turned: Bools) -> Any:
     """A copy of the graph, with its attributes, in which the edges of a mask are turned round."""
-    arcs = np.where(turned[:, None], ends[:, ::-1], ends)
     if not _is_igraph(graph):
-        return arcs
-    return require("igraph", "graph").Graph(
-        graph.vcount(),
-        zip(*arcs.T.tolist(), strict=True),
-        directed=True,
-        graph_attrs={name: graph[name] for name in graph.attributes()},
-        vertex_attrs={name: graph.vs[name] for name in graph.vs.attributes()},
-        edge_attrs={name: graph.es[name] for name in graph.es.attributes()},
-    )
+        return np.where(turned[:, None], ends[:, ::-1], ends)
+    copy = graph.copy()
+    copy.to_directed("arbitrary")  # as the edges are listed
+    copy.reverse_edges(np.flatnonzero(turned).tolist())
+    return copy
 
 
 def heads_in(allocation: sparse.csr_array[Any], ends: Indices) -> Indices:

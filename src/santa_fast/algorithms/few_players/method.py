@@ -19,7 +19,7 @@ from santa_fast.algorithms.one_item_each import offer_one_item_each
 from santa_fast.algorithms.target_search import Attempt, Attempter, claim_guarantee, search_targets
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.structure import item_worth
-from santa_fast.reduced.proof import certify
+from santa_fast.reduced.proof import certify, first_proof
 from santa_fast.reduced.run import Run
 
 RATIO = 5
@@ -77,6 +77,7 @@ def _refuse_too_many(run: Run, most: float) -> None:
 def _prepare(run: Run, max_work: float) -> Attempter:
     """Certify that the players cannot all have more than an even share of the best values."""
     problem = run.problem
+    run.prove(first_proof(problem))  # on a finer grid the bound may be beyond a player's reach
     prices = item_worth(problem.table).clip(max=int(run.bound.level) + 1)
     share = int((1 + 1e-6) * prices.sum(dtype=float) / problem.n_players)
     if share < run.certified.level:
