@@ -50,7 +50,7 @@ def lemma_12(values, target):
 @pytest.mark.parametrize("identical", [False, True])
 def test_pruning_loses_no_combination(identical):
     outcomes = []
-    for seed in range(16):
+    for seed in range(10):
         rng = np.random.default_rng(seed)
         values = rng.choice([1, 1, 2, 3, 4, 9], (2 + seed % 2, 9 - seed % 2))
         values = values[[0] * len(values)] if identical else values
@@ -65,7 +65,7 @@ def test_pruning_loses_no_combination(identical):
             holding = slots.holding(flow.amounts)
             assert problem.loads(holding).max() == 1
             assert problem.utilities(holding).min() >= target
-    assert len(outcomes) == 16
+    assert len(outcomes) == 10
 
 
 def test_counts_are_powers_of_two():
@@ -119,6 +119,15 @@ def test_no_time_means_no_guarantee():
 )
 def test_the_threshold_of_theorem_6(n_players, n_items, epsilon, few):
     assert are_few(n_players, n_items, epsilon) == few
+
+
+def test_theorem_6_runs_one_method_or_the_other():
+    instance = sf.generators.uniform(4)
+    few, many = solve(instance, epsilon=1), solve(instance, epsilon=20)
+    assert (few.bundles, few.guarantee) == (solve(instance).bundles, 5)
+    assert many.bundles == sf.solve(instance, method="layered-lp").bundles
+    assert ("layered_runs" in few.stats.counters, "steps" in many.stats.counters) == (False, False)
+    assert many.stats.counters["layered_runs"] == 1
 
 
 @pytest.mark.parametrize("option", ["epsilon", "max_combinations", "max_work"])

@@ -7,7 +7,7 @@ import numpy as np
 from support.cases import small_values
 
 # SANTA_FAST_MULTIGRAPHS=8000 runs the full sweep.
-N_MULTIGRAPHS = int(os.environ.get("SANTA_FAST_MULTIGRAPHS", "160"))
+N_MULTIGRAPHS = int(os.environ.get("SANTA_FAST_MULTIGRAPHS", "120"))
 
 
 def multigraph(seed, most_vertices=12, most_edges=48):

@@ -18,6 +18,7 @@ from santa_fast.model.errors import InvalidOption
 from santa_fast.model.result import TOLERANCE
 from santa_fast.reduced.problem import Holding
 from santa_fast.reduced.proof import Proof
+from santa_fast.reduced.record import Record
 from santa_fast.reduced.run import Run
 
 # On a grid that rounds, a single target must span this many units to mean what the caller asked.
@@ -65,15 +66,15 @@ def search_targets(
             return
 
 
-def meets_ratio(run: Run, ratio: Fraction | int) -> bool:
+def meets_ratio(run: Record, ratio: Fraction | int) -> bool:
     """Whether ratio x value reaches the bound: exactly, or for floats within the tolerance."""
     if not math.isfinite(run.bound.value):
         return False
     slack = 0 if run.instance.is_integral else Fraction(TOLERANCE)
-    return ratio * Fraction(run.best.value) >= Fraction(run.bound.value) * (1 - slack)
+    return ratio * Fraction(run.value) >= Fraction(run.bound.value) * (1 - slack)
 
 
-def claim_guarantee(run: Run, ratio: Fraction | int) -> bool:
+def claim_guarantee(run: Record, ratio: Fraction | int) -> bool:
     """True if value and bound bear out the ratio. It is the guarantee unless there is a better."""
     if not meets_ratio(run, ratio):
         return False

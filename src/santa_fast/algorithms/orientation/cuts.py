@@ -50,7 +50,8 @@ class Arcs:
         return outside
 
     def worth_of_sets(self, outside: Bools) -> Ints:
-        return self.totals - row_sums(self.indptr, self.weight * outside)
+        worth: Ints = self.totals - row_sums(self.indptr, self.weight * outside)
+        return worth
 
 
 class Cuts(NamedTuple):

@@ -52,6 +52,7 @@ class CuttingPlanes:
         """A solution that covers the cuts, or as nearly as prices can tell; else the outcome."""
         if coverage.shape[0] == 0:
             return Solution(np.full(len(self.arcs.links), 0.5), 0.0, np.zeros(0))
+        # Centring blurs the dual, so prices that fail get a second chance without it.
         for centring in (CENTRING, 0.0):
             solution = solve_cuts(self.arcs, coverage, centring, self.run.budget)
             if solution is None:

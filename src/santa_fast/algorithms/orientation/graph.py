@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from santa_fast._core.arrays import Floats, Indices, Ints
 from santa_fast._core.budget import Budget
@@ -38,6 +41,6 @@ class Graph:
         return self._rows.outward(Holding(heads, pairs))
 
     def certify(self, edge_prices: Floats | Ints, level: Level, budget: Budget) -> Proof | None:
-        prices = np.zeros(self.problem.n_items, edge_prices.dtype)
+        prices: NDArray[Any] = np.zeros(self.problem.n_items, edge_prices.dtype)
         prices[self.items] = edge_prices
         return certify(self.problem, prices, level, budget)
