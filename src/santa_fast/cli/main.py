@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from santa_fast._version import __version__
-from santa_fast.cli import bound, convert, generate, methods, plot, solve, verify
+from santa_fast.cli import bound, convert, generate, methods, plot, run, solve, verify
 from santa_fast.cli.console import Exit, complain, print_json
 from santa_fast.io import FileNotice
 from santa_fast.model.errors import Infeasible, SantaError, VerificationError
@@ -25,6 +25,7 @@ COMMANDS = {
     "generate": generate,
     "methods": methods,
     "plot": plot,
+    "run": run,
 }
 DESCRIPTION = """\
 Give indivisible items to players so that the worst-off player is as well off as possible,

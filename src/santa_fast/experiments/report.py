@@ -1,0 +1,45 @@
+"""The summary and the pictures, as files beside the results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+
+from santa_fast.experiments import plots
+from santa_fast.experiments.results import Results
+from santa_fast.experiments.rows import encoded
+from santa_fast.experiments.summary import Summary
+from santa_fast.io.atomic import replacing
+from santa_fast.model.extras import require
+
+SUMMARY = "summary.csv"
+PICTURES: Mapping[str, Callable[..., object]] = {
+    "quality.png": plots.plot_quality,
+    "time.png": plots.plot_time,
+    "time-profile.png": partial(plots.plot_profile, measure="seconds"),
+    "value-profile.png": partial(plots.plot_profile, measure="value"),
+}
+DOTS_AN_INCH = 130
+
+
+def discard_reports(folder: Path) -> None:
+    """So that a report on other rows is never found beside the results."""
+    for name in (SUMMARY, *PICTURES):
+        (folder / name).unlink(missing_ok=True)
+
+
+def save_summary(results: Results, folder: Path) -> None:
+    """A line for each method, and then one for each method and family."""
+    with replacing(folder / SUMMARY) as file:
+        file.write(encoded([Summary._fields, *results.summary(), *results.summary(by_family=True)]))
+
+
+def save_pictures(results: Results, folder: Path) -> None:
+    for name, draw in PICTURES.items():
+        # A bare figure needs no display, and leaves pyplot's state alone.
+        figure = require("matplotlib.figure", "plot").Figure(layout="constrained")
+        figure.set_size_inches(plots.figure_size(results))
+        draw(results, ax=figure.add_subplot())
+        with replacing(folder / name) as file:
+            figure.savefig(file, format="png", dpi=DOTS_AN_INCH)

@@ -1,0 +1,93 @@
+"""The public `run`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from santa_fast.arguments import whole_number
+from santa_fast.experiments.jobs import Job
+from santa_fast.experiments.journal import Journal, claimed
+from santa_fast.experiments.local import run_locally
+from santa_fast.experiments.report import discard_reports, save_summary
+from santa_fast.experiments.results import Results
+from santa_fast.experiments.rows import Row
+from santa_fast.experiments.spec import plan
+from santa_fast.io.source import FilePath
+from santa_fast.model.errors import InvalidOption
+from santa_fast.model.extras import require
+
+
+def run(
+    spec: FilePath | Mapping[str, Any],
+    out: FilePath,
+    *,
+    workers: int | None = None,
+    dask: Any = None,
+    retry_failed: bool = False,
+    progress: bool = False,
+) -> Results:
+    """Make the runs of a spec that `out`/results.csv does not have yet, and return all its rows.
+
+    `spec` is the path of a TOML file, or a mapping of the same form.
+
+    - `workers`: how many cores of this machine to use; by default all.
+    - `dask`: "local", the address of a scheduler, or a `distributed.Client`.
+    - `retry_failed`: repeat the runs that raised, timed out, crashed or were rejected.
+    - `progress`: show a bar on standard error.
+
+    Raises `InvalidOption`, naming the place, before any run if the spec is wrong. A run that fails
+    becomes a row with the reason.
+    """
+    cores = _all_cores() if workers is None else whole_number("workers", workers, 1)
+    if dask is not None:
+        require("distributed", "dask")
+        if workers is not None and dask != "local":
+            raise InvalidOption("workers cannot be set for a Dask cluster that is already running")
+    jobs = plan(spec)
+    with claimed(Path(out)):
+        journal = Journal(Path(out), jobs, retry_failed)
+        waiting = journal.waiting
+        if journal.outdates_reports:
+            discard_reports(Path(out))
+        with _recording(journal, progress) as record:
+            if waiting and dask is not None:
+                from santa_fast.experiments.cluster import run_on_dask
+
+                run_on_dask(waiting, dask, cores, record)
+            else:
+                run_locally(waiting, cores, record)
+        journal.tidy()
+        results = Results(tuple(journal.rows), reused=len(jobs) - len(waiting))
+        save_summary(results, Path(out))
+    return results
+
+
+def _all_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return cores or 1
+
+
+@contextmanager
+def _recording(journal: Journal, progress: bool) -> Iterator[Callable[[Job, Row], None]]:
+    if not progress:
+        yield journal.add
+        return
+    from tqdm import tqdm
+
+    failures = sum(row.failed for row in journal.rows)
+
+    def record(job: Job, row: Row) -> None:
+        nonlocal failures
+        journal.add(job, row)
+        failures += row.failed
+        bar.set_postfix_str(f"{failures} failed" if failures else "", refresh=False)
+        bar.update()
+
+    with tqdm(
+        total=len(journal.jobs), initial=len(journal.finished), unit="run", miniters=1
+    ) as bar:
+        yield record

@@ -1,0 +1,105 @@
+"""The [[instances]] tables of a spec."""
+
+from __future__ import annotations
+
+import glob
+from collections.abc import Iterator
+from functools import partial
+from inspect import signature
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from santa_fast.arguments import whole_number
+from santa_fast.experiments.sections import Section, call_notation, one_of, text
+from santa_fast.experiments.sources import Source, built_in_generators, digest
+from santa_fast.io import read
+
+GENERATOR_KEYS = ("generator", "size", "seed", "arguments", "name", "methods")
+FILE_KEYS = ("file", "read", "name", "methods")
+# The keywords of `read` for which a string is the path of a file.
+PATH_KEYWORDS = (
+    "constraints", "quotas", "copies", "min_copies", "min_items", "max_items", "forbidden",
+    "forced", "entitlements",
+)  # fmt: skip
+
+
+def read_sources(section: Section, folder: Path) -> list[Source]:
+    """Paths are relative to `folder`."""
+    if ("file" in section.fields) == ("generator" in section.fields):
+        section.allow(dict.fromkeys(GENERATOR_KEYS + FILE_KEYS))
+        raise section.error('give either generator = "NAME" or file = "PATH"')
+    is_file = "file" in section.fields
+    section.allow(FILE_KEYS if is_file else GENERATOR_KEYS)
+    return list((_files if is_file else _generated)(section, folder))
+
+
+def _files(section: Section, folder: Path) -> Iterator[Source]:
+    reading, name = section.table("read"), section.get("name", text)
+    reading.allow(list(signature(read).parameters)[1:], "keyword")
+    limits = {
+        keyword: _existing(reading, folder, path)
+        for keyword, path in reading.fields.items()
+        if keyword in PATH_KEYWORDS and isinstance(path, str)
+    }
+    files = [
+        file for entry in section.axis("file", text) for file in _found(section, folder, entry)
+    ]
+    for file in files:
+        paths = {"file": _existing(section, folder, file)} | limits
+        label = call_notation(file, reading.fields)
+        if name is not None:
+            label = name if len(files) == 1 else f"{name}({file})"
+        digests = {keyword: digest(path) for keyword, path in paths.items()}
+        yield Source(label, name or label, None, (), reading.fields, paths, digests)
+
+
+def _found(section: Section, folder: Path, pattern: str) -> list[str]:
+    if (folder / pattern).exists() or glob.escape(pattern) == pattern:
+        return [pattern]
+    matches = sorted(glob.glob(pattern, root_dir=folder, recursive=True))
+    files = [Path(match).as_posix() for match in matches if (folder / match).is_file()]
+    if not files:
+        raise section.error(f"no file matches {folder / pattern}")
+    return files
+
+
+def _existing(section: Section, folder: Path, path: str) -> str:
+    if not (folder / path).is_file():
+        raise section.error(f"there is no file {folder / path}; paths start at the spec's folder")
+    return str(folder / path)
+
+
+def _generated(section: Section, folder: Path) -> Iterator[Source]:
+    name, entries = section.get("name", text), section.axis("generator", text)
+    sizes = [
+        tuple(size.values()) for size in section.grid({"size": partial(whole_number, lowest=1)})
+    ]
+    arguments = section.table("arguments").free_grid()
+    seeds = section.grid({"seed": partial(whole_number, lowest=0)})
+    section.check_count(len(entries) * len(sizes) * len(arguments) * len(seeds))
+    for entry in entries:
+        script, _, function = entry.rpartition(":")
+        paths = {"file": _existing(section, folder, script)} if script else {}
+        digests = {keyword: digest(path) for keyword, path in paths.items()}
+        if not script:
+            _check_call(section, function, sizes[0], arguments[0] | seeds[0])
+        stem = function if name is None else name if len(entries) == 1 else f"{name} {function}"
+        for size, given, seed in product(sizes, arguments, seeds):
+            shown = given if name is None or len(arguments) > 1 else {}
+            label, family = call_notation(stem, shown | seed, size), call_notation(stem, shown)
+            yield Source(label, family, function, size, given | seed, paths, digests)
+
+
+def _check_call(
+    section: Section, function: str, size: tuple[int, ...], keywords: dict[str, Any]
+) -> None:
+    known = built_in_generators()
+    with section.blamed():
+        call = signature(known[one_of("generator", function, known)])
+    try:
+        call.bind(*size, **keywords)
+    except TypeError as error:
+        first, *others = call.parameters
+        takes = ", ".join([f"size (its {first})" if first != "clauses" else first, *others])
+        raise section.error(f"generator {function!r} takes {takes}: {error}") from None

@@ -1,0 +1,81 @@
+"""Make one run: build the instance, solve it, verify the result, and fill in the row."""
+
+from __future__ import annotations
+
+import time
+import warnings
+from dataclasses import replace
+from typing import Any
+
+from santa_fast.experiments.jobs import Job, versions
+from santa_fast.experiments.rows import Row, one_line
+from santa_fast.experiments.sources import OutOfStep
+from santa_fast.io import FileNotice
+from santa_fast.methods import METHODS
+from santa_fast.model.errors import Infeasible, VerificationError
+from santa_fast.model.instance import Instance
+from santa_fast.model.result import Result
+from santa_fast.solving import solve
+from santa_fast.verification.verify import verify
+
+
+def perform(job: Job) -> Row:
+    """It changes the warning filters, so it belongs in a process of its own."""
+    measured: dict[str, Any] = {}
+    with warnings.catch_warnings(record=True) as notices:
+        warnings.simplefilter("always", FileNotice)
+        try:
+            row = _attempt(job, measured)
+        except Infeasible as error:
+            row = job.row("infeasible", str(error), **measured)
+        except VerificationError as error:
+            row = job.row("rejected", str(error), **measured)
+        except OutOfStep as error:
+            row = job.row("error", str(error), key="")
+        except Exception as error:
+            row = job.row("error", f"{type(error).__name__}: {error}".rstrip(": "), **measured)
+    notes = dict.fromkeys(str(notice.message) for notice in notices)
+    return replace(row, reason=row.reason or one_line("; ".join(notes)))
+
+
+def _attempt(job: Job, measured: dict[str, Any]) -> Row:
+    for library, version in job.software.versions.items():
+        if (here := versions()[library]) != version:
+            raise OutOfStep(f"the worker has {library} {here}, but the driver has {version}")
+    variant, instance = job.variant, job.source.build(job.seed)
+    measured.update(players=instance.n_players, items=instance.n_items, pairs=instance.n_pairs)
+    if objection := _objection(job, instance):
+        return job.row("inapplicable", f"{variant.method} {objection}", **measured)
+    settings: dict[str, Any] = variant.settings | {"threads": job.threads, "seed": job.seed}
+    started = time.perf_counter()
+    try:
+        result = solve(instance, method=variant.method, options=variant.options, **settings)
+    finally:
+        measured["seconds"] = round(time.perf_counter() - started, 6)
+    verified = verify(instance, result)
+    _check_against(job.source.optimum, result)
+    return job.row(
+        "optimal" if result.status == "optimal" else "feasible",
+        value=result.value,
+        upper_bound=result.upper_bound,
+        gap=result.gap,
+        verified_bound=verified.upper_bound,
+        guarantee=result.guarantee,
+        **measured,
+    )
+
+
+def _objection(job: Job, instance: Instance) -> str | None:
+    method = METHODS[job.variant.method]
+    objective = job.variant.settings.get("objective", "max-min")
+    if objective not in method.objectives:
+        return f"cannot honour objective={objective!r}"
+    return method.objection(instance)
+
+
+def _check_against(optimum: int | None, result: Result) -> None:
+    if optimum is not None and not result.value <= optimum <= result.upper_bound:
+        raise VerificationError(
+            f"the optimum is known to be {optimum}, "
+            f"but the value is {result.value} and the bound {result.upper_bound}"
+        )
