@@ -131,7 +131,7 @@ cdef inline i32 toggle(i64* rising, i32 size, i32 j) noexcept nogil:
 
 @cython.final
 cdef class StepOracle(UserOracle):
-    """Keeps a state that the user's steps update. Each step answers its change in value."""
+    """Keeps a state that the user's steps update. `take` answers the value lost."""
 
     cdef Step ask, put, take
     cdef u8[::1] state, empty_state
@@ -166,13 +166,16 @@ cdef class StepOracle(UserOracle):
         return self.step(self.ask, j)
 
     cdef double loss(self, i32 j) noexcept nogil:
+        cdef double loss
         if self.take == NULL:
             return Oracle.loss(self, j)
-        self.step(self.take, j)
-        return self.step(self.put, j)
+        loss = self.step(self.take, j)
+        self.step(self.put, j)
+        return loss
 
     cdef void enter(self, i32 j) noexcept nogil:
-        self.value += self.step(self.put, j)
+        self.value += self.step(self.ask, j)
+        self.step(self.put, j)
 
     cdef void leave(self, i32 j) noexcept nogil:
         if self.take == NULL:

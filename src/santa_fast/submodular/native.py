@@ -41,7 +41,7 @@ def bundle_callback(function: Any) -> Any:
 def step_callbacks(steps: dict[str, Any], state: NDArray[Any]) -> dict[str, Any]:
     """double (state*, int64 item) for each step; and "total", the value of a whole bundle.
 
-    "gain" answers the gain. "add" and "remove" answer the change in value that they make.
+    "gain" answers the gain, "add" 0, and "remove" the value that is lost.
     """
     numba = require("numba", "numba")
     carray, types, size = numba.carray, numba.types, len(state)
@@ -55,9 +55,8 @@ def step_callbacks(steps: dict[str, Any], state: NDArray[Any]) -> dict[str, Any]
 
     def guarded_add(memory: Any, item: int) -> float:
         try:
-            change = float(gain(carray(memory, size), item))
             add(carray(memory, size), item)
-            return change
+            return 0.0
         except Exception:
             return math.nan
 
