@@ -9,25 +9,33 @@ cdef enum:
     MAX_CORE = 9
 
 
+cdef struct Wish:
+    const i64* values
+    i64 target
+    i32 n, fewest, most
+    i32 width  # of the core
+    u64 noise
+
+
 @cython.final
 cdef class Exchange:
     # The caller fills these: a cost for each offer, and the offers in her present bundle.
-    cdef i32[::1] cost, held
+    cdef i32* cost
+    cdef i32* held
     cdef i32 n_held
-    # What `solve` found: the offers to add or drop.
-    cdef i32[::1] flips
+    # What `solve` found: the offers to add or drop, and the new bundle's value.
+    cdef i32[MAX_CORE + 1] flips
     cdef i32 n_flips
-    cdef i64 work
+    cdef i64 utility, work
 
-    cdef float steepness
-    cdef i32[::1] value, core, rank
+    cdef object scratch
+    cdef i32* value
+    cdef i32* rank
+    cdef i32[MAX_CORE] core
     cdef i32 n_core, n_drops
-    cdef i32[::1] need_after, cost_after, size_after, unfinished, needs, closing
+    cdef float steepness
 
     cdef bint solve(
         self, const i64* values, i32 n, i64 target, i32 fewest, i32 most, i32 width, u64* random
     ) noexcept nogil
     cdef void learn_from(self, Knapsack knapsack) noexcept nogil
-    cdef void consider(self, i32 offer, i32 rank, i32 first, i32 room) noexcept nogil
-    cdef void choose_core(self, i32 n, i32 cap, i32 width, u64* random) noexcept nogil
-    cdef i32 best_subset(self, i32 n, i32 fewest, i32 most, i32* closing_cost) noexcept nogil

@@ -1,114 +1,231 @@
-"""A cheap bundle near the one a player holds, several times faster than the exact knapsack.
+"""A cheap bundle near the one a player holds, many times faster than the exact knapsack.
 
 The core is a few offers in doubt: held ones that cost much for their value, and others that cost
 little. Every subset of the core is tried, alone and with the cheapest one further offer that
-closes what is missing. Sums are 32-bit, so that the compiler can vectorise them; large values are
-rounded against the bundle, and the answer is confirmed in 64 bits. It bounds nothing from below.
+closes what is missing. Sums are 32-bit, and loops run over 32 subsets or a padded row, so that the
+compiler can vectorise them. Large values are rounded against the bundle, and the answer is
+confirmed in 64 bits. It bounds nothing from below.
 """
 
 import numpy as np
 
 cimport cython
 from libc.math cimport ldexp
+from libc.stdint cimport uint32_t as u32
 from libc.stdlib cimport llabs
+from libc.string cimport memcpy
 
 from santa_fast._core.knapsack cimport Knapsack
 from santa_fast._core.random cimport random_word
+from santa_fast._core.simd cimport WIDTH, vectorised
 from santa_fast._core.types cimport i32, i64, u64
 
 cdef enum:
     VALUE_BOUND = 1 << 26
-    NONE = 0x3FFFFFFF  # as a cost: no such offer
+    NONE = 0x3FFFFFFF  # as a cost or a rank: no such offer. As a need: nothing closes it
     UNAVAILABLE = -0x40000000  # as a value: closes nothing
-    LANES = 8
+    BITS = 5
+    SUBSETS = 1 << BITS
+    CHUNK = 256  # within a chunk, a rank's low bits are its offer's number
+    MOST_ADDED = 3
+
+cdef struct Change:
+    i32 need
+    i32 cost
+    i32 size
+
+cdef struct Best:
+    i32 cost
+    i32 subset
+    i32 need
+    i32 closing_cost
 
 
-# Where the toolchain can, a second copy for AVX2 is built and chosen when the module loads.
-cdef extern from *:
-    """
-    #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
-    __attribute__((target_clones("avx2", "default")))
-    static void santa_close_all(
-        const int32_t*, const int32_t*, int32_t, const int32_t*, int32_t*, int32_t);
-    #endif
-    """
+cdef inline i32 narrowed(i64 value) noexcept nogil:
+    return <i32>max(min(value, <i64>VALUE_BOUND), -<i64>VALUE_BOUND)
 
 
-cdef void close_all "santa_close_all"(
-    const i32* value, const i32* cost, i32 n, const i32* needs, i32* closing, i32 n_needs
-) noexcept nogil:
-    """For each need, the cost of the cheapest offer worth that much. n is a multiple of LANES."""
-    cdef i32 i, k, need, least, here
-    for k in range(n_needs):
-        need, least = needs[k], NONE
-        for i in range(n):
-            here = cost[i] + (NONE & -<i32>(value[i] < need))
-            least = here if here < least else least
-        closing[k] = least
-
-
-cdef inline void extend(i32* sums, i32 count, i32 change) noexcept nogil:
+cdef inline void pad(i32* row_end, i32 filler) noexcept nogil:
     cdef i32 i
-    cdef i32* upper = sums + count
-    for i in range(count):
-        upper[i] = sums[i] + change
+    for i in range(WIDTH):
+        row_end[i] = filler
+
+
+cdef inline i32 lowest_ranks(const i32* rank, i32 padded, i32 room, i32* found) noexcept nogil:
+    """The places of up to `room` of the lowest ranks, other than NONE. Returns how many."""
+    cdef i32[MAX_CORE + 1] keys
+    cdef i32 first = 0, i, k, place, key, size, n_found = 0
+    cdef u32 step, least
+    while first < padded:
+        key, size = -NONE, min(padded - first, CHUNK) & -WIDTH
+        for k in range(room):
+            least = 0xFFFFFFFFU
+            for i in range(size):
+                step = <u32>((rank[i] & -CHUNK) | i) - <u32>key
+                least = step if step < least else least
+            key = <i32>(<u32>key + least)
+            if key >= NONE & -CHUNK:
+                break
+            if n_found == room and key >= keys[room - 1]:
+                break
+            n_found += n_found < room
+            place = n_found - 1
+            while first and place and keys[place - 1] > key:
+                keys[place], found[place] = keys[place - 1], found[place - 1]
+                place -= 1
+            keys[place], found[place] = key, first + (key & (CHUNK - 1))
+            key += 1
+        first, rank = first + CHUNK, rank + size
+    return n_found
+
+
+cdef inline void choose_core(Exchange self, const Wish* wish, i32 cap) noexcept nogil:
+    """Fill the core, drops first, and mark the held offers as unable to close a bundle."""
+    cdef i32* value = self.value
+    cdef i32* rank = self.rank
+    cdef const i32* cost = self.cost
+    cdef const i32* held = self.held
+    cdef i32 i, k, here, n_held = self.n_held, room = wish.width - 1 - (wish.width > 4)
+    cdef i32 padded = (wish.n + WIDTH - 1) & -WIDTH
+    cdef i64 spent = 1, worth = 1
+    cdef u32 noise = <u32>wish.noise | 1
+    cdef float rate, jitter
+    for k in range(n_held):
+        spent += llabs(cost[held[k]])
+        worth += llabs(value[held[k]])
+    rate = min(self.steepness * <float>spent / <float>worth, <float>COST_BOUND * 4 / (cap + 1))
+    if n_held <= room:
+        self.n_drops = n_held
+        memcpy(self.core, held, sizeof(self.core))
+    else:
+        for k in range(n_held):
+            noise *= 0x915F77F5U
+            jitter = <float>1 + <i32>(noise >> 24) * <float>(0.1 / 256)
+            rank[k] = <i32>(rate * value[held[k]] * jitter) - cost[held[k]]
+        pad(rank + n_held, NONE)
+        self.n_drops = lowest_ranks(rank, (n_held + WIDTH - 1) & -WIDTH, room, self.core)
+        for k in range(self.n_drops):
+            self.core[k] = held[self.core[k]]
+    for k in range(n_held):
+        value[held[k]] = UNAVAILABLE
+    rate *= <float>0.8 + <i32>(wish.noise >> 56) * <float>(0.4 / 256)
+    for i in range(padded):
+        here = cost[i] - <i32>(rate * <float>max(min(value[i], cap), -cap))
+        k = -<i32>(value[i] == UNAVAILABLE)
+        rank[i] = (here & ~k) | (NONE & k)
+    room = min(wish.width - self.n_drops, MOST_ADDED)
+    self.n_core = self.n_drops + lowest_ranks(rank, padded, room, &self.core[self.n_drops])
+
+
+cdef inline void try_subsets(
+    Exchange self, const Wish* wish, const Change* flip, Change base, i32 high_bits, Best* best
+) noexcept nogil:
+    """Every subset of the first BITS flips, on top of `base`."""
+    cdef i32[SUBSETS] need, total
+    cdef u32[SUBSETS] closing
+    cdef i32 s, k, i, size, taken, value, least = NONE, winner = SUBSETS
+    cdef i32 fewest = wish.fewest, most = wish.most
+    cdef u32 here, price
+    for s in range(SUBSETS):
+        need[s], total[s], size = base.need, base.cost, base.size
+        for k in range(BITS):
+            taken = -((s >> k) & 1)
+            need[s] += flip[k].need & taken
+            total[s] += flip[k].cost & taken
+            size += flip[k].size & taken
+        # Closing costs are raised by COST_BOUND, so that none is negative and all ones means none.
+        closing[s] = COST_BOUND | -<u32>((need[s] > 0) | (size < fewest) | (size > most))
+        taken = -<i32>((size >= fewest - 1) & (size < most))
+        need[s] = (need[s] & taken) | (NONE & ~taken)
+    for i in range(wish.n):
+        value, price = self.value[i], self.cost[i] + COST_BOUND
+        for s in range(SUBSETS):
+            here = price | -<u32>(value < need[s])
+            closing[s] = here if here < closing[s] else closing[s]
+    for s in range(SUBSETS):
+        taken = <i32>closing[s] >> 31
+        total[s] = ((total[s] + <i32>closing[s]) & ~taken) | (NONE & taken)
+        least = total[s] if total[s] < least else least
+    for s in range(SUBSETS):
+        k = s | (SUBSETS & -<i32>(total[s] != least))
+        winner = k if k < winner else winner
+    if least < best.cost:
+        best[0] = Best(least, high_bits + winner, need[winner], <i32>closing[winner] - COST_BOUND)
+
+
+cdef inline i32 closing_offer(Exchange self, i32 padded, Best best) noexcept nogil:
+    """The first offer of the best subset's closing cost that meets its need, or NONE."""
+    cdef i32 i, here, offer = NONE
+    for i in range(padded):
+        here = i | (NONE & -<i32>((self.cost[i] != best.closing_cost) | (self.value[i] < best.need)))
+        offer = here if here < offer else offer
+    return offer
+
+
+cdef vectorised exchange(Exchange self, const Wish* wish) noexcept nogil:
+    """Sets `n_flips` to -1 if no allowed bundle within reach is worth the target."""
+    cdef const i64* values = wish.values
+    cdef i32* value = self.value
+    cdef Change[MAX_CORE] flip
+    cdef Change base
+    cdef Best best = Best(NONE, 0, 0, 0)
+    cdef i32 i, k, sign, high, taken, shift = 0, n = wish.n, n_flips = 0
+    cdef i64 utility = 0, largest = llabs(wish.target)
+    for k in range(self.n_held):
+        utility += values[self.held[k]]
+        largest = max(largest, llabs(values[self.held[k]]))
+    while max(largest, llabs(wish.target - utility)) >> shift >= VALUE_BOUND:
+        shift += 4
+    for i in range(n):
+        value[i] = narrowed(values[i] >> shift)
+    pad(value + n, UNAVAILABLE)
+    choose_core(self, wish, <i32>(largest >> shift))
+    for k in range(BITS):
+        flip[k] = Change(0, 0, 0)
+    for k in range(self.n_core):
+        i, sign = self.core[k], 1 - 2 * (k < self.n_drops)
+        flip[k] = Change(-narrowed((sign * values[i]) >> shift), sign * self.cost[i], sign)
+        value[i] = UNAVAILABLE
+    self.work = 60 + <i64>n
+    for high in range(1 << max(self.n_core - BITS, 0)):
+        base = Change(<i32>-((utility - wish.target) >> shift), 0, self.n_held)
+        for k in range(BITS, self.n_core):
+            if (high >> (k - BITS)) & 1:
+                base.need, base.cost = base.need + flip[k].need, base.cost + flip[k].cost
+                base.size += flip[k].size
+        try_subsets(self, wish, flip, base, high << BITS, &best)
+        self.work += 20 + <i64>n
+    for k in range(self.n_core):
+        taken = (best.subset >> k) & 1
+        self.flips[n_flips] = self.core[k]
+        n_flips += taken
+        utility += taken * flip[k].size * values[self.core[k]]
+    if best.closing_cost or utility < wish.target or wish.fewest:
+        i = closing_offer(self, (n + WIDTH - 1) & -WIDTH, best)
+        if i != NONE:
+            self.flips[n_flips] = i
+            n_flips += 1
+            utility += values[i]
+    self.utility = utility
+    self.n_flips = n_flips if best.cost < NONE and utility >= wish.target else -1
 
 
 @cython.final
 cdef class Exchange:
     def __init__(self, i32 max_offers):
-        self.cost, self.held, self.value = np.zeros((3, max_offers + LANES), np.int32)
-        self.flips, self.core, self.rank = np.zeros((3, MAX_CORE + 2), np.int32)
-        by_subset = np.zeros((6, 1 + (1 << MAX_CORE)), np.int32)
-        self.need_after, self.cost_after, self.size_after = by_subset[:3]
-        self.unfinished, self.needs, self.closing = by_subset[3:]
+        cdef i32[:, ::1] scratch = np.zeros((4, max_offers + 2 * WIDTH), np.int32)
+        self.scratch = scratch
+        self.cost, self.held = &scratch[0, 0], &scratch[1, 0]
+        self.value, self.rank = &scratch[2, 0], &scratch[3, 0]
         self.steepness = 1
 
     cdef bint solve(
         self, const i64* values, i32 n, i64 target, i32 fewest, i32 most, i32 width, u64* random
     ) noexcept nogil:
         """False if no allowed bundle within reach is worth the target. `width` sizes the core."""
-        cdef i32* value = &self.value[0]
-        cdef i32 i, k, sign, subset, closing_cost, shift = 0, padded = (n + LANES - 1) & -LANES
-        cdef i64 need = target, largest = llabs(target)
-        self.work = 100 + 4 * <i64>n
-        for k in range(self.n_held):
-            need -= values[self.held[k]]
-            largest = max(largest, llabs(values[self.held[k]]))
-        while max(largest, llabs(need)) >> shift >= VALUE_BOUND:
-            shift += 4
-        for i in range(n):
-            value[i] = <i32>max(min(values[i] >> shift, <i64>VALUE_BOUND), -<i64>VALUE_BOUND)
-        for i in range(n, padded):
-            value[i] = UNAVAILABLE
-        self.choose_core(n, <i32>(largest >> shift), width, random)
-        self.need_after[0] = <i32>-((-need) >> shift)
-        self.cost_after[0], self.size_after[0] = 0, self.n_held
-        for k in range(self.n_core):
-            i, sign = self.core[k], -1 if k < self.n_drops else 1
-            extend(
-                &self.need_after[0], 1 << k,
-                -<i32>max(min((sign * values[i]) >> shift, <i64>VALUE_BOUND), -<i64>VALUE_BOUND),
-            )
-            extend(&self.cost_after[0], 1 << k, sign * self.cost[i])
-            extend(&self.size_after[0], 1 << k, sign)
-            value[i] = UNAVAILABLE
-        subset = self.best_subset(padded, fewest, most, &closing_cost)
-        if subset < 0:
-            return False
-        self.n_flips = 0
-        for k in range(self.n_core):
-            self.flips[self.n_flips] = self.core[k]
-            self.n_flips += (subset >> k) & 1
-            need -= ((subset >> k) & 1) * (-1 if k < self.n_drops else 1) * values[self.core[k]]
-        if closing_cost != NONE:
-            i = 0
-            while self.cost[i] != closing_cost or value[i] < self.need_after[subset]:
-                i += 1
-            self.flips[self.n_flips] = i
-            self.n_flips += 1
-            need -= values[i]
-        return need <= 0
+        cdef Wish wish = Wish(values, target, n, fewest, most, width, random_word(random))
+        exchange(self, &wish)
+        return self.n_flips >= 0
 
     cdef void learn_from(self, Knapsack knapsack) noexcept nogil:
         """Track how much more a bundle's last unit of value costs than its average unit."""
@@ -117,95 +234,3 @@ cdef class Exchange:
             ratio = ldexp(knapsack.rate, -<int>knapsack.shift)
             ratio *= knapsack.target / <double>knapsack.best_cost
             self.steepness += 0.1 * (max(min(ratio, 6.0), 0.5) - self.steepness)
-
-    cdef inline void consider(self, i32 offer, i32 rank, i32 first, i32 room) noexcept nogil:
-        """Keep, from core[first] on, the `room` offers of lowest rank."""
-        cdef i32 place = self.n_core
-        if place == first + room:
-            place -= 1
-            if rank >= self.rank[place]:
-                return
-        else:
-            self.n_core += 1
-        while place > first and self.rank[place - 1] > rank:
-            self.rank[place], self.core[place] = self.rank[place - 1], self.core[place - 1]
-            place -= 1
-        self.rank[place], self.core[place] = rank, offer
-
-    cdef void choose_core(self, i32 n, i32 cap, i32 width, u64* random) noexcept nogil:
-        """Fill the core, drops first, and mark the held offers as unable to close a bundle."""
-        cdef i32* value = &self.value[0]
-        cdef const i32* cost = &self.cost[0]
-        cdef i32 i, k, rank, worst, room = width - 1 - (width > 4)
-        cdef float spent = 1, worth = 1, rate, jitter
-        cdef u64 noise = random_word(random)
-        for k in range(self.n_held):
-            spent += llabs(cost[self.held[k]])
-            worth += llabs(value[self.held[k]])
-        rate = min(self.steepness * spent / worth, <float>COST_BOUND * 4 / (cap + 1))
-        self.n_core = 0
-        if self.n_held <= room:
-            for k in range(self.n_held):
-                self.core[k] = self.held[k]
-            self.n_core = self.n_held
-        else:
-            for k in range(self.n_held):
-                i = self.held[k]
-                noise = noise * 6364136223846793005ULL + 1
-                jitter = <float>1.0 + <i32>(noise >> 56) * <float>(0.1 / 256)
-                self.consider(i, <i32>(rate * value[i] * jitter) - cost[i], 0, room)
-        for k in range(self.n_held):
-            value[self.held[k]] = UNAVAILABLE
-        self.n_drops, worst = self.n_core, NONE
-        room = min(width - self.n_drops, 3)
-        rate *= <float>0.8 + <i32>(noise >> 56) * <float>(0.4 / 256)
-        for i in range(n):
-            rank = cost[i] - <i32>(rate * max(min(value[i], cap), -cap))
-            rank = NONE if value[i] == UNAVAILABLE else rank
-            if rank < worst:
-                self.consider(i, rank, self.n_drops, room)
-                worst = self.rank[self.n_core - 1] if self.n_core == self.n_drops + room else NONE
-
-    cdef i32 best_subset(self, i32 n, i32 fewest, i32 most, i32* closing_cost) noexcept nogil:
-        """The best subset of the core or -1, and the cost of its closing offer or NONE."""
-        cdef const i32* value = &self.value[0]
-        cdef const i32* cost = &self.cost[0]
-        cdef const i32* need_after = &self.need_after[0]
-        cdef const i32* cost_after = &self.cost_after[0]
-        cdef const i32* size_after = &self.size_after[0]
-        cdef i32* unfinished = &self.unfinished[0]
-        cdef i32* needs = &self.needs[0]
-        cdef i32* closing = &self.closing[0]
-        cdef i32 i, subset, total, count = 1 << self.n_core, n_unfinished = 0, winner = -1
-        cdef i32 best = NONE, largest = UNAVAILABLE, cheapest = NONE, lowest_need, allowed
-        for i in range(n):
-            largest = value[i] if value[i] > largest else largest
-            total = cost[i] + (NONE & -<i32>(value[i] == UNAVAILABLE))
-            cheapest = total if total < cheapest else cheapest
-        for subset in range(count):
-            allowed = -<i32>(
-                (need_after[subset] <= 0) & (size_after[subset] >= fewest)
-                & (size_after[subset] <= most)
-            )
-            closing[subset] = total = (cost_after[subset] & allowed) | (NONE & ~allowed)
-            best = total if total < best else best
-        # A bundle that is worth enough takes one more offer only for its size, or for a refund.
-        lowest_need = UNAVAILABLE if fewest > 0 or cheapest < 0 else 0
-        for subset in range(count):
-            unfinished[n_unfinished], needs[n_unfinished] = subset, need_after[subset]
-            n_unfinished += (
-                (need_after[subset] > lowest_need) & (need_after[subset] <= largest)
-                & (cost_after[subset] + cheapest < best)
-                & (size_after[subset] >= fewest - 1) & (size_after[subset] < most)
-            )
-        subset = 0
-        while closing[subset] != best:
-            subset += 1
-        close_all(value, cost, n, needs, closing, n_unfinished)
-        for i in range(n_unfinished):
-            total = cost_after[unfinished[i]] + closing[i]
-            winner = i if total < best else winner
-            best = total if total < best else best
-        self.work += 6 * count + n_unfinished * (8 + <i64>n // 4)
-        closing_cost[0] = NONE if winner < 0 else closing[winner]
-        return unfinished[winner] if winner >= 0 else subset if best < NONE else -1

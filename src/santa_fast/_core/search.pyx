@@ -231,7 +231,7 @@ cdef class PriceSearch:
         """Player p swaps her bundle for a cheap one that reaches her target."""
         cdef i32 start = self.flat.start[p], n = self.flat.stop[p] - start, i, j
         cdef i32 fewest = self.flat.min_items[p], most = self.flat.max_items[p]
-        cdef i64 work = 200 + 6 * <i64>n
+        cdef i64 work = 150 + 5 * <i64>n
         self.steps += 1
         self.turns[p] += self.turns[p] < 0x7FFFFFFF
         self.quote(p, start, n)
@@ -266,7 +266,7 @@ cdef class PriceSearch:
         cdef float* price = &self.price[0]
         cdef float* harm = &self.harm[0]
         cdef const float* noise = &self.noise[random_below(&self.random, NOISE_OFFSETS)]
-        cdef i32* cost = &self.exchange.cost[0]
+        cdef i32* cost = self.exchange.cost
         cdef i32 i, n_held = 0, n_idle = 0
         cdef float total = 0, largest = LOWEST_TYPICAL_PRICE, scale, flat_penalty
         cdef float penalty = self.penalty, jitter = JITTER, one = 1
