@@ -20,7 +20,9 @@ DIRECTIVES = {
     "wraparound": False,
     "cdivision": True,
 }
-FLAGS = ["/O2"] if sys.platform == "win32" else ["-O1" if CHECKED else "-O3", "-g0"]
+# No kernel reads the floating-point flags, and keeping them exact stops loops from vectorising.
+UNIX_FLAGS = ["-O1" if CHECKED else "-O3", "-g0", "-fno-trapping-math"]
+FLAGS = ["/O2"] if sys.platform == "win32" else UNIX_FLAGS
 
 
 def extension(source: Path) -> Extension:

@@ -64,6 +64,10 @@ cdef class Budget:
         """A budget that ends no later than this one. `charge` its work back when it is done."""
         return Budget(work, seconds, self)
 
+    def whole_part(self):
+        """A part of the outermost budget, for a step that is no use unless it is finished."""
+        return Budget(None, None, self if self.root is None else self.root)
+
     def charge(self, i64 work):
         self.work += work
 

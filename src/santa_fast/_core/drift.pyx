@@ -32,63 +32,47 @@ cdef struct Tally:
 
 
 @cython.final
-cdef class PriceDrift:
+cdef class Buyers:
+    """A lane of players, who answer the prices once in each pass."""
+
     cdef Flat flat
     cdef Exchange exchange
     cdef Knapsack knapsack
     cdef u64 random
     cdef const double[::1] shares
+    cdef const i32[::1] cost_of
     cdef u8[::1] held
-    cdef i32[::1] demand, cost_of
-    cdef float[::1] price, pressure
-    cdef i32 player
-    cdef double unit, largest, supply
-    cdef readonly i64 passes
-    cdef readonly object prices
+    cdef i32[::1] demand
+    cdef i32 first, last, player
     cdef Tally total
 
-    def __init__(self, Flat flat, prices, shares, u64 seed):
-        self.flat, self.shares, self.random = flat, shares, seed
+    def __init__(self, Flat flat, i32 first, i32 last, shares, cost_of, held, demand):
+        self.flat, self.first, self.last, self.player = flat, first, last, first
+        self.shares, self.cost_of, self.held, self.demand = shares, cost_of, held, demand
         self.exchange = Exchange(flat.longest_row)
         self.knapsack = Knapsack(flat.longest_row, KNAPSACK_EFFORT)
-        self.held = np.zeros(flat.n_pairs, np.uint8)
-        self.demand, self.cost_of = np.zeros((2, flat.n_items), np.int32)
-        scaled = prices / max(np.abs(prices).max(initial=0), 1e-300)
-        self.price = self.prices = scaled.astype(np.float32)
-        self.pressure = np.zeros(flat.n_items, np.float32)
-        self.largest = 1
-        self.round_prices()
+        self.random = first
 
-    def take_tally(self):
-        """The shortfall, missed saving and slope, summed over the passes since the last call."""
-        tally, self.total = self.total, Tally(0, 0, 0)
-        return tally.shortfall, tally.missed, tally.slope
-
-    def advance(
-        self, const i64[::1] targets, i64 last_pass, double step, i32 stride, Budget budget
-    ):
-        """Go on until `passes` reaches `last_pass`. False if the budget ran out first."""
+    def advance(self, const i64[::1] targets, i32 stride, i64 passes, Budget budget):
+        """Go on with this pass. True once every player has answered."""
         with nogil:
-            while self.passes < last_pass:
-                if self.player < self.flat.n_players:
-                    if budget.spend(self.respond(&targets[0], stride)):
-                        break
-                else:
-                    self.total.shortfall += self.supply
-                    self.step_prices(step)
-                    self.round_prices()
-                    self.player, self.passes = 0, self.passes + 1
-                    budget.spend(50 + 8 * <i64>self.flat.n_items)
+            self.respond_all(&targets[0], stride, passes, budget)
         budget.raise_pending()
-        return self.passes >= last_pass
+        return self.player == self.last
 
-    cdef i64 respond(self, const i64* targets, i32 stride) noexcept nogil:
+    cdef void respond_all(
+        self, const i64* targets, i32 stride, i64 passes, Budget budget
+    ) noexcept nogil:
+        while self.player < self.last and not budget.spend(self.respond(targets, stride, passes)):
+            pass
+
+    cdef i64 respond(self, const i64* targets, i32 stride, i64 passes) noexcept nogil:
         """The next player, and the twins who follow her, choose a bundle. Returns the work."""
         cdef i32 p = self.player, start = self.flat.start[p], n = self.flat.stop[p] - start
-        cdef i32 i, twins = count_twins(self.flat, targets, p, self.flat.n_players)
+        cdef i32 i, twins = count_twins(self.flat, targets, p, self.last)
         cdef i32 fewest = self.flat.min_items[p], most = self.flat.max_items[p]
-        cdef i64 work = 30 + 3 * <i64>n + twins, cost = 0
-        cdef bint sampled = (p + self.passes) % stride == 0, exchanged = False
+        cdef i64 work = 30 + 2 * <i64>n + twins, cost = 0
+        cdef bint sampled = (p + passes) % stride == 0, exchanged = False
         self.player += twins
         if not self.quote(start, n) and self.exchange.n_held:
             exchanged, sampled = True, False
@@ -144,14 +128,89 @@ cdef class PriceDrift:
             cost += self.exchange.cost[self.exchange.held[i]]
         self.total.shortfall -= <double>cost * twins
 
+
+@cython.final
+cdef class PriceDrift:
+    cdef Flat flat
+    cdef i32[:, ::1] demand
+    cdef i32[::1] cost_of
+    cdef float[::1] price, pressure
+    cdef double unit, largest, supply, supplied
+    cdef readonly i64 passes
+    cdef readonly object prices
+    cdef readonly list lanes
+
+    def __init__(self, Flat flat, prices, shares, ranges):
+        """`ranges` divides the players among the lanes."""
+        self.flat = flat
+        held = np.zeros(flat.n_pairs, np.uint8)
+        self.demand = demand = np.zeros((len(ranges), flat.n_items + 1), np.int32)
+        self.cost_of = cost_of = np.zeros(flat.n_items, np.int32)
+        self.lanes = [
+            Buyers(flat, first, last, shares, cost_of, held, wanted)
+            for (first, last), wanted in zip(ranges, demand)
+        ]
+        scaled = prices / max(np.abs(prices).max(initial=0), 1e-300)
+        self.price = self.prices = scaled.astype(np.float32)
+        self.pressure = np.zeros(flat.n_items, np.float32)
+        self.largest = 1
+        self.round_prices()
+
+    def take_tally(self):
+        """The shortfall, missed saving and slope, summed over the passes since the last call."""
+        cdef Tally total = Tally(self.supplied, 0, 0)
+        cdef Buyers lane
+        for lane in self.lanes:
+            total.shortfall += lane.total.shortfall
+            total.missed += lane.total.missed
+            total.slope += lane.total.slope
+            lane.total = Tally(0, 0, 0)
+        self.supplied = 0
+        return total.shortfall, total.missed, total.slope
+
+    def end_pass(self, double step, Budget budget):
+        """Move the prices, once every lane has answered them."""
+        cdef Buyers lane
+        with nogil:
+            self.move_prices(step, budget)
+        for lane in self.lanes:
+            lane.player = lane.first
+
+    def advance_alone(
+        self, const i64[::1] targets, i64 last_pass, double step, i32 stride, Budget budget
+    ):
+        """With one lane: go on until `passes` reaches `last_pass` or the budget runs out."""
+        cdef Buyers lane = self.lanes[0]
+        with nogil:
+            while self.passes < last_pass:
+                lane.respond_all(&targets[0], stride, self.passes, budget)
+                if lane.player < lane.last:
+                    break
+                lane.player = lane.first
+                if self.move_prices(step, budget):
+                    break
+        budget.raise_pending()
+
+    cdef bint move_prices(self, double step, Budget budget) noexcept nogil:
+        self.supplied += self.supply
+        self.step_prices(step)
+        self.round_prices()
+        self.passes += 1
+        return budget.spend(50 + 6 * <i64>self.flat.n_items)
+
     cdef void step_prices(self, float step) noexcept nogil:
-        cdef i32 j
+        cdef i32 j, lane
         cdef float price, moved, excess, over, under, largest = 0, zero = 0, one = 1
         cdef float memory = MEMORY, unit = self.unit
+        cdef i32* demand = &self.demand[0, 0]
+        for lane in range(1, self.demand.shape[0]):
+            for j in range(self.flat.n_items):
+                demand[j] += self.demand[lane, j]
+                self.demand[lane, j] = 0
         for j in range(self.flat.n_items):
             price = self.price[j]
-            over = self.demand[j] - self.flat.copies[j]
-            under = self.demand[j] - self.flat.min_copies[j]
+            over = demand[j] - self.flat.copies[j]
+            under = demand[j] - self.flat.min_copies[j]
             excess = over if price > zero else max(over, zero)
             excess /= max(<float>self.flat.copies[j], one)
             if price < zero or (price == zero and under < zero):
@@ -163,7 +222,7 @@ cdef class PriceDrift:
                 moved = zero
             self.price[j] = moved
             largest = max(largest, <float>fabs(moved))
-            self.demand[j] = 0
+            demand[j] = 0
         self.largest = largest
 
     cdef void round_prices(self) noexcept nogil:

@@ -29,6 +29,8 @@ cdef enum:
     CHUNK = 256  # within a chunk, a rank's low bits are its offer's number
     MOST_ADDED = 3
 
+cdef float BARGAIN = 0.9
+
 cdef struct Change:
     i32 need
     i32 cost
@@ -162,15 +164,29 @@ cdef inline i32 closing_offer(Exchange self, i32 padded, Best best) noexcept nog
     return offer
 
 
+cdef inline bint misses_bargains(Exchange self, i32 padded, i32 target, i64 cost) noexcept nogil:
+    """Whether the offers that are much cheaper for their value than a bundle would suffice alone.
+
+    So it is with many small items in place of one large, which no exchange can reach.
+    """
+    cdef i32 i, value
+    cdef i64 on_offer = 0
+    cdef float rate = BARGAIN * <float>cost / <float>target
+    for i in range(padded):
+        value = min(self.value[i], target)
+        on_offer += value & -<i32>((<float>self.cost[i] < rate * <float>value) & (value > 0))
+    return on_offer >= target
+
+
 cdef vectorised exchange(Exchange self, const Wish* wish) noexcept nogil:
-    """Sets `n_flips` to -1 if no allowed bundle within reach is worth the target."""
+    """Sets `n_flips` to -1 if no bundle within reach is worth the target, or a fair price."""
     cdef const i64* values = wish.values
     cdef i32* value = self.value
     cdef Change[MAX_CORE] flip
     cdef Change base
     cdef Best best = Best(NONE, 0, 0, 0)
     cdef i32 i, k, sign, high, taken, shift = 0, n = wish.n, n_flips = 0
-    cdef i64 utility = 0, largest = llabs(wish.target)
+    cdef i64 spent, utility = 0, largest = llabs(wish.target)
     for k in range(self.n_held):
         utility += values[self.held[k]]
         largest = max(largest, llabs(values[self.held[k]]))
@@ -208,6 +224,14 @@ cdef vectorised exchange(Exchange self, const Wish* wish) noexcept nogil:
             utility += values[i]
     self.utility = utility
     self.n_flips = n_flips if best.cost < NONE and utility >= wish.target else -1
+    if self.n_held < BITS and wish.most >= n and wish.target >> shift > 0:
+        for k in range(self.n_drops, self.n_core):
+            value[self.core[k]] = -flip[k].need
+        spent = best.cost - COST_BOUND
+        for k in range(self.n_held):
+            spent += self.cost[self.held[k]]
+        if misses_bargains(self, (n + WIDTH - 1) & -WIDTH, <i32>(wish.target >> shift), spent):
+            self.n_flips = -1
 
 
 @cython.final
@@ -222,7 +246,7 @@ cdef class Exchange:
     cdef bint solve(
         self, const i64* values, i32 n, i64 target, i32 fewest, i32 most, i32 width, u64* random
     ) noexcept nogil:
-        """False if no allowed bundle within reach is worth the target. `width` sizes the core."""
+        """False if it is a case for the knapsack. `width` sizes the core."""
         cdef Wish wish = Wish(values, target, n, fewest, most, width, random_word(random))
         exchange(self, &wish)
         return self.n_flips >= 0

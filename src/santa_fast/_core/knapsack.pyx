@@ -16,26 +16,14 @@ out, `floor` is still a true lower bound: every bundle not yet seen needs one of
 import numpy as np
 
 cimport cython
-from libc.math cimport frexp, ldexp
 from libc.stdlib cimport free, llabs, malloc
 
+from santa_fast._core.credit cimport credit, shift_up, whole_rate
 from santa_fast._core.types cimport SUM_BOUND, i32, i64
 
 cdef enum:
     MAX_STATES = 16384
     MAX_RATE_STEPS = 40
-
-
-cdef inline i64 shift_up(i64 number, i64 shift) noexcept nogil:
-    return -((-number) >> min(shift, 63))
-
-
-cdef inline i64 credit(i64 value, i64 rate, i64 shift) noexcept nogil:
-    """ceil(value * rate / 2**shift) for a rate below 2**31, without overflow on the way."""
-    cdef i64 high = (value >> 31) * rate, low = (value & 0x7FFFFFFF) * rate
-    if shift >= 31:
-        return shift_up(high + shift_up(low, 31), shift - 31)
-    return high * (<i64>1 << (31 - shift)) + shift_up(low, shift)
 
 
 cdef inline bint comes_first(const State* one, const State* other) noexcept nogil:
@@ -275,13 +263,10 @@ cdef class Knapsack:
 
     cdef void set_reduced_costs(self, double rate) noexcept nogil:
         cdef i32 i, k
-        cdef int exponent
-        cdef i64 floor, reduced, whole, shift
+        cdef i64 floor, reduced, whole, shift = 0
         cdef bint narrow = self.largest_value < 0x7FFFFFFF
-        rate = min(rate, 2.0 ** 30, 2.0 ** 57 / <double>self.largest_value)
-        frexp(rate, &exponent)
-        self.shift = shift = min(31 - exponent, 93)
-        self.rate = whole = <i64>ldexp(rate, <int>shift)
+        self.rate = whole = whole_rate(rate, self.largest_value, &shift)
+        self.shift = shift
         floor = credit(self.target, whole, shift)
         floor += self.size_price * (self.fewest if self.size_price > 0 else self.most)
         for k in range(self.n_live):

@@ -10,6 +10,7 @@ cimport cython
 from libc.math cimport fabs
 
 from santa_fast._core.budget cimport Budget
+from santa_fast._core.credit cimport credit, whole_rate
 from santa_fast._core.flat cimport Flat, count_twins
 from santa_fast._core.knapsack cimport Knapsack
 from santa_fast._core.types cimport PRICE_BOUND, i32, i64, prefetch
@@ -99,6 +100,36 @@ cdef class Pricing:
             if self.knapsack.chosen[i]:
                 self.demand_for[self.flat.item[start + i]] += twins
         return self.knapsack.work + 4 * <i64>n + 4 * twins
+
+
+def floors_at_rates(
+    Flat flat, const i64[::1] prices, const i64[::1] targets, const double[::1] rates, Budget budget
+):
+    """Floors and multipliers from each player's given rate, or None if the budget ran out.
+
+    It takes one pass and no knapsack. Values must be positive, and bundle sizes are ignored.
+    """
+    cdef i64[::1] floors = np.zeros(flat.n_players, np.int64)
+    cdef i64[:, ::1] multipliers = np.zeros((flat.n_players, 3), np.int64)
+    cdef i32 p, k
+    cdef i64 target, rate, shift = 0, floor
+    cdef bint stopped = False
+    with nogil:
+        for p in range(flat.n_players):
+            target = max(targets[p], 0)
+            rate = whole_rate(rates[p], max(target, 1), &shift)
+            floor = credit(target, rate, shift)
+            for k in range(flat.start[p], flat.stop[p]):
+                if k < flat.n_pairs - 48:
+                    prefetch(&prices[flat.item[k + 48]])
+                floor += min(prices[flat.item[k]] - credit(min(flat.value[k], target), rate, shift), 0)
+                floor = max(floor, 0)
+            floors[p], multipliers[p, 0], multipliers[p, 1] = floor, rate * (floor > 0), shift
+            stopped = budget.spend(20 + 3 * <i64>(flat.stop[p] - flat.start[p]))
+            if stopped:
+                break
+    budget.raise_pending()
+    return None if stopped else (np.asarray(floors), np.asarray(multipliers))
 
 
 def best_utilities(Flat flat):

@@ -59,7 +59,7 @@ cdef class PriceSearch:
     cdef i32 n_idle
     cdef float typical
 
-    cdef float penalty, flat_penalty, rise, flat_rise, swell, tabu, knapsack_share
+    cdef float penalty, flat_penalty, rise, flat_rise, swell, tabu, knapsack_share, feud
     cdef i32 width
 
     def __init__(self, Flat flat, Columns columns, Ledger ledger, u64 seed):
@@ -85,17 +85,18 @@ cdef class PriceSearch:
 
     def set_temper(
         self, float penalty, float flat_penalty, float tabu, float rise, float flat_rise,
-        float swell, i32 width, float knapsack_share,
+        float swell, i32 width, float knapsack_share, float feud=1,
     ):
         """Taking an item costs `penalty` x its price + `flat_penalty` x the row's typical price,
         and 1 + `tabu` times that if the player has just lost it. Its price then grows by `rise` x
-        (itself + `flat_rise` x the typical price). A turn raises the whole row by the share
-        `swell`, which steers the search out of a crowded region without blurring single prices.
+        (itself + `flat_rise` x the typical price), and `feud` times as much if she had just lost
+        it. A turn raises the whole row by the share `swell`, which steers the search out of a
+        crowded region without blurring single prices.
         `width` sizes the exchange's core. A share of the turns goes to the knapsack instead, which
         is slower but sees bundles that exchanges cannot.
         """
         self.penalty, self.flat_penalty, self.tabu = penalty, flat_penalty, tabu
-        self.rise, self.flat_rise, self.swell = rise, flat_rise, swell
+        self.rise, self.flat_rise, self.swell, self.feud = rise, flat_rise, swell, feud
         self.width, self.knapsack_share = max(min(width, MAX_CORE), 2), knapsack_share
 
     def aim(self, const i64[::1] targets):
@@ -302,14 +303,14 @@ cdef class PriceSearch:
         cdef i32 j = self.flat.item[pair]
         if self.ledger.seat_of[pair] == NOT_HELD:
             if self.ledger.stock[j].spare == 0:
-                self.evict(j)
+                self.evict(j, self.feud if pair == self.lost[p] else 1)
             self.ledger.take(p, pair)
         else:
             self.ledger.release(p, pair)
             if self.has_min_copies and self.shortfall(j) > 0:
                 self.enqueue(self.flat.n_players + j)
 
-    cdef void evict(self, i32 j) noexcept nogil:
+    cdef void evict(self, i32 j, float urgency) noexcept nogil:
         """Free a copy, from the less needy of two holders drawn at random."""
         cdef i32 first = self.ledger.first_seat[j], n_holders = self.ledger.n_holders(j)
         cdef Seat loser = self.ledger.seats[first], other
@@ -324,7 +325,7 @@ cdef class PriceSearch:
             self.enqueue(loser.player)
             if self.n_waiting < 4:
                 self.prefetch_row(loser.player)
-        self.move_price(j, self.rise / n_holders)
+        self.move_price(j, urgency * self.rise / n_holders)
 
     cdef inline i64 surplus_without(self, Seat seat) noexcept nogil:
         return (

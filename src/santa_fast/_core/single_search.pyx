@@ -6,7 +6,7 @@ That lets several lanes search at once without locks. A lane may then miss a the
 they `audit` all bundles. Rows must be CSR.
 
 Invariant, with one lane or after an audit: whoever may be short of her target or of a size limit
-is in a queue, and everyone else's utility is on record.
+is in a queue, and everyone else's bundle and utility are on record.
 """
 
 import numpy as np
@@ -46,7 +46,7 @@ cdef struct Player:
     i32 lost  # the item last taken from her
 
 cdef struct Temper:
-    float penalty, flat_penalty, tabu, rise, flat_rise, swell, knapsack_share
+    float penalty, flat_penalty, tabu, rise, flat_rise, swell, knapsack_share, feud
     i32 width
 
 STOCK = np.dtype([("price", "f4"), ("owner", "i4")])
@@ -65,7 +65,7 @@ cdef class Lane:
     cdef Knapsack knapsack
     cdef Stock[::1] stock
     cdef Player[::1] players
-    cdef u8[::1] queued
+    cdef u8[::1] queued, held, halt
     cdef i32[::1] queue  # a ring
     cdef u64 head, tail, ring_mask, random
     cdef bint sized
@@ -78,10 +78,11 @@ cdef class Lane:
     cdef i32 n_idle
     cdef float typical
 
-    def __init__(self, Flat flat, stock, players, queued, bint sized, u64 seed):
+    def __init__(self, Flat flat, stock, players, queued, held, halt, bint sized, u64 seed):
+        """The arrays are shared by all lanes. `held` masks the pairs as their players last saw."""
         cdef Py_ssize_t i, room = flat.longest_row + WIDTH
         self.flat, self.stock, self.players, self.queued = flat, stock, players, queued
-        self.sized, self.random = sized, seed
+        self.held, self.halt, self.sized, self.random = held, halt, sized, seed
         self.exchange = Exchange(flat.longest_row)
         self.knapsack = Knapsack(flat.longest_row, KNAPSACK_EFFORT)
         self.queue = np.empty(1 << int(flat.n_players).bit_length(), np.int32)
@@ -98,11 +99,11 @@ cdef class Lane:
 
     def set_temper(
         self, float penalty, float flat_penalty, float tabu, float rise, float flat_rise,
-        float swell, i32 width, float knapsack_share,
+        float swell, i32 width, float knapsack_share, float feud,
     ):
         """As `PriceSearch.set_temper`."""
         self.temper = Temper(
-            penalty, flat_penalty, tabu, rise, flat_rise, swell, knapsack_share,
+            penalty, flat_penalty, tabu, rise, flat_rise, swell, knapsack_share, feud,
             max(min(width, MAX_CORE), 2),
         )
 
@@ -114,52 +115,59 @@ cdef class Lane:
                 if self.players[p].utility < targets[p]:
                     self.enqueue(p)
 
-    def settle(self, Budget budget, u64 fewest_waiting=0):
-        """Serve the queue. True once no more than `fewest_waiting` are left in it."""
+    def shed(self, const i64[::1] enough):
+        """Players give up what they can while keeping `enough`, so that others see it lie idle."""
+        cdef i32 p, k, best
+        cdef i64 surplus
         with nogil:
-            serve_queue(self, budget, fewest_waiting)
-        budget.raise_pending()
-        return self.tail - self.head <= fewest_waiting
+            for p in range(0 if self.sized else self.flat.n_players):
+                while self.players[p].utility > enough[p]:
+                    best, surplus = -1, self.players[p].utility - enough[p]
+                    for k in range(self.flat.start[p], self.flat.stop[p]):
+                        if self.held[k] and self.flat.value[k] <= surplus:
+                            if best < 0 or self.flat.value[k] > self.flat.value[best]:
+                                best = k
+                    if best < 0:
+                        break
+                    self.held[best], self.stock[self.flat.item[best]].owner = False, NOBODY
+                    self.players[p].utility -= self.flat.value[best]
 
-    def audit(self, i32 first, i32 last):
-        """Record the utilities of players `first` to `last` - 1, and queue those who are short."""
+    def serve(self, Budget budget):
+        """Serve the queue until some lane's is empty, which sets `halt`."""
+        with nogil:
+            serve_queue(self, budget)
+        budget.raise_pending()
+
+    def audit(self, i32 first, i32 last, Budget budget):
+        """Record the bundles of players `first` to `last` - 1, and queue those who are short.
+
+        All queues must be empty, and nobody may be searching. False if the budget ran out.
+        """
         cdef i32 p, k, size
         cdef i64 utility
-        cdef bint held
+        cdef bint held, stopped = False
         with nogil:
             for p in range(first, last):
                 utility = size = 0
                 for k in range(self.flat.start[p], self.flat.stop[p]):
                     self.prefetch_stock(k)
-                    held = self.stock[self.flat.item[k]].owner == p
+                    self.held[k] = held = self.stock[self.flat.item[k]].owner == p
                     utility += self.flat.value[k] & -<i64>held
                     size += held
                 self.players[p].utility, self.queued[p] = utility, 0
                 if not self.is_content(p, utility, size):
                     self.enqueue(p)
-
-    def clear(self):
-        """Forget the queue, before an audit."""
-        self.head = self.tail
+                if budget.spend(10 + 2 * <i64>(self.flat.stop[p] - self.flat.start[p])):
+                    stopped = True
+                    break
+        budget.raise_pending()
+        return not stopped
 
     def hand_over(self, Lane other, i64 count):
         """Move so many players from this queue to the other's."""
-        cdef i32 p
         while count > 0 and self.head < self.tail:
-            p, count = self.dequeue(), count - 1
-            other.enqueue(p)
-
-    def holding(self, const i32[::1] owners):
-        """The players and pairs of an allocation that is given by each item's owner."""
-        cdef i32[::1] players = np.empty(self.flat.n_items + 1, np.int32)
-        cdef i32[::1] pairs = np.empty(self.flat.n_items + 1, np.int32)
-        cdef i32 p, k, n_held = 0
-        with nogil:
-            for p in range(self.flat.n_players):
-                for k in range(self.flat.start[p], self.flat.stop[p]):
-                    players[n_held], pairs[n_held] = p, k
-                    n_held += owners[self.flat.item[k]] == p
-        return np.asarray(players)[:n_held], np.asarray(pairs)[:n_held]
+            other.enqueue(self.dequeue())
+            count -= 1
 
     cdef inline void prefetch_stock(self, i32 pair) noexcept nogil:
         if pair < self.flat.n_pairs - 32:
@@ -192,6 +200,7 @@ cdef class Lane:
         cdef i32 k
         prefetch(&self.players[self.waiting(LOOK_AHEAD)])
         prefetch(&self.queued[self.waiting(LOOK_AHEAD)])
+        prefetch(&self.held[0] + player.start)
         for k in range(player.start, player.start + player.length + 7, 8):
             prefetch(&self.flat.value[0] + k)
             prefetch(item + k)
@@ -224,7 +233,7 @@ cdef class Lane:
             work += self.exchange.work
             player.utility = self.exchange.utility
             for i in range(self.exchange.n_flips):
-                self.flip(p, items[self.exchange.flips[i]], self.owner[self.exchange.flips[i]])
+                self.flip(p, player.start, self.exchange.flips[i])
         else:
             work += self.solve_knapsack(p, fewest, most)
         self.drift_prices(items, n)
@@ -238,6 +247,7 @@ cdef class Lane:
         cdef i32* owner = &self.owner[0]
         cdef i32* idle = &self.idle[0]
         cdef i32* held = self.exchange.held
+        cdef u8* is_held = &self.held[0] + self.players[p].start
         cdef i32 i, n_held = 0, n_idle = 0, lost = self.players[p].lost, tabu = n
         cdef float total = 0, largest = LOWEST_TYPICAL_PRICE
         cdef Stock seen
@@ -247,6 +257,7 @@ cdef class Lane:
             total += seen.price
             largest = max(largest, seen.price)
             held[n_held] = idle[n_idle] = i
+            is_held[i] = seen.owner == p
             n_held += seen.owner == p
             n_idle += seen.owner == NOBODY
             tabu = i if items[i] == lost else tabu
@@ -285,17 +296,21 @@ cdef class Lane:
         for i in range(n):
             utility += self.knapsack.chosen[i] * self.flat.value[start + i]
             if self.knapsack.chosen[i] != (self.owner[i] == p):
-                self.flip(p, self.flat.item[start + i], self.owner[i])
+                self.flip(p, start, i)
         self.players[p].utility = utility
         return self.knapsack.work
 
-    cdef inline void flip(self, i32 p, i32 j, i32 owner) noexcept nogil:
+    cdef inline void flip(self, i32 p, i32 start, i32 i) noexcept nogil:
+        cdef i32 j = self.flat.item[start + i], owner = self.owner[i]
         cdef Stock* stock = &self.stock[j]
+        cdef float rise
+        self.held[start + i] = owner != p
         stock.owner = NOBODY if owner == p else p
         if owner != p and owner != NOBODY:
             self.players[owner].lost = j
             self.enqueue(owner)
-            stock.price += self.temper.rise * (stock.price + self.temper.flat_rise * self.typical)
+            rise = self.temper.rise * (self.temper.feud if j == self.players[p].lost else 1)
+            stock.price += rise * (stock.price + self.temper.flat_rise * self.typical)
 
     cdef inline void drift_prices(self, const i32* items, i32 n) noexcept nogil:
         """What the turn left idle grows cheaper, and the whole row swells."""
@@ -315,10 +330,11 @@ cdef class Lane:
                 self.stock[i].price = price * <float>1e-10 if price > <float>1e-10 else 0
 
 
-cdef vectorised serve_queue(Lane lane, Budget budget, u64 fewest_waiting) noexcept nogil:
+cdef vectorised serve_queue(Lane lane, Budget budget) noexcept nogil:
     cdef bint is_large = lane.flat.n_pairs >= FEWEST_PAIRS_TO_PREFETCH
-    while lane.tail - lane.head > fewest_waiting:
+    while lane.head < lane.tail:
         if is_large and lane.tail - lane.head > LOOK_AHEAD:
             lane.prefetch_turns()
-        if budget.spend(lane.take_turn(lane.dequeue())):
+        if budget.spend(lane.take_turn(lane.dequeue())) or lane.halt[0]:
             return
+    lane.halt[0] = True

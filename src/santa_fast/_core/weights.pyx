@@ -1,32 +1,30 @@
-"""The assignment LP by multiplicative updates of player weights, and a rounding of its solution.
+"""The assignment LP by multiplicative updates of player weights.
 
 A player bids weight x value for each item. The item is shared in proportion to a power of the
 bids, and a player's weight rises while her share is short of her target. As the power grows the
 highest bids approach the LP's prices. Bundle sizes and `min_copies` play no part here.
+
+Each lane of players has its own copy of the auctions, and the copies are merged between sweeps.
 Rows must be CSR.
 """
 
 import numpy as np
 
 cimport cython
+from libc.string cimport memset
 
 from santa_fast._core.budget cimport Budget
-from santa_fast._core.flat cimport Columns, Flat
-from santa_fast._core.types cimport i32, i64, prefetch, u8
+from santa_fast._core.flat cimport Flat
+from santa_fast._core.rounding cimport Claim
+from santa_fast._core.simd cimport WIDTH, vectorised
+from santa_fast._core.types cimport i32, i64, prefetch
 
 cdef enum:
     BLOCK = 256
-    LOOK_AHEAD = 32
+    LOOK_AHEAD = 48
 
-cdef float NO_CLAIM = -1e38
-
-cdef struct Account:
-    float owed  # her shares of the items so far, less the items she got, both in bids
-    float weight
-    float cap
-    i32 room
-
-ACCOUNT = np.dtype([("owed", "f4"), ("weight", "f4"), ("cap", "f4"), ("room", "i4")])
+cdef float LEAST_SHARE = 0.003
+cdef float CLOSE = 0.99  # of the highest bid: a claim however many others share the item
 
 cdef struct Auction:
     float scale  # 1 / the highest bid
@@ -34,187 +32,237 @@ cdef struct Auction:
     float next_top
     float next_total
 
+# What takes an auction's place once the sweeps are over.
+cdef struct Listing:
+    float scale
+    float share
+    i32 next_slot
+    i32 unused
 
-cdef inline void sharpen(float* bids, i32 n, i32 squarings) noexcept nogil:
+# A lane's auctions, and scratch for the row in hand.
+cdef struct Desk:
+    Auction* auctions
+    float* bid
+    float* power
+    float* share
+
+
+cdef inline void sharpen(float* bids, i32 padded, i32 squarings) noexcept nogil:
     """Raise to the power 2 ** squarings, keeping clear of overflow and of slow denormals."""
     cdef i32 i, _k
     cdef float bid
     for _k in range(squarings):
-        for i in range(n):
+        for i in range(padded & -WIDTH):
             bid = bids[i]
             bid = bid if bid > <float>1e-9 else <float>1e-9
             bid = bid if bid < <float>1e9 else <float>1e9
             bids[i] = bid * bid
 
 
+cdef inline float total(float* lanes) noexcept nogil:
+    cdef i32 i
+    for i in range(8):
+        lanes[i] += lanes[i + 8]
+    for i in range(4):
+        lanes[i] += lanes[i + 4]
+    return (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])
+
+
 @cython.final
 cdef class Balancer:
     cdef Flat flat
     cdef double[::1] weight, utility
-    cdef float[:, ::1] table
-    cdef Auction* auctions
-    cdef float[::1] bid, power, share  # of the row, or the column, in hand
-    cdef i32 squarings
+    cdef float[:, :, ::1] tables, scratch
+    cdef const i32[::1] usable
+    cdef public i32 squarings
     cdef readonly object weights, utilities
 
-    def __init__(self, Flat flat, weights):
-        """`weights` must bring each player's values to at most about 1."""
-        self.flat = flat
+    def __init__(self, Flat flat, weights, usable, i32 n_lanes):
+        """`weights` must bring each player's values to at most about 1.
+
+        `usable` is how many copies of each item can be given out.
+        """
+        self.flat, self.usable = flat, usable
         self.weight = self.weights = weights
         self.utility = self.utilities = np.zeros(flat.n_players)
-        self.table = np.zeros((flat.n_items + 1, 4), np.float32)
-        self.auctions = <Auction*>&self.table[0, 0]
-        self.bid, self.power, self.share = np.empty(
-            (3, max(flat.longest_row, flat.n_players, BLOCK)), np.float32
-        )
+        self.tables = np.zeros((n_lanes, flat.n_items + 1, 4), np.float32)
+        self.scratch = np.zeros((n_lanes, 3, max(flat.longest_row, BLOCK) + WIDTH), np.float32)
         self.squarings = -1
 
-    @property
-    def prices(self):
-        """The highest bid for each item in the last complete sweep."""
-        scale = np.asarray(self.table)[:self.flat.n_items, 0].astype(np.float64)
-        return np.divide(1.0, scale, out=scale, where=scale > 0)
+    cdef inline Desk desk(self, i32 lane) noexcept nogil:
+        return Desk(
+            <Auction*>&self.tables[lane, 0, 0],
+            &self.scratch[lane, 0, 0], &self.scratch[lane, 1, 0], &self.scratch[lane, 2, 0],
+        )
 
     def sweep(
-        self, const double[::1] targets, const double[::1] caps, i32 squarings, Budget budget
+        self, i32 lane, i32 first, i32 last, const double[::1] targets, const double[::1] caps,
+        i32 squarings, Budget budget,
     ):
-        """Update every weight once, with values capped; then share by the power 2 ** squarings.
+        """Update these players' weights once, with values capped, and bid by 2 ** squarings.
 
-        The first sweep only finds the highest bids, and the second their shares. `squarings` must
-        not fall from one sweep to the next. False if the budget ran out.
+        The first sweep only finds the highest bids, and the second their shares: after that one,
+        and each later one, the caller sets `squarings`, which must not fall. False if the budget
+        ran out.
         """
+        cdef Desk desk = self.desk(lane)
         cdef i32 p
         cdef bint stopped = False
         with nogil:
-            for p in range(self.flat.n_players):
-                self.take_turn(p, targets[p], caps[p], squarings)
-                if budget.spend(60 + 10 * <i64>(self.flat.stop[p] - self.flat.start[p])):
-                    stopped = True
+            for p in range(first, last):
+                take_turn(self, &desk, p, targets[p], caps[p], squarings)
+                stopped = budget.spend(40 + 4 * <i64>(self.flat.stop[p] - self.flat.start[p]))
+                if stopped:
                     break
-            if not stopped:
-                self.close_auctions(squarings)
         budget.raise_pending()
         return not stopped
 
-    cdef void take_turn(self, i32 p, double target, double cap, i32 squarings) noexcept nogil:
-        cdef i32 start = self.flat.start[p], n = self.flat.stop[p] - start, i
-        cdef i32 n_ahead = min(n, self.flat.n_pairs - start - LOOK_AHEAD)
-        cdef float* bid = &self.bid[0]
-        cdef float* power = &self.power[0]
-        cdef float factor = 1, factor_power, weight = self.weight[p]
-        cdef i64 whole_cap = <i64>min(cap, 2e18)
-        cdef Auction* auction
-        for i in range(n):
-            if i < n_ahead:
-                prefetch(&self.auctions[self.flat.item[start + i + LOOK_AHEAD]])
-            auction = &self.auctions[self.flat.item[start + i]]
-            bid[i] = weight * <float>max(min(self.flat.value[start + i], whole_cap), 0)
-            power[i], self.share[i] = bid[i] * auction.scale, auction.share
-        if self.squarings >= 0:
-            sharpen(power, n, self.squarings)
-            factor = self.reweigh(p, n, target)
-        sharpen(power, n, squarings - max(self.squarings, 0))
-        factor_power = factor
-        sharpen(&factor_power, 1, squarings)
-        for i in range(n):
-            auction = &self.auctions[self.flat.item[start + i]]
-            auction.next_top = max(auction.next_top, bid[i] * factor)
-            auction.next_total += power[i] * factor_power
+    def close(self, i32 lane, i32 first, i32 last, i32 squarings, float[::1] prices):
+        """Close these items' auctions, write their highest bids, and return what they cost."""
+        cdef float* power = self.desk(lane).power
+        cdef Auction* auctions = self.desk(0).auctions
+        cdef Auction* other
+        cdef i32 i, j, k, n, n_lanes = self.tables.shape[0]
+        cdef double supply = 0
+        with nogil:
+            while first < last:
+                n = min(last - first, BLOCK)
+                for k in range(1, n_lanes):
+                    other = self.desk(k).auctions
+                    for j in range(first, first + n):
+                        auctions[j].next_top = max(auctions[j].next_top, other[j].next_top)
+                        auctions[j].next_total += other[j].next_total
+                for i in range(n):
+                    power[i] = auctions[first + i].next_top * auctions[first + i].scale
+                sharpen(power, BLOCK, squarings)
+                for j in range(first, first + n):
+                    prices[j] = auctions[j].next_top
+                    supply += <double>prices[j] * self.usable[j]
+                    if prices[j] > <float>1e-30:
+                        auctions[j].scale = 1 / prices[j]
+                        auctions[j].share = (
+                            power[j - first] / auctions[j].next_total * self.usable[j]
+                        )
+                    auctions[j].next_top = auctions[j].next_total = 0
+                for k in range(1, n_lanes):
+                    other = self.desk(k).auctions
+                    for j in range(first, first + n):
+                        other[j] = auctions[j]
+                first += n
+        return supply
 
-    cdef float reweigh(self, i32 p, i32 n, double target) noexcept nogil:
-        """A damped Newton step on the logarithm of the weight. Returns the factor."""
-        cdef i32 i
-        cdef float share, won = 0, contested = 0
-        cdef double change, wanted = target * self.weight[p]
-        for i in range(n):
-            share = min(self.power[i] * self.share[i], <float>1)
-            won += share * self.bid[i]
-            contested += share * (1 - share) * self.bid[i]
-        self.utility[p] = won / self.weight[p]
-        change = (wanted - won) / (contested + 0.15 * max(wanted, <double>won) + 1e-30)
-        change = max(min(change, 2.0), -2.0) / (1 << self.squarings)
-        change = 1 + change if change > 0 else 1 / (1 - change)
-        self.weight[p] *= change
-        return <float>change
+    def list_claims(
+        self, i32 lane, i32 first, i32 last, const double[::1] caps, const i32[::1] slots,
+        Claim[::1] claims, Budget budget,
+    ):
+        """Write these players' shares of item j from claims[slots[j]] on. No sweep may follow.
 
-    cdef void close_auctions(self, i32 squarings) noexcept nogil:
-        cdef i32 block, i, n
-        cdef Auction* auction
-        cdef bint first = True
-        for block in range((self.flat.n_items + BLOCK - 1) // BLOCK):
-            auction = &self.auctions[block * BLOCK]
-            n = min(self.flat.n_items - block * BLOCK, BLOCK)
-            for i in range(n):
-                self.power[i] = auction[i].next_top * auction[i].scale
-            sharpen(&self.power[0], n, squarings)
-            for i in range(n):
-                if auction[i].next_top > <float>1e-30:
-                    first &= auction[i].scale == 0
-                    auction[i].share = (
-                        self.power[i] / auction[i].next_total * self.flat.copies[block * BLOCK + i]
-                    )
-                    auction[i].scale = 1 / auction[i].next_top
-                auction[i].next_top = auction[i].next_total = 0
-        if not first:
-            self.squarings = squarings
-
-    def round(self, Columns columns, const i32[::1] order, const double[::1] caps, Budget budget):
-        """Each item, in order, to the sharers who are owed most. A mask of pairs, or None.
-
-        With dear items first, the small ones make up for the rounding of the large.
+        False if the budget ran out.
         """
-        cdef Account[::1] accounts = np.rec.fromarrays(
-            [np.zeros(len(caps)), self.weights, caps, self.flat.max_items], ACCOUNT
-        )
-        cdef u8[::1] held = np.zeros(self.flat.n_pairs, np.uint8)
-        cdef i32 i, j, k, n_items = order.shape[0]
+        cdef Desk desk = self.desk(lane)
+        cdef i32[::1] claimed = np.empty(self.flat.longest_row + 1, np.int32)
+        cdef i32 p, j
         cdef bint stopped = False
         with nogil:
-            for i in range(n_items if self.flat.n_pairs else 0):
-                if i + 24 < n_items:
-                    prefetch(&columns.start[order[i + 24]])
-                    prefetch(&self.auctions[order[i + 24]])
-                    prefetch(&self.flat.copies[order[i + 24]])
-                    prefetch(&columns.pair[0] + columns.start[order[i + 12]])
-                    prefetch(&columns.row[0] + columns.start[order[i + 12]])
-                    for k in range(columns.start[order[i + 4]], columns.start[order[i + 4] + 1]):
-                        prefetch(&self.flat.value[columns.pair[k]])
-                        prefetch(&accounts[columns.row[k]])
-                j = order[i]
-                if budget.spend(self.award(j, columns, &accounts[0], &held[0])):
-                    stopped = True
+            for j in range(self.flat.n_items):
+                (<Listing*>desk.auctions)[j].next_slot = slots[j]
+            for p in range(first, last):
+                stake_claims(self, &desk, p, caps[p], &claimed[0], &claims[0])
+                stopped = budget.spend(40 + 6 * <i64>(self.flat.stop[p] - self.flat.start[p]))
+                if stopped:
                     break
         budget.raise_pending()
-        return None if stopped else np.asarray(held).view(np.bool_)
+        return not stopped
 
-    cdef i64 award(self, i32 j, Columns columns, Account* accounts, u8* held) noexcept nogil:
-        cdef i32 first = columns.start[j], n = columns.start[j + 1] - first, k, best, given = 0
-        cdef float* claim = &self.share[0]
-        cdef float share, value
-        cdef Account* account
-        for k in range(n):
-            account = &accounts[columns.row[first + k]]
-            value = min(<float>self.flat.value[columns.pair[first + k]], account.cap)
-            self.bid[k] = account.weight * max(value, <float>0)
-            self.power[k] = self.bid[k] * self.auctions[j].scale
-        sharpen(&self.power[0], n, self.squarings)
-        for k in range(n):
-            account = &accounts[columns.row[first + k]]
-            share = min(self.power[k] * self.auctions[j].share, <float>1)
-            account.owed += share * self.bid[k]
-            claim[k] = account.owed if (
-                (share * n >= <float>0.02) & (self.bid[k] > 0) & (account.room > 0)
-            ) else NO_CLAIM
-        while given < min(self.flat.copies[j], n):
-            best = 0
-            for k in range(n):
-                best = k if claim[k] > claim[best] else best
-            if claim[best] == NO_CLAIM:
-                break
-            claim[best] = NO_CLAIM
-            account = &accounts[columns.row[first + best]]
-            account.room -= 1
-            account.owed -= self.bid[best]
-            held[columns.pair[first + best]] = 1
-            given += 1
-        return 40 + (20 + 2 * <i64>given) * n
+
+cdef inline i32 read_row(Balancer self, Desk* desk, i32 p, double cap) noexcept nogil:
+    """Player p's bids, their powers in the last sweep, and their shares. Returns padded length."""
+    cdef i32 start = self.flat.start[p], n = self.flat.stop[p] - start, i
+    cdef const i32* item = &self.flat.item[0] + start
+    cdef const i64* value = &self.flat.value[0] + start
+    cdef const i32* ahead = item + LOOK_AHEAD * (self.flat.n_pairs - start - n > LOOK_AHEAD)
+    cdef i32 padded = (n + WIDTH - 1) & -WIDTH
+    cdef float* bid = desk.bid
+    cdef float* power = desk.power
+    cdef float* share = desk.share
+    cdef float amount, weight = self.weight[p], ceiling = min(cap, 2e18)
+    for i in range(n):
+        prefetch(&desk.auctions[ahead[i]])
+        bid[i] = <float>value[i]
+        power[i], share[i] = desk.auctions[item[i]].scale, desk.auctions[item[i]].share
+    memset(bid + n, 0, WIDTH * sizeof(float))
+    memset(power + n, 0, WIDTH * sizeof(float))
+    memset(share + n, 0, WIDTH * sizeof(float))
+    for i in range(padded):
+        amount = bid[i] if bid[i] < ceiling else ceiling
+        bid[i] = weight * (amount if amount > <float>0 else <float>0)
+        power[i] *= bid[i]
+    sharpen(power, padded, self.squarings)
+    for i in range(padded):
+        amount = share[i] * power[i]
+        amount = amount if amount < <float>1 else <float>1
+        share[i] = amount if amount > <float>1e-9 else <float>0
+    return padded
+
+
+cdef inline float reweigh(
+    Balancer self, Desk* desk, i32 p, i32 padded, double target
+) noexcept nogil:
+    """A damped Newton step on the logarithm of the weight. Returns the factor."""
+    cdef float[WIDTH] won, sure
+    cdef const float* share = desk.share
+    cdef const float* bid = desk.bid
+    cdef i32 i
+    cdef float gained, change, wanted = target * self.weight[p]
+    for i in range(WIDTH):
+        won[i] = sure[i] = 0
+    while padded:
+        for i in range(WIDTH):
+            won[i] += share[i] * bid[i]
+            sure[i] += share[i] * share[i] * bid[i]
+        share, bid, padded = share + WIDTH, bid + WIDTH, padded - WIDTH
+    gained = total(won)
+    self.utility[p] = gained / self.weight[p]
+    change = gained - total(sure) + <float>0.15 * max(wanted, gained) + <float>1e-30
+    change = max(min((wanted - gained) / change, <float>2), <float>-2) / (1 << self.squarings)
+    change = 1 + change if change > 0 else 1 / (1 - change)
+    self.weight[p] *= change
+    return change
+
+
+cdef vectorised take_turn(
+    Balancer self, Desk* desk, i32 p, double target, double cap, i32 squarings
+) noexcept nogil:
+    cdef const i32* item = &self.flat.item[0] + self.flat.start[p]
+    cdef i32 i, padded = read_row(self, desk, p, cap)
+    cdef float factor = 1, factor_power
+    cdef Auction* auction
+    if self.squarings >= 0:
+        factor = reweigh(self, desk, p, padded, target)
+    sharpen(desk.power, padded, squarings - max(self.squarings, 0))
+    factor_power = factor
+    for i in range(squarings):
+        factor_power *= factor_power
+    for i in range(self.flat.stop[p] - self.flat.start[p]):
+        auction = &desk.auctions[item[i]]
+        auction.next_top = max(auction.next_top, desk.bid[i] * factor)
+        auction.next_total += desk.power[i] * factor_power
+
+
+cdef vectorised stake_claims(
+    Balancer self, Desk* desk, i32 p, double cap, i32* claimed, Claim* claims
+) noexcept nogil:
+    cdef i32 i, start = self.flat.start[p], n = self.flat.stop[p] - start, n_claims = 0
+    cdef const i32* item = &self.flat.item[0] + start
+    cdef Listing* listings = <Listing*>desk.auctions
+    cdef i32* slot
+    read_row(self, desk, p, cap)
+    for i in range(n):
+        claimed[n_claims] = i
+        n_claims += (desk.share[i] > LEAST_SHARE) | (desk.bid[i] * listings[item[i]].scale > CLOSE)
+    for i in range(n_claims):
+        prefetch(&claims[listings[item[claimed[i]]].next_slot])
+    for i in range(n_claims):
+        slot = &listings[item[claimed[i]]].next_slot
+        claims[slot[0]] = Claim(p, start + claimed[i], desk.bid[claimed[i]], desk.share[claimed[i]])
+        slot[0] += 1

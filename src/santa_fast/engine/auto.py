@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
+
+import numpy as np
 
 from santa_fast._core.budget import Budget
 from santa_fast.engine.bottleneck import BottleneckTask
-from santa_fast.engine.bounds import AscentTask, CountTask, FlowTask
+from santa_fast.engine.bounds import AscentTask, CountTask, FlowTask, ShortageTask
 from santa_fast.engine.finish import FinishTask, can_finish
 from santa_fast.engine.guarantee import classes_of, inherit_guarantee
 from santa_fast.engine.leximin import LevelTask, LiftTask
 from santa_fast.engine.lifting import Lifter
-from santa_fast.engine.opening import Market, count_bound, greedy_start, open_market
-from santa_fast.engine.rounds import WORK_PER_SECOND, Task, run_rounds, threads
+from santa_fast.engine.opening import Market, can_skip_greedy, count_bound, greedy_start, open_market
+from santa_fast.engine.rounds import WORK_PER_SECOND, Task, run_rounds
 from santa_fast.engine.search import SearchTask
 from santa_fast.model.result import relative_gap
 from santa_fast.reduced.reduction import reduce
@@ -25,28 +27,31 @@ MOST_PAIRS_FOR_FLOW = 500_000
 SETUP_PER_PAIR = 60
 TAKERS_SAMPLED = 16
 LOOSE_CERTIFICATE = 0.005
+LEFTOVERS_PER_PAIR = 6
+FEWEST_PAIRS_LEFT_EVEN = 20_000
+EVEN = 0.1
 
 
 def solve_auto(run: Run) -> None:
     leximin = run.settings.objective == "leximin"
     with run.phase("presolve"):
         classes = classes_of(run.instance)
-        if not run.problem.table.shared:
-            _ = run.problem.columns  # built here, so that the next phase is timed without it
     with run.phase("first allocation"):
-        greedy_start(run)
-    # Handing out leftovers at the end will take at most about half as long.
-    reserve = run.stats.phases["first allocation"] / 2
+        if not can_skip_greedy(run):
+            greedy_start(run)
+    # The rest is for handing out leftovers at the end.
+    reserve = LEFTOVERS_PER_PAIR * run.problem.n_pairs / WORK_PER_SECOND
     run.budget = run.budget.part(seconds=run.budget.seconds_left - reserve)
     run.report()
-    budget = _budget(run, 1 - SHARE_FOR_THE_OTHERS[run.settings.objective])
-    raise_the_worst_off(run, budget)
+    budget = run.budget.part(work=None if _has_limit(run) else default_work(run))
+    handover = _Handover(run)
+    raise_the_worst_off(run, budget, handover.is_due)
     while run.refine_grid():
-        raise_the_worst_off(run, budget)
+        raise_the_worst_off(run, budget, handover.is_due)
     inherit_guarantee(run, classes)
     if leximin:
         _raise_level_by_level(run)
-    else:
+    elif not handover.is_even():
         _raise_the_others(run, budget.work)
     with run.phase("leftovers"):
         greedy_start(run)
@@ -55,7 +60,7 @@ def solve_auto(run: Run) -> None:
 def default_work(run: Run) -> float:
     """The work allowed without a limit: about a second at 100,000 pairs, ten at 5 million."""
     size = _searched_pairs(run)
-    return max(1e8, 1.2e6 * size**0.48, 300 * size)
+    return max(1e8, 0.8e6 * size**0.48, 150 * size)
 
 
 def _searched_pairs(run: Run) -> int:
@@ -67,19 +72,42 @@ def _seconds_to_set_up_lifts(run: Run) -> float:
     return SETUP_PER_PAIR * _searched_pairs(run) / WORK_PER_SECOND
 
 
-def _budget(run: Run, share: float) -> Budget:
-    if run.settings.time_limit is not None:
-        seconds = run.budget.seconds_left
-        too_short = (1 - share) * seconds < _seconds_to_set_up_lifts(run)
-        return run.budget.part(seconds=seconds if too_short else share * seconds)
-    return run.budget.part(work=default_work(run) if run.settings.gap is None else None)
+def _has_limit(run: Run) -> bool:
+    return run.settings.time_limit is not None or run.settings.gap is not None
 
 
-def raise_the_worst_off(run: Run, budget: Budget) -> None:
+class _Handover:
+    """Says when the rest of a time limit should go to the players above the worst-off."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        share = SHARE_FOR_THE_OTHERS[run.settings.objective]
+        self.seconds = share * run.budget.seconds_left if run.settings.time_limit else 0
+        self.is_wanted = self.seconds > _seconds_to_set_up_lifts(run)
+        self.found_even = False
+
+    def is_even(self) -> bool:
+        """Whether the allocation is too large and too even for lifts to be worth their set-up."""
+        run, problem = self.run, self.run.problem
+        if run.settings.objective == "leximin" or _searched_pairs(run) < FEWEST_PAIRS_LEFT_EVEN:
+            return False
+        if not self.found_even:
+            greedy_start(run)
+            typical = np.median(problem.levels(run.best.utilities))
+            self.found_even = bool(typical - run.best.level <= EVEN * abs(typical))
+        return self.found_even
+
+    def is_due(self) -> bool:
+        return self.is_wanted and self.run.budget.seconds_left < self.seconds and not self.is_even()
+
+
+def raise_the_worst_off(
+    run: Run, budget: Budget, is_due: Callable[[], bool] = lambda: False
+) -> None:
     """Work on the value and the bound until the gap closes, or the grid proves too coarse."""
 
     def done() -> bool:
-        return run.gap_is_closed or run.grid_is_coarse
+        return run.gap_is_closed or run.grid_is_coarse or is_due()
 
     if not (done() or budget.exhausted):
         with run.phase("flow bound"):
@@ -87,15 +115,14 @@ def raise_the_worst_off(run: Run, budget: Budget) -> None:
     if done() or budget.exhausted:
         return
     with run.phase("assignment bound"):
-        market = open_market(run, budget, counting=not run.problem.has_size_limits)
+        market = open_market(run, budget, counting=_counts(run) and _is_light(run))
     run.report()
-    with threads(run) as pool:
-        provers = [] if done() else _tasks(run, market, pool)
-        run_rounds(run, provers, budget, done)
-        if run.is_optimal and not run.grid_is_coarse:
-            # A search that closes the gap leaves no proof, so let the certificate catch up.
-            provers = [task for task in provers if isinstance(task, AscentTask | BottleneckTask)]
-            run_rounds(run, provers, budget.part(work=_catch_up_work(run, budget)), lambda: False)
+    provers = [] if done() else _tasks(run, market)
+    run_rounds(run, provers, budget, done)
+    if run.is_optimal and not run.grid_is_coarse:
+        # A search that closes the gap leaves no proof, so let the certificate catch up.
+        provers = [task for task in provers if isinstance(task, AscentTask | BottleneckTask)]
+        run_rounds(run, provers, budget.part(work=_catch_up_work(run, budget)), is_due)
 
 
 def _catch_up_work(run: Run, budget: Budget) -> float:
@@ -103,17 +130,27 @@ def _catch_up_work(run: Run, budget: Budget) -> float:
     return 3e6 + budget.work / 2 + loose * min(100 * run.problem.n_pairs**2, 3e8)
 
 
-def _tasks(run: Run, market: Market, pool: ThreadPoolExecutor) -> list[Task]:
+def _counts(run: Run) -> bool:
+    return not run.problem.has_size_limits
+
+
+def _is_light(run: Run) -> bool:
+    return run.problem.n_pairs <= MOST_PAIRS_FOR_FLOW
+
+
+def _tasks(run: Run, market: Market) -> list[Task]:
     problem, prices = run.problem, market.prices
     # The market knows nothing of bundle sizes.
     afforded = -math.inf if problem.has_size_limits else market.level
     searches = [SearchTask(run, prices, rank, afforded) for rank in range(run.settings.threads)]
-    tasks: list[Task] = [searches[0], AscentTask(run, prices, pool)]
+    tasks: list[Task] = [searches[0], AscentTask(run, prices, searches[0])]
+    if not problem.table.shared:
+        tasks.append(ShortageTask(run, searches[0], _counts(run) and not _is_light(run)))
     if can_finish(run):
         tasks.append(FinishTask(run, prices))
     if not problem.table.shared and problem.n_players >= FEWEST_PLAYERS_WITH_BOTTLENECK:
         tasks.append(BottleneckTask(run, searches[0]))
-        if not problem.has_size_limits and problem.n_pairs <= MOST_PAIRS_FOR_FLOW:
+        if _counts(run) and _is_light(run):
             tasks += [FlowTask(run), CountTask(run)]
     return tasks + searches[1:]
 

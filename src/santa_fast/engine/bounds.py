@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
+from santa_fast.engine.opening import take_count
 from santa_fast.engine.rounds import Task
+from santa_fast.engine.search import SearchTask
+from santa_fast.model.lazy import lazy
 from santa_fast.reduced.ascent import PriceAscent
-from santa_fast.reduced.flow_bounds import ParametricFlow, count_items, restricted_worth
+from santa_fast.reduced.flow_bounds import Count, ParametricFlow, count_items, refute_by_count, restricted_worth
+from santa_fast.reduced.lanes import lanes_for
 from santa_fast.reduced.problem import Level
 from santa_fast.reduced.proof import Proof, certify
 from santa_fast.reduced.run import Run
-
-PAIRS_PER_LANE = 100_000
 
 
 class FlowTask(Task):
@@ -83,30 +83,75 @@ class CountTask(Task):
         return self.run.prove(self.proof)
 
 
+class ShortageTask(Task):
+    """Once the search has stalled, runs the counting arguments that the opening put off.
+
+    These are Hall's condition if somebody still has nothing, and if `counting` the count of all
+    the items that players need.
+    """
+
+    phase = "flow bound"
+
+    def __init__(self, run: Run, search: SearchTask, counting: bool) -> None:
+        super().__init__(run)
+        self.search, self.counting = search, counting
+        self.count: Count | None = None
+        self.proof: Proof | None = None
+
+    def weight(self) -> float:
+        is_useful = self.counting or self.run.best.level == 0
+        return 10 * (is_useful and self.search.has_stalled and not self.spent)
+
+    def work(self, budget: Budget) -> None:
+        if self.run.best.level == 0:
+            self.count = count_items(self.run.problem, 0, budget.whole_part())
+        if self.counting:
+            self.proof = refute_by_count(self.run.problem, self.run.certified.level)
+
+    def deliver(self) -> bool:
+        take_count(self.run, self.count, 0, self.run.budget.part())
+        return self.run.prove(self.proof)
+
+
 class AscentTask(Task):
-    """The configuration bound of the whole problem, priced in parallel if threads are plenty."""
+    """The configuration bound of the whole problem. It waits while the search gains with ease."""
 
     phase = "configuration bound"
 
-    def __init__(self, run: Run, prices: Floats, pool: ThreadPoolExecutor) -> None:
+    def __init__(self, run: Run, prices: Floats, search: SearchTask) -> None:
         super().__init__(run)
-        problem = run.problem
-        self.threads = max(min(run.settings.threads // 2, problem.n_pairs // PAIRS_PER_LANE), 1)
+        self.prices, self.search = prices, search
+        self.lanes = lanes_for(run.problem.n_pairs, run.settings.threads)
+        self.passes_counted = 0
+        self.promise = 1.0
+        self.turn = 1.0
+
+    @lazy
+    def ascent(self) -> PriceAscent:
+        run, prices = self.run, self.prices
         proved = run.certified.proof.prices
         if run.certified.reduction is run.reduction and proved.any():
             prices = proved.astype(np.float64)
-        self.ascent = PriceAscent(
-            problem, prices, run.best.level, run.certified.level, self.threads, pool.map
-        )
-        self.passes_counted = 0
+        return PriceAscent(run.problem, prices, run.best.level, run.certified.level, self.lanes)
+
+    @property
+    def useful_threads(self) -> int:
+        return self.lanes
 
     def weight(self) -> float:
-        return 0 if self.ascent.is_done else self.freshness**2 + 0.05
+        run = self.run
+        if run.certified.level <= run.problem.above(run.best.level):
+            return 0
+        if not (self.search.has_stalled or run.is_optimal) and self.search.useful_threads > 1:
+            return 0.1
+        return self.promise * self.freshness**2 + 0.05
 
     def work(self, budget: Budget) -> None:
-        self.ascent.narrow(self.run.best.level, self.run.certified.level)
-        while not (self.ascent.is_done or budget.exhausted):
-            self.ascent.advance(budget)
+        ascent = self.ascent
+        ascent.threads = self.threads
+        ascent.narrow(self.run.best.level, self.run.certified.level)
+        while not (ascent.is_done or budget.exhausted):
+            ascent.advance(budget)
 
     def deliver(self) -> bool:
         self.run.count("price_passes", self.ascent.passes - self.passes_counted)

@@ -8,7 +8,8 @@ import numpy as np
 
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
-from santa_fast.engine.walker import Walker
+from santa_fast.engine.searchers import GeneralSearcher
+from santa_fast.engine.walker import Temper, Walker
 from santa_fast.model.structure import item_worth
 from santa_fast.reduced.assignment import SCHEDULES, WARM_UP, AssignmentEstimate
 from santa_fast.reduced.leftovers import with_leftovers
@@ -29,8 +30,10 @@ class Lifter:
         self.problem, self.random = problem, random
         level = _quantile(problem.levels(problem.utilities(holding)), 0.75)
         prices = _prices(problem, level, budget)
-        self.walker = Walker(problem, prices, holding, level, random, budget)
-        self.walker.set_heat(SLACK)
+        self.walker = Walker(problem, prices, holding, level, random, budget, lanes=None)
+        assert isinstance(self.walker.searcher, GeneralSearcher)
+        self.searcher = self.walker.searcher
+        self.walker.set_heat(SLACK, Temper(youth=1))
         self.reach = self.walker.excerpt.problem.best_utilities - problem.offset
         self.sweeps, self.chain = 0, FIRST_CHAIN
         self.fruitless_sweeps = 0
@@ -40,11 +43,11 @@ class Lifter:
         return self.fruitless_sweeps >= len(QUANTILES)
 
     def sweep(self, budget: Budget) -> None:
-        problem, kernel = self.problem, self.walker.kernel
+        problem, kernel = self.problem, self.searcher.kernel
         levels = problem.levels(self.walker.utilities)
         ranked = np.argsort(levels, kind="stable").astype(np.int32)
         # A player who has all that she could get must not hold the level down.
-        ranked = ranked[(self.walker.ledger.utilities < self.reach)[ranked]]
+        ranked = ranked[(self.searcher.gains < self.reach)[ranked]]
         if len(ranked) == 0:
             self.fruitless_sweeps = len(QUANTILES)
             budget.charge(50_000)
@@ -53,7 +56,7 @@ class Lifter:
         level = levels[ranked[rank]].item()
         ahead = 0.2 * self.random.random() ** 4 * max(abs(level), levels[ranked[-1]].item() - level)
         goals = np.minimum(problem.targets_above(level + problem.whole(ahead)), self.reach)
-        below = ranked[(self.walker.ledger.utilities < goals)[ranked]]
+        below = ranked[(self.searcher.gains < goals)[ranked]]
         # The fewer are below, the longer each may search.
         chain = min(self.chain * math.isqrt(4 * len(levels) // (len(below) + 1) + 1), LONGEST_CHAIN)
         lifted = kernel.lift(below, goals, chain, budget)
@@ -64,7 +67,7 @@ class Lifter:
             self.chain = min(self.chain * 3 // 2, LONGEST_CHAIN)
 
     def holding(self) -> Holding:
-        return with_leftovers(self.problem, self.walker.holding())
+        return with_leftovers(self.problem, self.walker.snapshot()())
 
 
 def _quantile(levels: np.ndarray, share: float) -> Level:

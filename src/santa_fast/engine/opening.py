@@ -9,18 +9,19 @@ import numpy as np
 
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
-from santa_fast.engine.rounds import threads
 from santa_fast.reduced.assignment import SCHEDULES, WARM_UP, AssignmentEstimate
 from santa_fast.reduced.feasibility import meet_lower_limits
-from santa_fast.reduced.flow_bounds import count_items, refute_by_count
+from santa_fast.reduced.flow_bounds import Count, count_items, refute_by_count
 from santa_fast.reduced.leftovers import with_leftovers
 from santa_fast.reduced.problem import Holding, Level, Problem
-from santa_fast.reduced.proof import Proof, certify
+from santa_fast.reduced.proof import certify, certify_by_weights
 from santa_fast.reduced.run import Run
 
 SHARE_FOR_SWEEPS = 0.2
 PAIRS_PER_SWEEP = 30  # a tiny problem is solved sooner without accurate prices
-FEWEST_PAIRS_FOR_THREADS = 20_000
+FEWEST_PAIRS_WITHOUT_GREEDY = 20_000
+SECONDS_PER_PAIR_TO_ROUND = 1e-7
+MOST_PAIRS_SWEPT = 8_000_000
 
 
 def complete(problem: Problem, holding: Holding) -> Holding:
@@ -33,27 +34,35 @@ def greedy_start(run: Run) -> None:
     run.adopt(holding)
 
 
+def can_skip_greedy(run: Run) -> bool:
+    """Whether the rounded market, which is far better, is sure to follow about as soon."""
+    problem = run.problem
+    if problem.table.shared or problem.has_lower_limits or problem.has_size_limits:
+        return False
+    in_time = run.budget.seconds_left > SECONDS_PER_PAIR_TO_ROUND * problem.n_pairs
+    return in_time and problem.n_pairs >= FEWEST_PAIRS_WITHOUT_GREEDY
+
+
 def count_bound(run: Run, budget: Budget) -> None:
     """Settle by flow whether the optimum is above 0, or the optimum itself if all values agree."""
     problem = run.problem
     if problem.table.shared or problem.n_pairs == 0:
         return
     if problem.table.value.min() != problem.table.value.max():
-        if run.best.level == 0:
-            _count_at(run, 0, budget)
+        if run.best.level == 0 and len(run.best.holding.pairs):
+            take_count(run, count_items(problem, 0, budget), 0, budget)
         return
     high = run.bound.level
     while problem.above(run.best.level) < high and not run.gap_is_closed:
         low = run.best.level
         level = max(low + problem.whole((high - low) / 2), problem.above(low))
-        _count_at(run, level, budget)
+        take_count(run, count_items(problem, level, budget), level, budget)
         high = run.bound.level
         if run.best.level <= level < high:
             return
 
 
-def _count_at(run: Run, level: Level, budget: Budget) -> None:
-    count = count_items(run.problem, level, budget)
+def take_count(run: Run, count: Count | None, level: Level, budget: Budget) -> None:
     if count is not None:
         run.offer(complete(run.problem, count.holding))
         if count.scarce is not None:
@@ -76,32 +85,25 @@ def open_market(run: Run, budget: Budget, counting: bool = True) -> Market:
     problem = run.problem
     if problem.table.shared:
         prices, bound = _identical_prices(problem, run.bound.level)
-        run.prove(_certify_near(problem, prices, bound, run.bound.level, budget))
+        level = _level_near(problem, bound, run.bound.level)
+        if level is not None:
+            run.prove(certify(problem, _if_scarce(problem, prices), level, budget, effort=0))
         return Market(prices, bound)
-    estimate = AssignmentEstimate(problem, run.bound.level)
+    estimate = AssignmentEstimate(problem, run.bound.level, run.settings.threads)
     _sweep(estimate, budget)
-    rounding, proving = budget.part(), budget.part()
 
-    def allocate() -> Holding | None:
-        rounded = estimate.rounded(rounding)
-        return None if rounded is None else complete(problem, rounded)
-
-    def prove() -> Proof | None:
-        known = run.bound.level
-        ceiling = problem.whole(min(estimate.best_bound, known))
-        counted = refute_by_count(problem, ceiling) if counting else None
-        return counted or _certify_near(
-            problem, estimate.best_prices, estimate.best_bound, known, proving
-        )
-
-    with threads(run) as pool:
-        side_by_side = run.settings.threads > 1 and problem.n_pairs > FEWEST_PAIRS_FOR_THREADS
-        get_proof = pool.submit(prove).result if side_by_side else prove
-        holding = allocate()
-        if holding is not None:
-            run.offer(holding)
-        run.prove(get_proof())
-    budget.charge(max(rounding.work, proving.work))
+    rounded = estimate.rounded(budget)
+    if rounded is not None:
+        holding = complete(problem, rounded)
+        if not run.offer(holding) and len(run.best.holding.pairs) == 0:
+            run.adopt(holding)
+        run.report()
+    ceiling = problem.whole(min(estimate.best_bound, run.bound.level))
+    run.prove(refute_by_count(problem, ceiling) if counting else None)
+    level = _level_near(problem, estimate.best_bound, run.bound.level)
+    if level is not None:
+        prices = _if_scarce(problem, estimate.best_prices)
+        run.prove(certify_by_weights(problem, prices, estimate.best_weights, level, budget))
     return Market(estimate.prices, estimate.bound)
 
 
@@ -114,20 +116,23 @@ def _sweep(estimate: AssignmentEstimate, budget: Budget) -> None:
     if math.isfinite(seconds):
         used = max(used, 1 - budget.seconds_left / seconds)
     sweeps = min(SHARE_FOR_SWEEPS * len(WARM_UP) / used, problem.n_pairs / PAIRS_PER_SWEEP)
+    sweeps = min(sweeps, max(MOST_PAIRS_SWEPT / (problem.n_pairs + 1), 6))
     if problem.has_size_limits:
         sweeps = 0  # the sweeps ignore sizes, so accuracy would be wasted
     estimate.improve(next((s for s in SCHEDULES if len(s) <= sweeps), SCHEDULES[-1]), budget)
 
 
-def _certify_near(
-    problem: Problem, prices: Floats, bound: float, known: Level, budget: Budget
-) -> Proof | None:
-    """Prove a bound that was computed in floats, allowing for their rounding."""
+def _level_near(problem: Problem, bound: float, known: Level) -> Level | None:
+    """The level to prove for a bound that was computed in floats; None if it is no news."""
     bound += 2e-6 * abs(bound)
     if not bound < known:
         return None
-    level = math.floor(bound) if problem.entitlements is None else bound
-    return certify(problem, prices * (problem.copies < problem.takers), level, budget, effort=0)
+    return math.floor(bound) if problem.entitlements is None else bound
+
+
+def _if_scarce(problem: Problem, prices: Floats) -> Floats:
+    """A certificate pays for every copy, so an item with copies to spare is better left free."""
+    return prices if problem.has_single_copies else prices * (problem.copies < problem.takers)
 
 
 def _identical_prices(problem: Problem, ceiling: Level) -> tuple[Floats, float]:

@@ -1,6 +1,6 @@
 """Share the threads among tasks, in rounds.
 
-In a round each thread gives one task a slice of the budget. Tasks see each other's results only
+In a round each chosen task gets a slice of the budget, on one thread or on several. Tasks see each other's results only
 between rounds, in a fixed order, so a run that is limited by work alone is repeatable.
 """
 
@@ -8,31 +8,34 @@ from __future__ import annotations
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 
 from santa_fast._core.budget import Budget
+from santa_fast.reduced.lanes import side_by_side
 from santa_fast.reduced.run import Run
 
 WORK_PER_SECOND = 4e8  # roughly, on a slow core; it only sizes slices and plans
 SMALLEST_SLICE = 200_000
 LARGEST_SLICE = 10_000_000
-SLICE_PER_PAIR = 12
+SLICE_PER_PAIR = 8
 # Below this a slice is over before a thread could start.
-SMALLEST_THREADED_SLICE = 400_000
+SMALLEST_THREADED_SLICE = 600_000
 
 
 class Task(ABC):
     """A resumable job. Only `work` runs off the main thread, and it must not change the run."""
 
     phase: str
-    threads = 1
 
     def __init__(self, run: Run) -> None:
         self.run = run
         self.spent = self.spent_at_last_gain = 0
         self.turn = 0.0
+        self.threads = 1  # granted for this round
+
+    @property
+    def useful_threads(self) -> int:
+        return 1
 
     @abstractmethod
     def weight(self) -> float:
@@ -52,39 +55,27 @@ class Task(ABC):
         return (self.spent_at_last_gain + grace) / (self.spent + grace)
 
 
-@contextmanager
-def threads(run: Run) -> Iterator[ThreadPoolExecutor]:
-    """A pool that starts its threads when first used and ends with the block, so a fork is safe."""
-    with ThreadPoolExecutor(run.settings.threads) as pool:
-        try:
-            yield pool
-        except BaseException:
-            run.budget.cancel()
-            raise
-
-
 def run_rounds(run: Run, tasks: Sequence[Task], budget: Budget, done: Callable[[], bool]) -> None:
     smallest = max(SMALLEST_SLICE, SLICE_PER_PAIR * run.problem.n_pairs)
-    with threads(run) as pool:
-        while not (done() or budget.exhausted) and (chosen := _choose(tasks, run.settings.threads)):
-            size = max(min(budget.work // 8, LARGEST_SLICE), smallest)
-            if run.settings.time_limit is None:
-                jobs = [(task, budget.part(work=size)) for task in chosen]
-            else:
-                jobs = [(task, budget.part(seconds=size / WORK_PER_SECOND)) for task in chosen]
-            if size < SMALLEST_THREADED_SLICE:
-                seconds = [_timed(*job) for job in jobs]
-            else:
-                others = [pool.submit(_timed, *job) for job in jobs[1:]]
-                seconds = [_timed(*jobs[0]), *(other.result() for other in others)]
-            budget.charge(size)
-            for task, spent in zip(chosen, seconds, strict=True):
-                task.spent += size
-                task.turn += size / max(task.weight(), 1e-3)
-                run.add_seconds(task.phase, spent)
-                if task.deliver():
-                    task.spent_at_last_gain = task.spent
-            run.report()
+    while not (done() or budget.exhausted) and (chosen := _choose(tasks, run.settings.threads)):
+        size = max(min(budget.work // 8, LARGEST_SLICE), smallest)
+        if run.settings.time_limit is None:
+            piece = budget.part(work=size)
+        else:
+            piece = budget.part(seconds=size / WORK_PER_SECOND)
+        if size >= SMALLEST_THREADED_SLICE:
+            seconds = side_by_side(_timed, chosen, piece)
+        else:
+            chosen = chosen[:1]
+            seconds = [_timed(chosen[0], piece)]
+        budget.charge(size)
+        for task, spent in zip(chosen, seconds, strict=True):
+            task.spent += size * task.threads
+            task.turn += size * task.threads / max(task.weight(), 1e-3)
+            run.add_seconds(task.phase, spent)
+            if task.deliver():
+                task.spent_at_last_gain = task.spent
+        run.report()
 
 
 def _choose(tasks: Sequence[Task], threads: int) -> list[Task]:
@@ -92,9 +83,10 @@ def _choose(tasks: Sequence[Task], threads: int) -> list[Task]:
     waiting = sorted((task for task in tasks if task.weight() > 0), key=lambda task: task.turn)
     chosen = []
     for task in waiting:
-        if task.threads <= threads:
-            chosen.append(task)
+        if threads:
+            task.threads = min(task.useful_threads, threads)
             threads -= task.threads
+            chosen.append(task)
     for task in tasks:
         # A task saves up no turns while it has nothing to do.
         task.turn = max(task.turn, waiting[0].turn if waiting else 0)

@@ -9,20 +9,22 @@ import numpy as np
 from santa_fast._core.arrays import Floats, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast.engine.rounds import Task
+from santa_fast.engine.searchers import Snapshot
 from santa_fast.engine.walker import Temper, Walker
+from santa_fast.reduced.lanes import lanes_for
 from santa_fast.reduced.problem import Holding, Level
 from santa_fast.reduced.run import Run
 
 # Tried in turn while the search is stuck.
 TEMPERS = (
     Temper(),
-    Temper(push=1.3, churn=0.3, extra_width=1),
-    Temper(push=0.3, churn=0.7, knapsack_share=1),
-    Temper(push=0.4, churn=0.3, lean=0.3),
-    Temper(churn=4, extra_width=1),
-    Temper(push=0.05, churn=0.3, knapsack_share=1),
+    Temper(push=1.3, churn=0.7, extra_width=1),
+    Temper(push=0.3, churn=0.7, knapsack_share=0.3, youth=1),
+    Temper(push=0.5, lean=0.3, extra_width=1),
+    Temper(churn=4, extra_width=1, youth=1),
+    Temper(push=0.05, churn=0.3, knapsack_share=1, youth=1),
     Temper(push=2.5, extra_width=2, lean=-0.5),
-    Temper(push=0.2, extra_width=1),
+    Temper(push=0.2, extra_width=1, youth=0.7),
 )
 FIRST_STRIDE = 0.6
 SMALLEST_STRIDE = 0.005
@@ -56,18 +58,29 @@ class SearchTask(Task):
         self.random = np.random.default_rng(run.random.integers(1 << 62))
         self.walker: Walker | None = None
         self.trouble: Trouble | None = None
-        self._seats: tuple[Walker, Indices, Ints] | None = None
+        self._settled: tuple[Snapshot, Ints] | None = None
         self._found: tuple[Holding, Ints] | None = None
         self._reached: Level = run.best.level
         self._aimed: Level | None = None
         self._stride, self._temper = FIRST_STRIDE, rank
         self._effort = self._effort_on_target = self._stalls = self._restarts = self._steps = 0
         self._fewest_waiting = self._next_restart = 0
+        self.has_stalled = False
+        # Lanes race each other, and a run without limits must be repeatable.
+        settings = run.settings
+        may_race = rank == 0 and (settings.time_limit is not None or bool(settings.gap))
+        self._lanes = lanes_for(run.problem.n_pairs, settings.threads) if may_race else 1
+
+    @property
+    def useful_threads(self) -> int:
+        if self.walker is None or self._aimed is None:
+            return self._lanes if self.run.problem.has_single_copies else 1
+        return self.walker.searcher.useful_threads
 
     def weight(self) -> float:
         if self.run.is_optimal:
             return 0
-        return 1 + self.freshness if self.rank == 0 else 0.05
+        return 1 + self.freshness if self.rank == 0 else 0.1
 
     def work(self, budget: Budget) -> None:
         problem, bound = self.run.problem, self.run.bound.level
@@ -77,13 +90,11 @@ class SearchTask(Task):
             if self._aimed is None or not self._reached <= self._aimed < bound:
                 self._aim(walker, bound)
             patience = self._patience(walker)
-            attempt, steps = (
-                budget.part(work=patience - self._effort_on_target),
-                walker.kernel.steps,
-            )
-            settled = walker.kernel.settle(attempt)
+            attempt = budget.part(work=patience - self._effort_on_target)
+            steps = walker.searcher.steps
+            settled = walker.searcher.settle(attempt, self.threads)
             budget.charge(attempt.work + 15_000)
-            self._steps += walker.kernel.steps - steps
+            self._steps += walker.searcher.steps - steps
             self._effort += attempt.work
             self._effort_on_target += attempt.work
             if settled:
@@ -105,7 +116,7 @@ class SearchTask(Task):
         holding = run.best.holding if self._found is None else self._found[0]
         setup, breadth = run.budget.part(), BREADTHS[self._restarts % len(BREADTHS)]
         level = self._reached + run.problem.whole(0.8 * (run.bound.level - self._reached))
-        walker = Walker(run.problem, prices, holding, level, self.random, setup, breadth)
+        walker = Walker(run.problem, prices, holding, level, self.random, setup, breadth, self._lanes)
         budget.charge(setup.work)
         self._next_restart = self._effort + EFFORT_PER_SETUP * setup.work
         self._aimed, self._stalls = None, 0
@@ -118,42 +129,43 @@ class SearchTask(Task):
         afforded = max(self.afforded, bound)
         slack = (afforded - self._aimed) / max(abs(afforded), abs(self._aimed))
         walker.set_heat(slack, TEMPERS[self._temper % len(TEMPERS)])
-        walker.kernel.aim(problem.targets_above(self._aimed))
-        self._effort_on_target, self._fewest_waiting = 0, walker.kernel.n_waiting
+        walker.searcher.aim(problem.targets_above(self._aimed))
+        self._effort_on_target, self._fewest_waiting = 0, walker.searcher.n_waiting
 
     def _patience(self, walker: Walker) -> int:
-        sweep = 20 * walker.excerpt.problem.n_pairs + 500 * walker.excerpt.problem.n_players
-        return max(2 * sweep, 500_000, self._effort // 10)
+        sweep = 8 * walker.excerpt.problem.n_pairs + 200 * walker.excerpt.problem.n_players
+        return max(2 * sweep, 200_000, self._effort // 10)
 
     def _succeed(self, walker: Walker, easy: bool) -> None:
         utilities = walker.utilities
-        self._seats = walker, walker.ledger.holdings(), utilities
+        self._settled = walker.snapshot(), utilities
         self._reached = self.run.problem.level(utilities)
         self._stride = min(
             max(self._stride, SMALLEST_STRIDE) * (1.6 if easy else 1.15), FIRST_STRIDE
         )
         self._aimed, self._stalls = None, 0
-        walker.kernel.turns_taken.fill(0)
+        walker.searcher.turns.fill(0)
 
     def _step_back(self, walker: Walker) -> None:
-        if 2 * walker.kernel.n_waiting < self._fewest_waiting and self._fewest_waiting > 16:
+        if 2 * walker.searcher.n_waiting < self._fewest_waiting and self._fewest_waiting > 16:
             # The queue is still draining, so this target deserves more time.
-            self._effort_on_target, self._fewest_waiting = 0, walker.kernel.n_waiting
+            self._effort_on_target, self._fewest_waiting = 0, walker.searcher.n_waiting
             return
         self._stride /= 3
         self._stalls += 1
+        self.has_stalled = True
         self._aimed = None
         self._temper += self._stalls > 1
 
     def _collect(self) -> None:
-        if self._seats is not None:
-            walker, seats, utilities = self._seats
-            self._found, self._seats = (walker.holding_from(seats), utilities), None
+        if self._settled is not None:
+            snapshot, utilities = self._settled
+            self._found, self._settled = (snapshot(), utilities), None
 
     def deliver(self) -> bool:
         self.run.count("search_steps", self._steps)
         if self._stalls and self.walker is not None and self.rank == 0:
-            turns = self.walker.kernel.turns_taken
+            turns = self.walker.searcher.turns
             if len(turns) <= FEW_PLAYERS or turns.max() > CONCENTRATION * (turns.mean() + 10):
                 self.trouble = Trouble(turns.copy(), self.walker.prices)
         found, self._found, self._steps = self._found, None, 0

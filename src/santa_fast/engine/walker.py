@@ -9,9 +9,8 @@ import numpy as np
 
 from santa_fast._core.arrays import Floats, Ints
 from santa_fast._core.budget import Budget
-from santa_fast._core.ledger import Ledger
-from santa_fast._core.search import PriceSearch
 from santa_fast._core.shortlist import shortlist
+from santa_fast.engine.searchers import GeneralSearcher, SingleCopySearcher, Snapshot
 from santa_fast.reduced.problem import Holding, Level, Problem
 from santa_fast.reduced.proof import whole_prices
 from santa_fast.reduced.subproblem import Excerpt, keep_pairs, sample_identical
@@ -21,25 +20,31 @@ BASE_WIDTH = 24
 WIDTH_PER_ITEM = 4
 SHORTEST_ROW_CUT = 80
 CORE_WIDTH = 5
+YOUTH_IN_TURNS = 100
 LARGEST_EFFECTIVE_BUNDLE = 6  # a turn changes only a few items, however many are held
 
 
 class Temper(NamedTuple):
     """Departures from the usual search: factors on the penalty and on the price steps, a wider
-    core, a leaning towards penalties in proportion to price, and the share of knapsack turns."""
+    core, a leaning towards penalties in proportion to price, the share of knapsack turns, and
+    how far, from 0 to 1, to act as if the search had just begun."""
 
     push: float = 1
     churn: float = 1
     extra_width: int = 0
     lean: float = 0
-    knapsack_share: float = 0.01
+    knapsack_share: float = 0.004
+    youth: float = 0
 
 
 USUAL_TEMPER = Temper()
 
 
 class Walker:
-    """A search that starts from `holding`, with prices that are good near `level`."""
+    """A search that starts from `holding`, with prices that are good near `level`.
+
+    It may use up to `lanes` threads. With None it uses the general kernel, which can lift.
+    """
 
     def __init__(
         self,
@@ -50,6 +55,7 @@ class Walker:
         random: np.random.Generator,
         budget: Budget,
         breadth: int = 1,
+        lanes: int | None = 1,
     ) -> None:
         largest = np.abs(prices).max(initial=0)
         prices = prices / largest if largest > 0 else np.ones(len(prices))
@@ -62,53 +68,64 @@ class Walker:
             self.excerpt = _shortlisted(problem, prices, holding, level, random, budget, breadth)
         part, start = _without_unusable_copies(self.excerpt.problem), self.excerpt.inward(holding)
         assert start is not None
-        self.ledger = Ledger(part.flat, part.columns, *start)
-        self.ledger.prices[:] = prices
-        self.kernel = PriceSearch(part.flat, part.columns, self.ledger, _seed(random))
-        budget.charge(50_000 + 10 * part.n_pairs)
+        self.searcher: SingleCopySearcher | GeneralSearcher
+        if lanes is not None and part.has_single_copies:
+            self.searcher = SingleCopySearcher(part, prices, start, _seed(random), lanes)
+            self.searcher.shed(problem.targets_above(level))
+        else:
+            self.searcher = GeneralSearcher(part, prices, start, _seed(random))
+        budget.charge(50_000 + 5 * part.n_pairs)
 
     def set_heat(self, slack: float, temper: Temper = USUAL_TEMPER) -> None:
         """Suit the search to a target that is the share `slack` below the best conceivable.
 
         With much to spare in each bundle it pays to move boldly and take few items from others.
-        With little, bundles must be thrifty.
+        With little, bundles must be thrifty. Prices move fast while players have had few turns,
+        and more gently once there has been time for them to settle.
         """
-        heat = slack * min(self.bundle_size, LARGEST_EFFECTIVE_BUNDLE)
-        limited = self.excerpt.problem.has_size_limits
-        penalty = temper.push * min(max(5 * heat, 0.06), 0.6)
-        rise = temper.churn * min(max(0.1 * heat, 0.008 if limited else 0.001), 0.02)
-        # Where small items abound, the loss of one is easily made up and should cost little.
-        by_price = 0 if limited else max(self.price_spread - 0.45, self.bundle_size / 40)
-        by_price = min(max(by_price + temper.lean, 0.15), 0.95)
-        self.kernel.set_temper(
-            penalty=penalty * by_price,
-            flat_penalty=penalty * (1 - by_price),
-            tabu=min(2 * heat, 0.3),
-            rise=rise,
-            flat_rise=1.0 if limited else 0.05,
-            swell=0.1 * rise if limited else 0,
+        if self.excerpt.problem.has_size_limits:
+            heat = slack * min(self.bundle_size, LARGEST_EFFECTIVE_BUNDLE)
+            penalty, by_price = min(max(5 * heat, 0.06), 0.6), 0.15
+            rise, tabu, youth = min(max(0.1 * heat, 0.008), 0.02), min(2 * heat, 0.3), 1.0
+            others = {"flat_rise": 1.0, "swell": 0.1 * temper.churn * rise, "feud": 1}
+        else:
+            heat = slack * min(self.bundle_size, 4 * LARGEST_EFFECTIVE_BUNDLE)
+            turns_each = self.searcher.steps / self.excerpt.problem.n_players
+            youth = max(YOUTH_IN_TURNS / (YOUTH_IN_TURNS + turns_each), temper.youth)
+            penalty = min(max(5 * heat, 0.06), 1.2)
+            # Where small items abound, the loss of one is easily made up and should cost little.
+            by_price = max(self.price_spread - 0.5, self.bundle_size / 35, 0.4 - 0.35 * youth)
+            rise = min(max(0.1 * heat, 0.001), 0.01) * (0.3 + 0.7 * youth)
+            tabu = youth * min(0.6 * heat, 0.1)
+            others = {"flat_rise": 0.8 - 0.75 * youth, "swell": 0, "feud": 1 + 4 * youth}
+        by_price = min(max(by_price + temper.lean, 0.05), 0.9)
+        self.searcher.set_temper(
+            penalty=temper.push * penalty * by_price,
+            flat_penalty=temper.push * penalty * (1 - by_price),
+            tabu=tabu,
+            rise=temper.churn * rise,
             width=CORE_WIDTH + temper.extra_width,
             knapsack_share=temper.knapsack_share,
+            **others,
         )
 
     @property
     def utilities(self) -> Ints:
-        return self.ledger.utilities + self.excerpt.problem.offset
+        return self.searcher.gains + self.excerpt.problem.offset
 
     @property
     def prices(self) -> Floats:
-        return self.ledger.prices.astype(np.float64)
+        return self.searcher.prices.astype(np.float64)
 
-    def holding(self) -> Holding:
-        return self.holding_from(self.ledger.holdings())
-
-    def holding_from(self, seats: np.ndarray) -> Holding:
-        taken = np.flatnonzero(seats[1] >= 0)
-        return self.excerpt.outward(Holding(seats[0][taken], seats[1][taken]))
+    def snapshot(self) -> Snapshot:
+        inner, excerpt = self.searcher.snapshot(), self.excerpt
+        return lambda: excerpt.outward(inner())
 
 
 def _without_unusable_copies(problem: Problem) -> Problem:
     """Where the items' minimums nearly fill all bundles, no item can go far above its own."""
+    if not problem.has_lower_limits:
+        return problem
     spare_room = int(problem.max_items.sum()) - int(problem.min_copies.sum())
     if spare_room >= (problem.copies - problem.min_copies).max(initial=0):
         return problem

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import math
 import weakref
-from collections.abc import Callable, Iterable, Iterator
-from itertools import pairwise
+from collections.abc import Iterator
 
 import numpy as np
 
 from santa_fast._core.arrays import Floats, Ints
 from santa_fast._core.budget import Budget
-from santa_fast._core.drift import PriceDrift
+from santa_fast._core.drift import Buyers, PriceDrift
 from santa_fast._core.pricing import MAX_EFFORT, UNREACHABLE, Pricing, round_prices
+from santa_fast.reduced.lanes import ranges, side_by_side
 from santa_fast.reduced.problem import Level, Problem
 from santa_fast.reduced.proof import Proof, proof_from, supply_cost
-
-Map = Callable[[Callable[[int], bool], Iterable[int]], Iterable[bool]]
 
 FIRST_EFFORT = 1024
 FIRST_EPOCH = 8
@@ -36,7 +34,7 @@ class PriceAscent:
     An epoch lets the prices drift, then prices all bundles exactly. Its steps start large, which
     lets the prices gather on a bottleneck, and end small, which takes the noise out of them. Each
     epoch is longer than the last. `low` is a level that is known to be reachable.
-    With several `lanes`, `spread` maps a function over them, presumably on as many threads.
+    The players are divided among `lanes`, which share `threads`; the caller may change those.
     """
 
     def __init__(
@@ -46,20 +44,19 @@ class PriceAscent:
         low: Level,
         bound: Level,
         lanes: int = 1,
-        spread: Map = map,
     ) -> None:
         self.problem, self.low, self.bound = problem, low, bound
         self.proof: Proof | None = None
         self.epoch = 0
         self.estimate = float(bound)
         scarce = prices * (problem.copies < problem.takers)
-        self._drift = PriceDrift(problem.flat, scarce, problem.shares, 0)
+        players = ranges(problem.n_players, min(lanes, problem.n_players))
+        self._drift = PriceDrift(problem.flat, scarce, problem.shares, players)
         self._effort, self._stride, self._optimism = FIRST_EFFORT, LONGEST_STRIDE // 2, 0.0
         # Prices adapt to the level they are tuned at, so floors rise slower than the rates say.
         self._flatness = 0.7
-        cuts = np.linspace(0, problem.n_players, lanes + 1).astype(int).tolist()
-        self._lanes = [Pricing(problem.flat, a, b) for a, b in pairwise(cuts) if a < b]
-        self._spread = spread
+        self._lanes = [Pricing(problem.flat, *lane) for lane in players]
+        self.threads = lanes
         self._budget = Budget()
         self._epoch: Iterator[None] | None = None
 
@@ -98,12 +95,26 @@ class PriceAscent:
             level = self._usable(self.estimate - 0.15 * (1 - cooled) * (self.estimate - self.low))
             targets, last_pass = self.problem.targets_above(level), self.passes + length
             step = largest * (smallest / largest) ** cooled
-            while not self._drift.advance(targets, last_pass, step, self._stride, self._budget):
+            while not self._drift_until(last_pass, targets, step):
                 yield
             self._read_tally(level)
             self._budget.charge(PYTHON_WORK)
             yield
         yield from PriceAscent._certify(self)
+
+    def _drift_until(self, last_pass: int, targets: Ints, step: float) -> bool:
+        drift, stride, budget = self._drift, self._stride, self._budget
+
+        def answer(lane: Buyers, part: Budget) -> bool:
+            return lane.advance(targets, stride, drift.passes, part)
+
+        if len(drift.lanes) == 1:
+            drift.advance_alone(targets, last_pass, step, stride, budget)
+            return drift.passes >= last_pass
+        while drift.passes < last_pass and not budget.exhausted:
+            if all(side_by_side(answer, drift.lanes, budget, self.threads)):
+                drift.end_pass(step, budget)
+        return drift.passes >= last_pass
 
     def _usable(self, level: float) -> Level:
         """The nearest level that would be worth refuting."""
@@ -136,7 +147,7 @@ class PriceAscent:
             targets = self.problem.targets_above(level)
             for lane in self._lanes:
                 lane.begin(prices, targets, self._effort)
-            while not self._price_bundles():
+            while not all(side_by_side(Pricing.advance, self._lanes, self._budget, self.threads)):
                 yield
             self._budget.charge(PYTHON_WORK + 10 * (len(prices) + len(targets)))
             effort, shortfall = self._effort, self._conclude_pass(targets, prices)
@@ -152,14 +163,6 @@ class PriceAscent:
                 self.bound - self.low
             ):
                 return
-
-    def _price_bundles(self) -> bool:
-        if len(self._lanes) == 1:
-            return self._lanes[0].advance(self._budget)
-        parts = [self._budget.part() for _ in self._lanes]
-        done = list(self._spread(lambda k: self._lanes[k].advance(parts[k]), range(len(parts))))
-        self._budget.charge(max(part.work for part in parts))
-        return all(done)
 
     def _conclude_pass(self, targets: Ints, prices: Ints) -> float:
         """Keep the pass's proof, if any. Returns its shortfall in levels, by the rates."""

@@ -6,9 +6,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from santa_fast._core.arrays import Floats
+from santa_fast._core.arrays import Floats, Indices
 from santa_fast._core.budget import Budget
+from santa_fast._core.flat import column_sizes
+from santa_fast._core.rounding import CLAIM, round_claims
 from santa_fast._core.weights import Balancer
+from santa_fast.reduced.lanes import lanes_for, ranges, side_by_side
 from santa_fast.reduced.problem import Holding, Level, Problem
 
 # A sweep shares each item by the power 2**sharpness of the bids. The first two only set the scale.
@@ -26,11 +29,11 @@ SHARPNESS = WARM_UP + SCHEDULES[0]
 class AssignmentEstimate:
     """`prices` imply that no allocation is above `bound`, give or take rounding. Rows must be CSR.
 
-    `best_prices` and `best_bound` are those of the sweep with the least bound. Values are capped at
-    `ceiling`, or at that bound.
+    `best_prices`, `best_weights` and `best_bound` are those of the sweep with the least bound.
+    Values are capped at `ceiling`, or at that bound.
     """
 
-    def __init__(self, problem: Problem, ceiling: Level) -> None:
+    def __init__(self, problem: Problem, ceiling: Level, threads: int = 1) -> None:
         self.problem = problem
         self.bound = self._ceiling = self._reached = float(ceiling)
         self._caps = self._needs(ceiling)
@@ -38,9 +41,22 @@ class AssignmentEstimate:
         reach = np.abs(problem.best_utilities - problem.offset) + 1.0
         if problem.worth is not None:
             reach[:] = reach.max()  # values are comparable already, and equal weights often optimal
-        self._balancer = Balancer(problem.flat, 1 / reach)
-        self.best_bound, self.best_prices = np.inf, np.zeros(problem.n_items)
-        self.prices = np.zeros(problem.n_items)
+        # Each lane has a copy of the items, so these should not outweigh the pairs.
+        most = max(problem.n_pairs // (2 * problem.n_items + 1), 2)
+        n_lanes = lanes_for(problem.n_pairs, min(threads, most))
+        self._players = ranges(problem.n_players, n_lanes)
+        self._items = ranges(problem.n_items, n_lanes)
+        self._balancer = Balancer(problem.flat, 1 / reach, problem.usable_copies, n_lanes)
+        self.best_bound, self.best_weights = np.inf, self._balancer.weights
+        self._prices = self._best_prices = np.zeros(problem.n_items, np.float32)
+
+    @property
+    def prices(self) -> Floats:
+        return self._prices.astype(np.float64)
+
+    @property
+    def best_prices(self) -> Floats:
+        return self._best_prices.astype(np.float64)
 
     def _needs(self, level: float) -> Floats:
         return np.maximum(level * self.problem.shares - self.problem.offset, 0.0) + 1
@@ -49,30 +65,69 @@ class AssignmentEstimate:
         """One sweep for each entry. False if the budget ran out."""
         problem, balancer = self.problem, self._balancer
         for squarings in sharpness:
-            self._caps = self._needs(self._ceiling)
-            if not balancer.sweep(self._needs(self._reached), self._caps, squarings, budget):
+            supply = self._sweep(squarings, budget)
+            if supply is None:
                 return False
-            self._sweeps += 1
-            self.prices, weights = balancer.prices, balancer.weights
+            weights = balancer.weights
             total_share = (weights * problem.shares).sum()
-            supply = (self.prices * np.minimum(problem.copies, problem.takers)).sum()
             self.bound = float((supply + (weights * problem.offset).sum()) / total_share)
             if self.bound < self.best_bound:
-                self.best_bound, self.best_prices = self.bound, self.prices
+                self.best_bound, self._best_prices = self.bound, self._prices
+                self.best_weights = weights.copy()
             self._reached = self._ceiling = min(self._ceiling, self.bound)
             if self._sweeps > 2:
                 mean = (weights * (balancer.utilities + problem.offset)).sum() / total_share
                 self._reached = min(self._ceiling, mean)
         return True
 
+    def _sweep(self, squarings: int, budget: Budget) -> float | None:
+        """What all items cost after one more sweep, or None if the budget ran out."""
+        balancer, lanes = self._balancer, range(len(self._players))
+        targets = self._needs(self._reached)
+        caps = self._caps = self._needs(self._ceiling)
+
+        def bid(lane: int, part: Budget) -> bool:
+            return balancer.sweep(lane, *self._players[lane], targets, caps, squarings, part)
+
+        def close(lane: int, _: Budget) -> float:
+            return balancer.close(lane, *self._items[lane], squarings, prices)
+
+        if not all(side_by_side(bid, lanes, budget)):
+            return None
+        prices = np.empty(self.problem.n_items, np.float32)
+        supply = sum(side_by_side(close, lanes, budget))
+        self._prices, self._sweeps = prices, self._sweeps + 1
+        if self._sweeps > 1:
+            balancer.squarings = squarings
+        return supply
+
     def rounded(self, budget: Budget) -> Holding | None:
         """An allocation within the upper limits, or None if there was no time for one."""
         if self._sweeps < 2:
             return None
+        problem, table, lanes = self.problem, self.problem.table, range(len(self._players))
         # The top bits of a float sort it coarsely, and NumPy sorts so few bits in linear time.
-        relative = (self.prices / max(self.prices.max(initial=0), 1e-300)).astype(np.float32)
-        order = np.argsort(-(relative.view(np.int32) >> 19).astype(np.int16), kind="stable")
-        held = self._balancer.round(
-            self.problem.columns, order.astype(np.int32), self._caps, budget
-        )
-        return None if held is None else self.problem.holding(held)
+        grades = (self._prices.view(np.int32) >> 19).astype(np.int16)
+        order = np.argsort(-grades, kind="stable")
+
+        def count(lane: int, _: Budget) -> Indices:
+            first, last = table.indptr[list(self._players[lane])]
+            return column_sizes(table.item[first:last], problem.n_items)
+
+        def claim(lane: int, part: Budget) -> bool:
+            players, own = self._players[lane], slots + sum(counts[:lane])
+            return self._balancer.list_claims(lane, *players, self._caps, own, claims, part)
+
+        def award(lane: int, part: Budget) -> bool:
+            stock = copies, problem.max_items, held.view(np.uint8)
+            return round_claims(claims, starts, *stock, lane, len(lanes), part)
+
+        counts = side_by_side(count, lanes, budget)
+        starts, slots = np.zeros(problem.n_items + 1, np.int32), np.empty(problem.n_items, np.int32)
+        np.cumsum(np.take(sum(counts), order), out=starts[1:])
+        slots[order], copies = starts[:-1], problem.usable_copies[order]
+        claims, held = np.zeros(problem.n_pairs + 16, CLAIM), np.zeros(problem.n_pairs + 1, bool)
+        if not all(side_by_side(claim, lanes, budget)):
+            return None
+        lanes = lanes[:1] if problem.has_size_limits else lanes
+        return problem.holding(held) if all(side_by_side(award, lanes, budget)) else None

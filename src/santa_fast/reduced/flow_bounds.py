@@ -13,7 +13,9 @@ from santa_fast._core.flow import push_relabel
 from santa_fast.model.table import row_sums
 from santa_fast.reduced.problem import Holding, Level, Problem
 from santa_fast.reduced.proof import Proof
+from santa_fast.reduced.subproblem import isolate
 
+SAMPLED_PLAYERS = 250
 FLOW_BOUND = 2.0**61
 EXACTLY_ORDERED = 1 << 53
 # At equal prices the checker keeps one partial bundle of each size, for each pair of a row.
@@ -48,6 +50,8 @@ def count_items(problem: Problem, level: Level, budget: Budget) -> Count | None:
 
 def refute_by_count(problem: Problem, ceiling: Level) -> Proof | None:
     """A proof below `ceiling`, if there the players need more items than exist: all cost 1."""
+    if _items_abound(problem, ceiling):
+        return None
     table, offered = problem.table, problem.takers > 0
     supply = int(problem.copies[offered].sum())
     needs, totals = short_totals(problem.flat, problem.targets_at(ceiling))
@@ -63,6 +67,16 @@ def refute_by_count(problem: Problem, ceiling: Level) -> Proof | None:
         return None
     hints = np.zeros((problem.n_players, 3), np.int64)
     return Proof(targets, offered.astype(np.int64), floors.astype(np.int64), hints)
+
+
+def _items_abound(problem: Problem, level: Level) -> bool:
+    """Whether a sample of the players suggests that all of them need far fewer items than exist."""
+    step = problem.n_players // SAMPLED_PLAYERS
+    if step < 4:
+        return False
+    sample = isolate(problem, np.arange(0, problem.n_players, step, dtype=np.int32)).problem
+    needs, _ = short_totals(sample.flat, problem.targets_at(level)[::step].copy())
+    return bool(needs.mean() * problem.n_players < 0.97 * problem.usable_copies.sum())
 
 
 def restricted_worth(problem: Problem) -> Ints | None:

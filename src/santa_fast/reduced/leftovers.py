@@ -18,9 +18,16 @@ def with_leftovers(problem: Problem, holding: Holding) -> Holding:
     room = problem.max_items - problem.sizes(holding)
     utilities = problem.utilities(holding)
     if not problem.table.shared:
-        held = problem.mask(holding)
+        idle = spare > 0
+        if not idle.any():
+            return holding
+        table, held = problem.table, problem.mask(holding)
+        if 2 * np.count_nonzero(idle) > problem.n_items:
+            columns = problem.columns
+        else:
+            columns = Columns(table.indptr, table.item, problem.n_items, only=idle)
         stock = (held.view(np.uint8), spare, room, utilities)
-        hand_out(problem.flat, problem.columns, *stock, problem.shares, len(holding.pairs) == 0)
+        hand_out(problem.flat, columns, *stock, problem.shares, len(holding.pairs) == 0)
         return problem.holding(held)
     table = problem.table
     spare = np.minimum(spare[table.item], problem.n_players) * (table.value > 0)

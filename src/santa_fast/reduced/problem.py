@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from santa_fast._core.arrays import SUM_BOUND, Bools, Floats, Indices, Ints
-from santa_fast._core.flat import Columns, Flat
+from santa_fast._core.flat import Columns, Flat, column_sizes
 from santa_fast._core.one_value import one_value_each
 from santa_fast._core.pricing import best_utilities
 from santa_fast.model.lazy import lazy
@@ -76,11 +76,20 @@ class Problem:
         return Columns(self.table.indptr, self.table.item, self.n_items)
 
     @lazy
-    def takers(self) -> Ints:
+    def takers(self) -> Indices:
         """How many players each item is offered to."""
-        if self.table.shared:
-            return np.bincount(self.table.item, minlength=self.n_items) * self.n_players
-        return np.diff(self.columns.starts).astype(np.int64)
+        counts = column_sizes(self.table.item, self.n_items)
+        return counts * np.int32(self.n_players) if self.table.shared else counts
+
+    @lazy
+    def has_single_copies(self) -> bool:
+        """Whether every item on offer has one copy, which need not be given out."""
+        return bool(self.copies.max(initial=0) <= 1 and not self.min_copies.any())
+
+    @lazy
+    def usable_copies(self) -> Indices:
+        """No fewer than can be given out, and no more unless nobody is offered the item."""
+        return self.copies if self.has_single_copies else np.minimum(self.copies, self.takers)
 
     @lazy
     def best_utilities(self) -> Ints:

@@ -8,7 +8,7 @@ import numpy as np
 
 from santa_fast._core.arrays import PRICE_BOUND, Floats, Ints
 from santa_fast._core.budget import Budget
-from santa_fast._core.pricing import UNREACHABLE, Pricing, round_prices
+from santa_fast._core.pricing import UNREACHABLE, Pricing, floors_at_rates, round_prices
 from santa_fast.model.certificate import Certificate
 from santa_fast.reduced.problem import Level, Problem
 from santa_fast.reduced.reduction import Reduction
@@ -90,6 +90,19 @@ def certify(
     if not pricing.advance(budget):
         return None
     return proof_from(problem, targets, whole, pricing.floors, pricing.multipliers)
+
+
+def certify_by_weights(
+    problem: Problem, prices: Floats, weights: Floats, level: Level, budget: Budget
+) -> Proof | None:
+    """As `certify`, for prices that are the highest of the bids weight x capped value."""
+    if problem.has_lower_limits or problem.has_size_limits:
+        return certify(problem, prices, level, budget, effort=0)
+    whole, targets = whole_prices(problem, prices), problem.targets_above(level)
+    largest = prices.max(initial=0)
+    rates = weights * (int(whole.max(initial=0)) / largest if largest > 0 else PRICE_BOUND)
+    found = floors_at_rates(problem.flat, whole, targets, rates, budget)
+    return None if found is None else proof_from(problem, targets, whole, *found)
 
 
 def widen(problem: Problem, group: Group, proof: Proof) -> Proof:

@@ -1,0 +1,81 @@
+"""Round fractional shares of items, from the dearest down, each to whoever is owed the most.
+
+A player is owed her shares of the items so far, less the items she got. The small items that come
+last make up for what the large ones left uneven. Linear time, but for items of many copies.
+"""
+
+import numpy as np
+
+from santa_fast._core.budget cimport Budget
+from santa_fast._core.rounding cimport Claim
+from santa_fast._core.types cimport i32, i64, prefetch, u8
+
+CLAIM = np.dtype([("player", "i4"), ("pair", "i4"), ("bid", "f4"), ("share", "f4")])
+
+cdef enum:
+    BLOCK = 64  # lanes take turns at so many items
+
+cdef float NO_CLAIM = -1e38
+
+cdef struct Account:
+    float owed
+    i32 room
+
+ACCOUNT = np.dtype([("owed", "f4"), ("room", "i4")])
+
+
+cdef inline i64 award(
+    const Claim* claims, i32 n, i32 copies, Account* accounts, float* owed, u8* held
+) noexcept nogil:
+    cdef i32 k, best, given = 0
+    cdef float most
+    cdef Account* account
+    for k in range(n):
+        account = &accounts[claims[k].player]
+        account.owed += claims[k].share * claims[k].bid
+        owed[k] = account.owed if (claims[k].bid > 0) & (account.room > 0) else NO_CLAIM
+    while given < copies:
+        best, most = -1, NO_CLAIM
+        for k in range(n):
+            best = k if owed[k] > most else best
+            most = max(most, owed[k])
+        if best < 0:
+            break
+        owed[best] = NO_CLAIM
+        account = &accounts[claims[best].player]
+        account.room -= 1
+        account.owed -= claims[best].bid
+        held[claims[best].pair] = 1
+        given += 1
+    return 15 + (3 + <i64>given) * n
+
+
+def round_claims(
+    const Claim[::1] claims, const i32[::1] starts, const i32[::1] copies, room, u8[::1] held,
+    i32 lane, i32 n_lanes, Budget budget,
+):
+    """Mark the pairs of this lane's items in `held`. False if the budget ran out.
+
+    The i-th dearest item has `copies[i]` and the claims from `starts[i]` to `starts[i + 1]`.
+    `claims` has 16 spare slots. Each lane keeps its own accounts, and may use all the `room`.
+    """
+    books = np.zeros(len(room), ACCOUNT)
+    books["room"] = room
+    cdef Account[::1] accounts = books
+    cdef float[::1] owed = np.empty(len(room) + 1, np.float32)
+    cdef i64 block, i, work, n_items = copies.shape[0]
+    cdef bint stopped = False
+    with nogil:
+        block = lane * BLOCK
+        while block < n_items and not stopped:
+            work = 0
+            for i in range(block, min(block + BLOCK, n_items)):
+                prefetch(&accounts[claims[starts[i] + 15].player])
+                work += award(
+                    &claims[starts[i]], starts[i + 1] - starts[i], copies[i], &accounts[0],
+                    &owed[0], &held[0],
+                )
+            stopped = budget.spend(work)
+            block += n_lanes * BLOCK
+    budget.raise_pending()
+    return not stopped

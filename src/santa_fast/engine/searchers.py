@@ -1,0 +1,141 @@
+"""The two price search kernels, behind one interface."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from santa_fast._core.arrays import Floats, Indices, Ints
+from santa_fast._core.budget import Budget
+from santa_fast._core.ledger import Ledger
+from santa_fast._core.search import PriceSearch
+from santa_fast._core.single_search import PLAYER, STOCK, Lane
+from santa_fast.reduced.lanes import ranges, side_by_side
+from santa_fast.reduced.problem import Holding, Problem
+
+# With fewer waiting, a lane's queue runs dry before its thread has paid for itself.
+WAITING_PER_LANE = 24
+
+Snapshot = Callable[[], Holding]
+
+
+class GeneralSearcher:
+    """For any limits, on one thread. Only this one can lift players one at a time."""
+
+    useful_threads = 1
+
+    def __init__(self, problem: Problem, prices: Floats, holding: Holding, seed: int) -> None:
+        self.ledger = Ledger(problem.flat, problem.columns, *holding)
+        self.prices = self.ledger.prices
+        self.prices[:] = prices
+        self.kernel = PriceSearch(problem.flat, problem.columns, self.ledger, seed)
+        self.gains: Ints = self.ledger.utilities
+        self.turns: Indices = self.kernel.turns_taken
+
+    @property
+    def n_waiting(self) -> int:
+        return self.kernel.n_waiting
+
+    @property
+    def steps(self) -> int:
+        return self.kernel.steps
+
+    def set_temper(self, **temper: Any) -> None:
+        self.kernel.set_temper(**temper)
+
+    def aim(self, targets: Ints) -> None:
+        self.kernel.aim(targets)
+
+    def settle(self, budget: Budget, threads: int) -> bool:
+        return self.kernel.settle(budget)
+
+    def snapshot(self) -> Snapshot:
+        """The present allocation, to be read later if nothing better turns up."""
+        players, pairs = self.ledger.holdings()
+        return lambda: Holding(players[pairs >= 0], pairs[pairs >= 0])
+
+
+class SingleCopySearcher:
+    """For items of one copy. On several threads its course depends on their timing."""
+
+    def __init__(
+        self, problem: Problem, prices: Floats, holding: Holding, seed: int, n_lanes: int
+    ) -> None:
+        table, self._problem = problem.table, problem
+        stock, players = np.empty(problem.n_items, STOCK), np.zeros(problem.n_players, PLAYER)
+        stock["price"], stock["owner"] = prices, -1
+        stock["owner"][table.item[holding.pairs]] = holding.players
+        players["start"], players["length"] = table.start, table.stop - table.start
+        players["utility"], players["lost"] = problem.utilities(holding) - problem.offset, -1
+        self.prices: NDArray[np.float32] = stock["price"]
+        self.gains: Ints = players["utility"]
+        self.turns: Indices = players["turns"]
+        self._held, self._halt = problem.mask(holding), np.zeros(64, np.uint8)
+        queued = np.zeros(problem.n_players, np.uint8)
+        shared = stock, players, queued, self._held.view(np.uint8), self._halt
+        self._lanes = [
+            Lane(problem.flat, *shared, problem.has_size_limits, seed + lane)
+            for lane in range(n_lanes)
+        ]
+        self._raced = False
+
+    @property
+    def n_waiting(self) -> int:
+        return sum(lane.n_waiting for lane in self._lanes)
+
+    @property
+    def steps(self) -> int:
+        return sum(lane.steps for lane in self._lanes)
+
+    @property
+    def useful_threads(self) -> int:
+        return max(min(self.n_waiting // WAITING_PER_LANE, len(self._lanes)), 1)
+
+    def set_temper(self, **temper: Any) -> None:
+        for lane in self._lanes:
+            lane.set_temper(**temper)
+
+    def shed(self, enough: Ints) -> None:
+        self._lanes[0].shed(enough)
+
+    def aim(self, targets: Ints) -> None:
+        self._lanes[0].aim(targets)
+
+    def settle(self, budget: Budget, threads: int) -> bool:
+        """Serve the queues. True once all targets and limits are met."""
+        while self.n_waiting or self._raced:
+            if budget.exhausted:
+                return False
+            if self.n_waiting == 0:
+                self._raced = not self._audit(budget, threads)
+                continue
+            active = self._share_the_queue(min(threads, self.useful_threads))
+            self._raced |= len(active) > 1
+            self._halt[0] = False
+            side_by_side(Lane.serve, active, budget)
+        return True
+
+    def _share_the_queue(self, n_lanes: int) -> list[Lane]:
+        first, share = self._lanes[0], self.n_waiting // n_lanes
+        for position, lane in enumerate(self._lanes[1:], 1):
+            lane.hand_over(first, lane.n_waiting - share * (position < n_lanes))
+        for lane in self._lanes[1:n_lanes]:
+            first.hand_over(lane, share - lane.n_waiting)
+        return self._lanes[:n_lanes]
+
+    def _audit(self, budget: Budget, threads: int) -> bool:
+        """A slice may be too thin for a whole audit, so it draws on the whole run's budget."""
+        lanes = self._lanes[:threads]
+        jobs = list(zip(lanes, ranges(self._problem.n_players, len(lanes)), strict=True))
+        unhurried = budget.whole_part()
+        done = side_by_side(lambda job, part: job[0].audit(*job[1], part), jobs, unhurried)
+        budget.charge(unhurried.work)
+        return all(done)
+
+    def snapshot(self) -> Snapshot:
+        """The settled allocation, to be read later if nothing better turns up."""
+        held, problem = self._held.copy(), self._problem
+        return lambda: problem.holding(held)
