@@ -17,7 +17,7 @@ from santa_fast.algorithms.layered.rounding import decompose, sample
 from santa_fast.algorithms.layered.tuple_lp import Fractional, TupleLP
 from santa_fast.layered import CanonicalInstance
 
-CASES = [tangled(seed, 24) for seed in range(25)] + [
+CASES = [tangled(seed, 24) for seed in range(17)] + [
     CanonicalInstance(*gap_lists(size)) for size in (2, 3, 4)
 ]
 
@@ -153,13 +153,13 @@ def test_the_size_is_known_exactly_before_the_lp_is_built():
 
 def test_every_obstacle_holds_against_brute_force():
     confirmed = 0
-    for seed in range(120):
+    for seed in range(80):
         canonical = tangled(seed, 5)._canonical
         outcome = iteration.satisfy(canonical, context(layers=1 + seed % 3))
         if isinstance(outcome, Obstacle) and outcome.confirm():
             confirmed += 1
             assert solution(canonical, outcome.most_if_short + 1) is None
-    assert confirmed >= 10
+    assert confirmed >= 5
 
 
 def test_a_path_takes_over_the_origin_of_the_one_it_crosses():

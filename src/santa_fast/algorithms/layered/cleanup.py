@@ -78,7 +78,7 @@ class SupplyFlow:
         ones = np.ones(self.network.canonical.n_items, np.int64)
         if push_relabel(*self._graph, demand, ones, ones[:1], flow, self.budget) is None:
             raise OutOfTime
-        return flow > 0
+        return flow.astype(bool)
 
     def _meets(self, quotas: Ints, flow: Bools) -> bool:
         return bool(flow.sum() == self._passers.sum() + quotas[self.receivers].sum())

@@ -70,10 +70,10 @@ class GuessedTargets:
         with run.phase("first bound"):
             prices = np.zeros(table.n_items)
             np.maximum.at(prices, table.item, table.value.astype(np.float64))
-            # The margin allows for the rounding of the prices.
+            # The margin allows for the rounding of the prices. Fractional knapsacks suffice.
             level = int(prices.sum() / table.n_players * (1 + 1e-6))
             if level < run.bound.level:
-                run.prove(certify(run.problem, prices, level, run.budget))
+                run.prove(certify(run.problem, prices, level, run.budget, effort=0))
         run.report()
 
     def _bisect(self, precision: float) -> None:

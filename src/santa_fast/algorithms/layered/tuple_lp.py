@@ -27,6 +27,8 @@ from santa_fast.relaxations.highs import Algorithm, Failure, Rows, Vertex, minim
 # Less than this is noise. The matrix holds only small whole numbers, and variables are at most 1.
 NEGLIGIBLE = 1e-7
 LARGEST_MULTIPLIER = 1 << 28
+# A row of a tuple slows HiGHS about as much as this many variables.
+EFFORT_PER_ROW = 4
 
 
 class Fractional(NamedTuple):
@@ -64,7 +66,7 @@ class TupleLP:
     ) -> Fractional | Failure:
         """A solution that uses few items, and if asked has tall trees.
 
-        Each round of added rows takes the number of variables from `effort`, until none is left.
+        Each round of added rows takes the LP's size from `effort`, until none is left.
         """
         tuples, n_tuples, canonical = self.tuples, len(self.tuples.parent), self.network.canonical
         # Costs that differ keep the simplex method from stalling. If those of the arcs differed as
@@ -72,19 +74,24 @@ class TupleLP:
         costs = canonical.needs[tuples.agent] * (1 + random.random(n_tuples) / 4)
         costs -= 2.0 * canonical.n_items * prefer_deep * tuples.level * (tuples.parent == ROOT)
         cost = np.concatenate([costs, random.random(len(tuples.arcs)) / 1000])
+        # The simplex method is the quicker until tuples' rows are added, and then can take minutes.
+        method: Algorithm = "highs-ds"
         while effort > 0:
-            effort -= self.n_variables
-            outcome = _minimise(cost, self.capacities[self.enforced], self.balances, 1, budget)
+            capacities = self.capacities[self.enforced]
+            outcome = _minimise(cost, capacities, self.balances, 1, budget, method)
+            method = "highs-ipm"
             if isinstance(outcome, Failure):
                 return outcome
             broken = (self.capacities @ outcome.x > NEGLIGIBLE) & ~self.enforced
             if broken.any():
                 self.enforced |= np.isin(self.limited, self.limited[broken])
+                n_added = int((self.enforced & (self.limited != ROOT)).sum())
+                effort -= self.n_variables + EFFORT_PER_ROW * n_added
                 # Any solution will do, and there is often one on the tuples now in use.
                 in_use = outcome.x[:n_tuples] > NEGLIGIBLE
                 highest = np.concatenate([in_use, in_use[tuples.arc_tuple]])
                 capacities = self.capacities[in_use[self.limited]]
-                outcome = _minimise(cost, capacities, self.balances, highest, budget)
+                outcome = _minimise(cost, capacities, self.balances, highest, budget, method)
             if isinstance(outcome, Vertex):
                 values = np.where(outcome.x > NEGLIGIBLE, outcome.x, 0)
                 return Fractional(tuples, values[:n_tuples], values[n_tuples:])
@@ -118,7 +125,7 @@ def _minimise(
     balances: Any,
     highest: Any,
     budget: Budget,
-    method: Algorithm = "highs-ds",
+    method: Algorithm,
 ) -> Vertex | Failure:
     bounds = np.zeros((len(cost), 2))
     bounds[:, 1], bounds[ROOT] = highest, 1
