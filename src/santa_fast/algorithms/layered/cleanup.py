@@ -71,14 +71,14 @@ class SupplyFlow:
         return self._supply(-(-needs * low // steps), Fraction(low, steps), flow)
 
     def _flow(self, quotas: Ints) -> Bools:
-        flow = (self.network.private[self._agents] == self._items).astype(np.int64)
+        flow: Ints = (self.network.private[self._agents] == self._items).astype(np.int64)
         taken = np.append(self._passers, False)[self.network.owner].view(np.uint8)
         take_turns(*self._graph[:2], quotas * self.receivers, taken, flow)
         demand = self._passers + quotas * self.receivers
         ones = np.ones(self.network.canonical.n_items, np.int64)
         if push_relabel(*self._graph, demand, ones, ones[:1], flow, self.budget) is None:
             raise OutOfTime
-        return flow.astype(bool)
+        return flow > 0
 
     def _meets(self, quotas: Ints, flow: Bools) -> bool:
         return bool(flow.sum() == self._passers.sum() + quotas[self.receivers].sum())
