@@ -41,7 +41,7 @@ def maximum_matching(graph: Any) -> Indices:
     """For each column its row in a maximum matching, or -1. Every stored entry is an edge."""
     edges = _edges(graph)
     columns = Columns(edges.indptr, edges.item, edges.n_items)
-    return hopcroft_karp(edges.indptr, edges.item, columns, Budget())[0]
+    return hopcroft_karp(edges.indptr, edges.item, columns, Budget(), with_cut=False)[0]
 
 
 def bipartite_flow(

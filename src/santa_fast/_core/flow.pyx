@@ -18,8 +18,9 @@ from santa_fast._core.flat cimport Columns
 from santa_fast._core.types cimport i32, i64, prefetch
 
 cdef enum:
-    WORK_PER_EDGE = 10
+    WORK_PER_EDGE = 7
     DEAD = 2147483000
+    AHEAD = 3
 
 
 @cython.final
@@ -29,6 +30,7 @@ cdef class PushRelabel:
     cdef Columns columns
     cdef const i64[::1] edge_capacity
     cdef i32 capacity_stride, n_rows, n_vertices
+    cdef bint unlimited  # no edge can fill up, so its flow need not be read to know that
     cdef i64[::1] flow, excess
     cdef i32[::1] label, cursor, queue
     cdef i32 head, n_active
@@ -38,9 +40,10 @@ cdef class PushRelabel:
         self.indptr, self.indices, self.columns = indptr, indices, columns
         self.edge_capacity, self.flow = edge_capacity, flow
         self.capacity_stride = len(edge_capacity) > 1
+        self.unlimited = len(edge_capacity) == 1 and edge_capacity[0] > supply.sum() + flow.sum()
         self.n_rows, self.n_vertices = len(supply), len(supply) + len(capacity)
         self.excess = np.concatenate([supply, -capacity])
-        self.label, self.cursor, self.queue = np.empty((3, self.n_vertices), np.int32)
+        self.label, self.cursor, self.queue = np.empty((3, self.n_vertices + 1), np.int32)
 
     cdef inline i64 room_on(self, i32 edge) noexcept nogil:
         return self.edge_capacity[edge * self.capacity_stride] - self.flow[edge]
@@ -79,49 +82,69 @@ cdef class PushRelabel:
         while head < tail and tail < self.n_vertices:
             vertex = self.queue[head]
             head += 1
-            if head + 8 < tail:
-                self.prefetch_edges(self.queue[head + 8])
+            if head + 4 * AHEAD < tail:
+                self.prefetch_vertices(&self.queue[head], False)
             if vertex < self.n_rows:
                 first, last = self.indptr[vertex], self.indptr[vertex + 1]
                 for k in range(first, last):
                     other = self.n_rows + self.indices[k]
-                    if self.flow[k] > 0 and self.label[other] == DEAD:
-                        self.label[other] = self.label[vertex] + 1
-                        self.queue[tail] = other
-                        tail += 1
+                    if self.flow[k] > 0:
+                        tail += self.reach(other, self.label[vertex] + 1, tail)
             else:
                 first = self.columns.start[vertex - self.n_rows]
                 last = self.columns.start[vertex - self.n_rows + 1]
                 for k in range(first, last):
                     other = self.columns.row[k]
-                    if self.label[other] == DEAD and self.room_on(self.columns.pair[k]) > 0:
-                        self.label[other] = self.label[vertex] + 1
-                        self.queue[tail] = other
-                        tail += 1
+                    if self.unlimited or (
+                        self.label[other] == DEAD and self.room_on(self.columns.pair[k]) > 0
+                    ):
+                        tail += self.reach(other, self.label[vertex] + 1, tail)
             if budget.spend(WORK_PER_EDGE * (1 + last - first)):
                 return False
         self.head = self.n_active = self.scanned = 0
         for vertex in range(self.n_vertices):
-            if self.excess[vertex] > 0 and self.label[vertex] != DEAD:
-                self.activate(vertex)
+            self.queue[self.n_active] = vertex
+            self.n_active += (self.excess[vertex] > 0) & (self.label[vertex] != DEAD)
         return True
 
-    cdef inline void prefetch_edges(self, i32 vertex) noexcept nogil:
+    cdef inline bint reach(self, i32 vertex, i32 label, i32 tail) noexcept nogil:
+        """Label a vertex and queue it, if it is new. A branch here would be a coin toss."""
+        cdef i32 before = self.label[vertex]
+        self.label[vertex], self.queue[tail] = min(before, label), vertex
+        return before == DEAD
+
+    cdef inline void prefetch_vertices(self, const i32* coming, bint to_push) noexcept nogil:
+        """Ask for a later vertex's range, a sooner one's edges, and the neighbours of the next."""
+        cdef const i32* start = &self.columns.start[0] - self.n_rows
+        cdef i32 k, vertex = coming[4 * AHEAD]
+        prefetch(&self.indptr[vertex] if vertex < self.n_rows else start + vertex)
+        prefetch(&self.label[vertex])
+        if to_push:
+            prefetch(&self.excess[vertex])
+            prefetch(&self.cursor[vertex])
+        vertex = coming[2 * AHEAD]
         if vertex < self.n_rows:
             prefetch(&self.indices[0] + self.indptr[vertex])
             prefetch(&self.flow[0] + self.indptr[vertex])
+            prefetch(&self.flow[0] + self.indptr[vertex + 1] - 1)
         else:
-            prefetch(&self.columns.row[0] + self.columns.start[vertex - self.n_rows])
-            prefetch(&self.columns.pair[0] + self.columns.start[vertex - self.n_rows])
-
-    cdef inline void activate(self, i32 vertex) noexcept nogil:
-        cdef i64 place = <i64>self.head + self.n_active
-        self.queue[place - self.n_vertices if place >= self.n_vertices else place] = vertex
-        self.n_active += 1
+            prefetch(&self.columns.row[0] + start[vertex])
+            if to_push or not self.unlimited:
+                prefetch(&self.columns.pair[0] + start[vertex])
+        vertex = coming[AHEAD]
+        if vertex < self.n_rows:
+            for k in range(self.indptr[vertex], min(self.indptr[vertex + 1], self.indptr[vertex] + 16)):
+                prefetch(&self.label[self.n_rows + self.indices[k]])
+        else:
+            for k in range(start[vertex], min(start[vertex + 1], start[vertex] + 16)):
+                prefetch(&self.label[self.columns.row[k]])
+                if to_push:
+                    prefetch(&self.flow[self.columns.pair[k]])
 
     cdef inline void push(self, i32 vertex, i32 other, i64 amount) noexcept nogil:
-        if self.excess[other] <= 0 < self.excess[other] + amount:
-            self.activate(other)
+        cdef i64 place = <i64>self.head + self.n_active
+        self.queue[place - self.n_vertices if place >= self.n_vertices else place] = other
+        self.n_active += (self.excess[other] <= 0) & (self.excess[other] + amount > 0)
         self.excess[other] += amount
         self.excess[vertex] -= amount
 
@@ -172,8 +195,8 @@ cdef class PushRelabel:
                 vertex = self.queue[self.head]
                 self.head = self.head + 1 if self.head + 1 < self.n_vertices else 0
                 self.n_active -= 1
-                if self.n_active > 8 and self.head + 8 < self.n_vertices:
-                    self.prefetch_edges(self.queue[self.head + 8])
+                if min(self.n_active, self.n_vertices - self.head) > 4 * AHEAD:
+                    self.prefetch_vertices(&self.queue[self.head], True)
                 scanned = self.discharge(vertex)
                 self.scanned += scanned
                 if budget.spend(WORK_PER_EDGE * (2 + scanned)):
@@ -242,5 +265,5 @@ def push_relabel(
     budget.raise_pending()
     if not finished:
         return None
-    blocked = np.asarray(solver.label) == 1
+    blocked = np.asarray(solver.label)[:solver.n_vertices] == 1
     return blocked[:solver.n_rows], blocked[solver.n_rows:]

@@ -3,5 +3,5 @@ from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
 
 def hopcroft_karp(
-    indptr: Indices, indices: Indices, columns: Columns, budget: Budget
+    indptr: Indices, indices: Indices, columns: Columns, budget: Budget, with_cut: bool = True
 ) -> tuple[Indices, Bools | None]: ...
