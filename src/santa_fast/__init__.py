@@ -43,10 +43,12 @@ __all__ = [
 # Imported on first use, so that a plain solve does not pay for LP solvers, files or plots.
 _LAZY_FUNCTIONS = {"bound": "relaxations", "read": "io", "write": "io"}
 _LAZY_MODULES = (
+    "capi",
     "experiments",
     "generators",
     "hypergraph",
     "io",
+    "jit",
     "plot",
     "relaxations",
     "submodular",

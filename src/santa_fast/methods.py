@@ -121,7 +121,7 @@ METHODS: Mapping[str, Method] = {
         "algorithms.layered.method:solve_layered_lp", "additive", f"{CCK} 2 to 4", "n^eps log n",
     ),
     "few-players": Method(
-        "algorithms.few_players:solve_few_players", "additive", f"{CCK} 5", "a constant",
+        "algorithms.few_players:solve_few_players", "additive", f"{CCK} 5", "5",
     ),
 }  # fmt: skip
 

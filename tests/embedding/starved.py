@@ -52,7 +52,7 @@ def in_a_fork(task, spare, threaded):
 
 
 def main(name):
-    instance = sf.generators.few(4000)
+    instance = sf.generators.few(9000)
     if name == "no room for a thread":
         threading.stack_size(256 * MEGABYTE)
         spares = [64]

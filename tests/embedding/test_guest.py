@@ -83,7 +83,6 @@ def test_a_submodular_instance_pickles_after_use():
     assert sf.verify(*pickle.loads(pickle.dumps((instance, result)))) == sf.verify(instance, result)
 
 
-@pytest.mark.xfail(reason="an unpickled table is writeable")
 def test_an_unpickled_instance_is_still_immutable():
     twin = pickle.loads(pickle.dumps(sf.generators.few(5)))
     assert not twin.values.data.flags.writeable
@@ -168,9 +167,8 @@ def test_a_failed_allocation_in_one_of_our_threads_reaches_the_caller():
 
 
 @ON_LINUX
-@pytest.mark.xfail(reason="it raises RuntimeError")
-def test_a_thread_that_cannot_start_counts_as_a_failed_allocation():
-    assert set(endings_when_starved("no room for a thread")) <= {"MemoryError", "done"}
+def test_the_work_of_a_thread_that_cannot_start_is_done_by_the_caller():
+    assert endings_when_starved("no room for a thread") == ["done"]
 
 
 def test_every_compiled_module_ships_a_stub():

@@ -6,7 +6,8 @@ item that changes hands grows dearer; one that is passed over while a copy lies 
 cheaper; one below `min_copies` pays its takers. The search ends when the queue is empty.
 
 Invariant: no item has more holders than copies and no bundle is too large. Every player who is
-short of her target or of `min_items`, and every item short of `min_copies`, is in the queue.
+short of her target or of `min_items`, and every item short of `min_copies`, is in the queue; so
+the first allocation must meet `min_copies`.
 A turn is linear in the player's row. Rows must be CSR, and every item must have a copy.
 """
 

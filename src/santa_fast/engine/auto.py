@@ -35,7 +35,7 @@ EVEN = 0.1
 def solve_auto(run: Run) -> None:
     leximin = run.settings.objective == "leximin"
     with run.phase("presolve"):
-        classes = classes_of(run.instance)
+        classes = classes_of(run.instance, run.problem)
     with run.phase("first allocation"):
         if not can_skip_greedy(run):
             greedy_start(run)

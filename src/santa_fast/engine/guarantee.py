@@ -51,12 +51,12 @@ def inherit_guarantee(run: Run, known: Classes | None) -> None:
             return
 
 
-def classes_of(instance: Instance, problem: Problem | None = None) -> Classes | None:
+def classes_of(instance: Instance, problem: Problem) -> Classes | None:
     """The instance's `problem` saves a pass over the pairs, unless they are restricted floats."""
-    if instance.limits or (problem is not None and problem.worth is None):
+    if instance.limits or problem.worth is None:
         return None
     table = instance._table
-    if problem is not None and instance.is_integral:
+    if instance.is_integral:
         bits = problem.worth
     else:
         # A grid keeps equal floats equal, but may also merge different ones.

@@ -117,6 +117,7 @@ class SearchTask(Task):
         setup, breadth = run.budget.part(), BREADTHS[self._restarts % len(BREADTHS)]
         level = self._reached + run.problem.whole(0.8 * (run.bound.level - self._reached))
         walker = Walker(run.problem, prices, holding, level, self.random, setup, breadth, self._lanes)
+        walker.searcher.shed(run.problem.targets_above(level))
         budget.charge(setup.work)
         self._next_restart = self._effort + EFFORT_PER_SETUP * setup.work
         self._aimed, self._stalls = None, 0

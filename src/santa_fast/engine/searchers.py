@@ -46,6 +46,9 @@ class GeneralSearcher:
     def set_temper(self, **temper: Any) -> None:
         self.kernel.set_temper(**temper)
 
+    def shed(self, enough: Ints) -> None:
+        """Nothing: this kernel sees who can spare an item when it picks a loser."""
+
     def aim(self, targets: Ints) -> None:
         self.kernel.aim(targets)
 
@@ -71,6 +74,7 @@ class SingleCopySearcher:
         players["start"], players["length"] = table.start, table.stop - table.start
         players["utility"], players["lost"] = problem.utilities(holding) - problem.offset, -1
         self.prices: NDArray[np.float32] = stock["price"]
+        self._owners = stock["owner"]
         self.gains: Ints = players["utility"]
         self.turns: Indices = players["turns"]
         self._held, self._halt = problem.mask(holding), np.zeros(64, np.uint8)
@@ -136,6 +140,7 @@ class SingleCopySearcher:
         return all(done)
 
     def snapshot(self) -> Snapshot:
-        """The settled allocation, to be read later if nothing better turns up."""
         held, problem = self._held.copy(), self._problem
+        if self.n_waiting:  # who may not have noticed their losses yet
+            held &= self._owners[problem.table.item] == problem.table.owners()
         return lambda: problem.holding(held)

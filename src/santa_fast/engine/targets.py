@@ -65,7 +65,7 @@ def reach_targets(
         problem, first_prices, start, 0, np.random.default_rng(seed), budget, EVERY_PAIR
     )
     settled = _settle(walker, targets, slack, budget)
-    prices[:], held[on_offer] = walker.prices, problem.mask(walker.holding())
+    prices[:], held[on_offer] = walker.prices, problem.mask(walker.snapshot()())
     return settled or None
 
 
@@ -83,11 +83,11 @@ def _settle(walker: Walker, targets: Ints, slack: float, budget: Budget) -> bool
     """Try the tempers in turn, each for longer than the last."""
     problem = walker.excerpt.problem
     patience = max(200 * problem.n_pairs + 5000 * problem.n_players, 1_000_000)
-    walker.kernel.aim(targets)
+    walker.searcher.aim(targets)
     tempers = cycle(TEMPERS)
-    while walker.kernel.n_waiting and not budget.exhausted:
+    while walker.searcher.n_waiting and not budget.exhausted:
         walker.set_heat(slack, next(tempers))
         attempt = budget.part(work=max(patience, budget.work // 4))
-        walker.kernel.settle(attempt)
+        walker.searcher.settle(attempt, 1)
         budget.charge(attempt.work)
-    return walker.kernel.n_waiting == 0
+    return walker.searcher.n_waiting == 0

@@ -71,7 +71,6 @@ class Walker:
         self.searcher: SingleCopySearcher | GeneralSearcher
         if lanes is not None and part.has_single_copies:
             self.searcher = SingleCopySearcher(part, prices, start, _seed(random), lanes)
-            self.searcher.shed(problem.targets_above(level))
         else:
             self.searcher = GeneralSearcher(part, prices, start, _seed(random))
         budget.charge(50_000 + 5 * part.n_pairs)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import threading
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
@@ -17,13 +18,15 @@ from santa_fast.io.source import MOST_IMPLIED_PAIRS, Content, Source
 from santa_fast.model.errors import InvalidOption, SantaError
 
 MOST_ROWS, MOST_COLUMNS, LONGEST_CELL = 1 << 20, 1 << 14, 32767
+# Two threads that swap the warning filters at once could leave ours in place for good.
+_FILTERS_IN_USE = threading.Lock()
 REPORT_SHEETS = ["Allocation", "Summary"]
 
 
 def workbook_sheet(content: Content, source: Source) -> Sheet:
     """One worksheet, by way of CSV text, so that all else is shared with delimited files."""
     try:
-        with warnings.catch_warnings():
+        with _FILTERS_IN_USE, warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it drops
             rows = _read_rows(content, source)
     except (SantaError, MemoryError):

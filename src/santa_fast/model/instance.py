@@ -190,7 +190,14 @@ class Instance:
 
     @classmethod
     def from_igraph(cls, graph: Any, **reading_and_limits: Any) -> Self:
-        """See `model.graphs.read_graph`."""
+        """An igraph graph, or an edges x 2 array of vertices: vertices are players, edges items.
+
+        `weights` is one number, one for each edge, a pair for each edge (its ends in the order of
+        `get_edgelist()`), or the name of one or two edge attributes; by default "weight", or else
+        1. A loop has one taker. A graph with a boolean vertex attribute "type" is instead players
+        (False) x items (True), unless `bipartite=False`. The attribute "name" gives `players` and
+        `items`. Limits are as for `Instance`.
+        """
         from santa_fast.model.graphs import read_graph
 
         named, limits = read_graph(graph, **reading_and_limits)

@@ -45,6 +45,10 @@ class Table:
     item: Indices
     value: NDArray[Any]
 
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        for name, field in fields.items():
+            self.__dict__[name] = read_only(field) if isinstance(field, np.ndarray) else field
+
     @property
     def shared(self) -> bool:
         return len(self.indptr) - 1 < self.n_players
