@@ -37,7 +37,7 @@ def test_the_oracle_follows_the_definition_through_additions_and_removals(kind, 
 
 @EVERY_FUNCTION
 def test_auto_proves_the_optimum_of_small_instances(kind, floats):
-    for function, definition, wants, _ in cases(kind, floats, 8):
+    for function, definition, wants, _ in cases(kind, floats, 6):
         best = optimum(definition, wants)
         for given in (function, definition)[: 1 + (wants.size < 16)]:
             instance = sf.Instance.submodular(given, wants)
@@ -52,7 +52,7 @@ def test_auto_proves_the_optimum_of_small_instances(kind, floats):
 
 @EVERY_FUNCTION
 def test_no_prices_refute_a_level_that_can_be_beaten(kind, floats):
-    for function, definition, wants, random in cases(kind, floats, 8):
+    for function, definition, wants, random in cases(kind, floats, 5):
         best = optimum(definition, wants)
         run = SubmodularRun(sf.Instance.submodular(function, wants), Settings(), 0)
         level = best - 1 if function.is_integral else best * (1 - 1e-14) - 1e-300

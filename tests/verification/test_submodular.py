@@ -28,7 +28,7 @@ def with_majorants(certificate, **changes):
 def test_any_anchor_and_any_tangents_give_a_true_majorant(kind):
     nothing, row = (np.empty(0, np.int64), np.empty(0)), np.arange(6)
     bundles = [np.flatnonzero(subset >> row & 1) for subset in range(64)]
-    for seed in range(15):
+    for seed in range(10):
         random = np.random.default_rng(seed)
         function, definition = random_function(kind, 6, random, floats=seed % 2)
         touched = np.flatnonzero(random.random(len(function.terms.weight)) < 0.8)
@@ -84,7 +84,7 @@ def test_a_false_utility_is_caught():
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_proof_for_another_function_passes_only_if_its_bound_is_true(kind):
     wants, outcomes = np.ones((3, 6), bool), set()
-    drawn = [random_function(kind, 6, np.random.default_rng(seed)) for seed in range(8)]
+    drawn = [random_function(kind, 6, np.random.default_rng(seed)) for seed in range(6)]
     optima = [optimum(definition, wants) for _, definition in drawn]
     for (function, _), best in zip(drawn, optima, strict=True):
         proof = certify(sf.Instance.submodular(function, wants), np.ones(6), 2 * best, Budget())

@@ -69,9 +69,9 @@ def check_majorants(instance: Instance, function: SetFunction, certificate: Any)
 
 
 def _rows(what: str, given: Any, n_rows: int, most_columns: int) -> Table:
-    shape = np.shape(given) if sparse.issparse(given) else ()
+    shape: tuple[int, ...] = getattr(given, "shape", ())
     shaped = len(shape) == 2 and shape[0] == n_rows and shape[1] <= most_columns
-    if not shaped or given.dtype.kind not in "biuf":
+    if not shaped or given.dtype.kind not in "biuf" or not sparse.issparse(given):
         raise VerificationError(
             f"the certificate's {what} must be a sparse array of {n_rows} x {most_columns} numbers"
         )
