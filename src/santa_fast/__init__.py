@@ -49,6 +49,7 @@ _LAZY_MODULES = (
     "hypergraph",
     "io",
     "jit",
+    "layered",
     "plot",
     "relaxations",
     "submodular",

@@ -7,13 +7,12 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from santa_fast import arguments, methods
-from santa_fast._core.arrays import Indices
 from santa_fast.model.errors import Interrupted, InvalidOption
 from santa_fast.model.instance import Instance, as_instance
 from santa_fast.model.result import Progress, Result
 from santa_fast.progress import ProgressPrinter
 from santa_fast.reduced.run import Run, Settings
-from santa_fast.reduced.warm_start import warm_start
+from santa_fast.reduced.warm_start import recall, warm_start
 
 if TYPE_CHECKING:
     from santa_fast.submodular.run import SubmodularRun
@@ -71,7 +70,7 @@ def solve(
     run = _open_run(instance, settings, started)
     try:
         if start is not None:
-            _start_from(run, *arguments.start_pairs(instance, start))
+            _start_from(run, start)
         chosen.load(instance)(run, **(options or {}))
         if polish and method != "auto":
             methods.METHODS["auto"].load(instance)(run)
@@ -92,8 +91,10 @@ def _open_run(instance: Instance, settings: Settings, started: float) -> Run | S
     return SubmodularRun(instance, settings, started)
 
 
-def _start_from(run: Run | SubmodularRun, players: Indices, items: Indices) -> None:
+def _start_from(run: Run | SubmodularRun, start: Any) -> None:
+    players, items = arguments.start_pairs(run.instance, start)
     if isinstance(run, Run):
         run.adopt(warm_start(run.reduction, players, items))
+        run.earlier = recall(run.reduction, start) if isinstance(start, Result) else None
     else:
         run.start_from(players, items)

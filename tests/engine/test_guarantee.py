@@ -9,7 +9,7 @@ from support.tree_cases import lopsided_values
 
 import santa_fast as sf
 from santa_fast.engine.guarantee import classes_of, inherit_guarantee
-from santa_fast.engine.opening import greedy_start
+from santa_fast.engine.opening import hand_out_leftovers
 from santa_fast.reduced.run import Run, Settings
 
 
@@ -31,7 +31,7 @@ def new_run(values, settings=None, **limits):
 )
 def test_a_ratio_already_met_is_claimed_without_a_search(row, ratio):
     run = new_run([row * 3] * 3)
-    greedy_start(run)
+    hand_out_leftovers(run)
     run.refute(run.best.level, "a search")
     inherit_guarantee(run, classes_of(run.instance, run.problem))
     assert (run.guarantee, run.stats.counters) == (ratio, {})
@@ -42,7 +42,7 @@ def test_a_ratio_already_met_is_claimed_without_a_search(row, ratio):
 )
 def test_no_ratio_is_known_outside_the_classes(values, limits):
     run = new_run(values, **limits)
-    greedy_start(run)
+    hand_out_leftovers(run)
     inherit_guarantee(run, classes_of(run.instance, run.problem))
     assert run.guarantee is None
 
@@ -54,7 +54,7 @@ def test_a_poor_run_falls_back_and_never_loses_ground(two_values):
         values = lopsided_values(seed, two_values)
         run = new_run(values)
         if seed % 2:
-            greedy_start(run)
+            hand_out_leftovers(run)
         value, bound = run.best.value, run.bound.value
         inherit_guarantee(run, classes_of(run.instance, run.problem))
         result = run.result()

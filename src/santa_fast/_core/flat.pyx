@@ -17,11 +17,13 @@ cdef class Flat:
     """
 
     def __init__(self, start, stop, item, value, min_items, max_items, min_copies, copies):
+        cdef i32 p
         self.start, self.stop, self.item, self.value = start, stop, item, value
         self.min_items, self.max_items = min_items, max_items
         self.min_copies, self.copies = min_copies, copies
         self.n_players, self.n_items, self.n_pairs = len(start), len(copies), len(item)
-        self.longest_row = (stop - start).max(initial=0)
+        for p in range(self.n_players):
+            self.longest_row = max(self.longest_row, self.stop[p] - self.start[p])
 
 
 @cython.final

@@ -1,15 +1,14 @@
-from santa_fast._core.arrays import Floats, Indices
-from santa_fast._core.budget import Budget
+from santa_fast._core.arrays import Indices, Ints
 from santa_fast._core.flat import Flat
 
 MOST_PLAYERS: int
 MOST_ITEMS: int
 
-class SmallSearch:
+class SmallSolver:
     best: int
     bound: int
-    nodes: int
+    passes: int
     def __init__(self, flat: Flat, bound: int) -> None: ...
-    def run(self, most_nodes: int, gap: float, budget: Budget) -> None: ...
+    def run(self, most_work: int, gap: float) -> None: ...
     def solution(self) -> tuple[Indices, Indices]: ...
-    def prices(self) -> Floats: ...
+    def proof(self) -> tuple[Ints, Ints, Ints]: ...

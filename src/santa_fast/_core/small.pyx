@@ -1,100 +1,107 @@
-"""The optimum of a handful of players and items, by depth-first search on the items.
+"""A handful of players and items in one call: prices for the bound, and repairs for the value.
 
-Player weights near the assignment LP's price each item at its highest weighted value. A node is
-cut when the items still to come cost less than the weighted shortfall, or when some player could
-not reach the target with all of them. Targets fall from the LP's bound in growing steps, so that
-the first trees are the smallest; within a tree, each allocation found raises the target.
+Polyak steps move the prices against exact cheapest bundles, at a target between the value and what
+the prices would afford. A pass either refutes its target, in integers, or leaves bundles that
+nearly fit together, which moves and swaps for the worst-off turn into an allocation.
 
-Only the cut by prices is in floats, with a margin far above their rounding. Items have one copy,
-there are no other limits, and values are positive. Rows may be shared.
+Items have one copy, there are no other limits, and values are positive. Rows may be shared.
 """
 
 import numpy as np
 
 cimport cython
+from libc.math cimport ldexp
 
-from santa_fast._core.budget cimport Budget
 from santa_fast._core.flat cimport Flat
-from santa_fast._core.types cimport i32, i64
+from santa_fast._core.knapsack cimport Knapsack
+from santa_fast._core.types cimport PRICE_BOUND, i32, i64
 
 cpdef enum:
     MOST_PLAYERS = 12
     MOST_ITEMS = 48
 
 cdef enum:
-    SWEEPS = 30
-    NODES_A_TARGET = 8  # a tree that finds nothing may use this share of the nodes: an eighth
+    NOBODY = -1
+    SWEEPS = 12
+    EFFORT = 512
+    MOST_RAISES = 6
 
-cdef double MARGIN = 1e-11
-cdef double FIRST_STEP = 0.003
+# A step aims to make the bundles dearer than the items by this share, which shrinks with time.
+cdef double MARGIN = 0.004
+cdef double MEMORY = 0.4
+cdef double NEAR = 0.004
+
+cdef struct Pass:
+    i64[MOST_ITEMS] prices
+    i64[MOST_PLAYERS] floors
+    i64[MOST_PLAYERS][3] multipliers
 
 
 @cython.final
-cdef class SmallSearch:
+cdef class SmallSolver:
     """After `run`, `best` is the value of `solution`, and no allocation is above `bound`."""
 
     cdef Flat flat
+    cdef Knapsack knapsack
     cdef i32 n_players, n_items
-    # By item, dearest first, and player. `rest` sums the values from that item on.
-    cdef i64[MOST_ITEMS + 1][MOST_PLAYERS] value, rest
-    cdef double[MOST_ITEMS + 1] price, supply
-    cdef i32[MOST_ITEMS] item, owner, best_owner
+    cdef i64[MOST_ITEMS][MOST_PLAYERS] value
     cdef double[MOST_PLAYERS] weight
+    cdef double[MOST_ITEMS] price, best_price, direction
+    cdef i32[MOST_ITEMS] buyers  # a bit for each player whose cheapest bundle holds the item
+    cdef i32[MOST_ITEMS] demand, owner, best_owner
     cdef i64[MOST_PLAYERS] utility
-    cdef i64 target, nodes_left
-    cdef double margin
-    cdef readonly i64 best, bound, nodes
+    cdef Pass latest, refuting
+    cdef double total, slope, estimate
+    cdef i64 work
+    cdef readonly i64 best, bound, passes
 
     def __init__(self, Flat flat, i64 bound):
+        """Everyone must be able to reach `bound` alone."""
         cdef i32 p, k
         self.flat, self.n_players, self.n_items = flat, flat.n_players, flat.n_items
-        self.best, self.bound = -1, bound
+        self.knapsack, self.best, self.bound = Knapsack(flat.longest_row, EFFORT), -1, bound
         for p in range(flat.n_players):
             for k in range(flat.start[p], flat.stop[p]):
                 self.value[flat.item[k]][p] = min(flat.value[k], bound + 1)
 
-    def run(self, i64 most_nodes, double gap, Budget budget):
-        """Stops early once the value is within the share `gap` of the bound."""
-        cdef i64 allowed, asked
-        cdef double step = FIRST_STEP
+    def run(self, i64 most_work, double gap):
+        """Until the bound is within the share `gap` above the value, or the work is spent."""
+        cdef i64 enough, target, slack
         with nogil:
             self.balance()
-            self.sort_items()
-            self.complete(0)
-            while self.best < self.bound * (1 - gap) or (gap == 0 and self.best < self.bound):
-                asked = max(self.bound - <i64>(step * self.bound), self.best + 1)
-                allowed = most_nodes - self.nodes
-                if asked > self.best + 1:
-                    allowed = min(allowed, most_nodes // NODES_A_TARGET)
-                self.target, self.nodes_left = asked, allowed
-                self.explore(0)
-                self.nodes += allowed - self.nodes_left
-                if self.nodes_left > 0:
-                    self.bound = self.target - 1
-                step = min(2 * step, 1)
-                if budget.spend(20 * (allowed - self.nodes_left)) or self.nodes >= most_nodes:
+            self.best_price = self.price
+            self.repair()
+            while True:
+                enough = self.best + 1 + <i64>(gap * self.best)
+                if enough > self.bound or self.work > most_work:
                     break
-        budget.raise_pending()
+                target = enough
+                if self.estimate - enough > NEAR * enough:
+                    target = min(enough + <i64>(0.5 * (self.estimate - enough)), self.bound)
+                slack = self.price_bundles(target)
+                self.repair()
+                self.step(max(slack, 0) + MARGIN * self.total * 8 / (8 + self.passes))
+            if enough <= self.bound:
+                self.certify_estimate()
 
     def solution(self):
         """The players and pairs of the best allocation, by player and item."""
-        cdef i32[:, ::1] held = np.empty((2, self.n_items + 1), np.int32)
-        cdef i32[MOST_ITEMS] owner
+        held = np.empty((2, self.n_items + 1), np.int32)
+        cdef i32[:, ::1] listed = held
         cdef i32 p, k, count = 0
-        for k in range(self.n_items):
-            owner[self.item[k]] = self.best_owner[k]
         for p in range(self.n_players):
             for k in range(self.flat.start[p], self.flat.stop[p]):
-                held[0, count], held[1, count] = p, k
-                count += owner[self.flat.item[k]] == p
-        return held.base[0, :count], held.base[1, :count]
+                listed[0, count], listed[1, count] = p, k
+                count += self.best_owner[self.flat.item[k]] == p
+        return held[0, :count], held[1, :count]
 
-    def prices(self):
-        cdef double[::1] prices = np.empty(self.n_items)
-        cdef i32 k
-        for k in range(self.n_items):
-            prices[self.item[k]] = self.price[k]
-        return prices.base
+    def proof(self):
+        """The prices, floors and multipliers that refute `bound` + 1, if the run has lowered it."""
+        return (
+            np.array(<i64[:self.n_items]>&self.refuting.prices[0]),
+            np.array(<i64[:self.n_players]>&self.refuting.floors[0]),
+            np.array(<i64[:self.n_players, :3]>&self.refuting.multipliers[0][0]),
+        )
 
     cdef double set_prices(self) noexcept nogil:
         """Price the items by the weights, which are scaled to sum to 1. Returns the total."""
@@ -123,7 +130,8 @@ cdef class SmallSearch:
                 total += self.value[j][p]
             self.weight[p] = 1 / total
         for sweep in range(SWEEPS):
-            level, squarings = self.set_prices(), 2 + sweep // 6
+            self.set_prices()
+            squarings = 2 + sweep // 4
             for p in range(self.n_players):
                 won[p] = contested[p] = 0
             for j in range(self.n_items):
@@ -144,75 +152,123 @@ cdef class SmallSearch:
                 change = (level - won[p]) / (contested[p] + 0.15 * max(level, won[p]) + 1e-300)
                 change = 0.7 * max(min(change, 2.0), -2.0) / (1 << squarings)
                 self.weight[p] *= 1 + change if change > 0 else 1 / (1 - change)
-        total = self.set_prices()
-        self.margin = MARGIN * (total + self.bound)
-        self.bound = min(self.bound, <i64>(total + self.margin))
+        self.estimate = min(self.set_prices(), <double>self.bound)
 
-    cdef void sort_items(self) noexcept nogil:
-        cdef i32 j, k, p
+    cdef i64 price_bundles(self, i64 target) noexcept nogil:
+        """What the items cost, less the floors of the bundles. If negative, it is a proof."""
+        cdef i32 p, i, j, start, n
+        cdef i64 slack = 0
+        cdef double largest = 1e-280
         for j in range(self.n_items):
-            self.item[j], k = j, j
-            while k and self.price[k - 1] < self.price[k]:
-                self.price[k - 1], self.price[k] = self.price[k], self.price[k - 1]
-                self.item[k - 1], self.item[k] = self.item[k], self.item[k - 1]
+            largest = max(largest, self.price[j])
+        for j in range(self.n_items):
+            self.price[j] = self.price[j] / largest * (PRICE_BOUND - 1)
+            self.latest.prices[j], self.demand[j], self.buyers[j] = <i64>self.price[j], 0, 0
+            slack += self.latest.prices[j]
+        self.total, self.slope, self.passes = slack + 1, 1e-30, self.passes + 1
+        for p in range(self.n_players):
+            start, n = self.flat.start[p], self.flat.stop[p] - self.flat.start[p]
+            for i in range(n):
+                self.knapsack.value[i] = self.flat.value[start + i]
+                self.knapsack.cost[i] = self.latest.prices[self.flat.item[start + i]]
+            self.knapsack.solve(n, target, 0, n, EFFORT)
+            for i in range(n):
+                self.demand[self.flat.item[start + i]] += self.knapsack.chosen[i]
+                self.buyers[self.flat.item[start + i]] |= self.knapsack.chosen[i] << p
+            self.latest.floors[p] = self.knapsack.floor
+            self.latest.multipliers[p][0] = self.knapsack.rate
+            self.latest.multipliers[p][1] = self.knapsack.shift
+            self.slope += ldexp(self.knapsack.rate, -<int>self.knapsack.shift)
+            self.work += self.knapsack.work
+            slack -= self.knapsack.floor
+        if slack < 0:
+            self.bound, self.refuting = target - 1, self.latest
+        if slack < 0 or target + slack / self.slope < self.estimate:
+            self.estimate, self.best_price = target + slack / self.slope, self.price
+        return slack
+
+    cdef void step(self, double gain) noexcept nogil:
+        cdef i32 j
+        cdef double norm = 1e-200, unit = 0.1 * self.total / self.n_items
+        for j in range(self.n_items):
+            self.direction[j] = self.demand[j] - (self.price[j] > 0) + MEMORY * self.direction[j]
+            norm += (self.price[j] + unit) * self.direction[j] * self.direction[j]
+        gain = min(gain / norm, 0.3)
+        for j in range(self.n_items):
+            self.price[j] += gain * (self.price[j] + unit) * self.direction[j]
+            self.price[j] = max(self.price[j], 0)
+
+    cdef void certify_estimate(self) noexcept nogil:
+        """Raise the target until the best prices so far refute it."""
+        cdef i32 attempt
+        cdef i64 slack
+        cdef double target = max(self.estimate, <double>self.best) + 1
+        self.price = self.best_price
+        for attempt in range(MOST_RAISES):
+            if not self.best < target < self.bound:
+                return
+            slack = self.price_bundles(<i64>target)
+            if slack < 0:
+                return
+            target += 1 + 1.2 * slack / self.slope + ldexp(target, 2 * attempt - 13)
+
+    cdef void repair(self) noexcept nogil:
+        """Hand out the items with one buyer, then the contested, then the idle; and improve."""
+        cdef i32 stage, j, p, taker
+        for p in range(self.n_players):
+            self.utility[p] = 0
+        for stage in range(3):
+            for j in range(self.n_items):
+                if stage != (0 if self.demand[j] == 1 else 1 if self.demand[j] else 2):
+                    continue
+                taker = NOBODY
                 for p in range(self.n_players):
-                    self.value[k - 1][p], self.value[k][p] = self.value[k][p], self.value[k - 1][p]
-                k -= 1
-        for k in range(self.n_items - 1, -1, -1):
-            self.supply[k] = self.supply[k + 1] + self.price[k]
-            for p in range(self.n_players):
-                self.rest[k][p] = self.rest[k + 1][p] + self.value[k][p]
+                    if self.value[j][p] and (stage == 2 or (self.buyers[j] >> p) & 1):
+                        if taker == NOBODY or self.utility[p] < self.utility[taker]:
+                            taker = p
+                self.owner[j] = taker
+                if taker != NOBODY:
+                    self.utility[taker] += self.value[j][taker]
+        for j in range(self.n_items):
+            if not self.help_poorest():
+                break
+        if self.utility[self.poorest()] > self.best:
+            self.best, self.best_owner = self.utility[self.poorest()], self.owner
 
-    cdef void complete(self, i32 depth) noexcept nogil:
-        """Hand the remaining items to the worst-off, and keep the allocation if it is the best."""
-        cdef i64[MOST_PLAYERS] utility = self.utility
-        cdef i32 k, p, poorest
-        cdef i64 least
-        for k in range(depth, self.n_items):
-            poorest = -1
-            for p in range(self.n_players):
-                if self.value[k][p] and (poorest < 0 or utility[p] < utility[poorest]):
-                    poorest = p
-            self.owner[k] = poorest
-            if poorest >= 0:
-                utility[poorest] += self.value[k][poorest]
-        least = utility[0]
+    cdef inline i32 poorest(self) noexcept nogil:
+        cdef i32 p, poorest = 0
         for p in range(self.n_players):
-            least = min(least, utility[p])
-        if least > self.best:
-            self.best, self.best_owner = least, self.owner
-        self.target = max(self.target, least + 1)
+            poorest = p if self.utility[p] < self.utility[poorest] else poorest
+        return poorest
 
-    cdef void explore(self, i32 depth) noexcept nogil:
-        """Every way to give out the items from `depth` on, unless `nodes_left` runs out."""
-        cdef double[MOST_PLAYERS] gain
-        cdef double shortfall = 0, needed
-        cdef i32 p, taker, desperate = -1, n_desperate = 0
-        cdef i64 need
-        self.nodes_left -= 1
-        for p in range(self.n_players):
-            need = max(self.target - self.utility[p], 0)
-            if need > self.rest[depth][p]:
-                return
-            shortfall += self.weight[p] * need
-            gain[p] = self.weight[p] * min(need, self.value[depth][p])
-            gain[p] = gain[p] if self.value[depth][p] else -1
-            if depth < self.n_items and need > self.rest[depth + 1][p]:
-                desperate, n_desperate = p, n_desperate + 1
-        if shortfall == 0:
-            self.complete(depth)
-            self.explore(depth)  # for the raised target
-            return
-        if n_desperate > 1 or self.price[depth] == 0:
-            return
-        needed = max(shortfall - self.supply[depth + 1] - self.margin, 0)
-        while self.nodes_left > 0:
-            taker = max(desperate, 0)
-            for p in range(0 if n_desperate else self.n_players):
-                taker = p if gain[p] > gain[taker] else taker
-            if gain[taker] < needed:
-                return
-            gain[taker], self.owner[depth] = -1, taker
-            self.utility[taker] += self.value[depth][taker]
-            self.explore(depth + 1)
-            self.utility[taker] -= self.value[depth][taker]
+    cdef bint help_poorest(self) noexcept nogil:
+        """The move or swap that most raises the lower of her and her partner. False if none."""
+        cdef i32[MOST_ITEMS + 1] own
+        cdef i32 p = self.poorest(), q, j, k, n_own = 0, taken = NOBODY, given = NOBODY
+        cdef i64 hers, theirs, lower, best = self.utility[p]
+        for j in range(self.n_items):
+            own[n_own] = j
+            n_own += self.owner[j] == p
+        self.work += 20 + self.n_items * (2 + n_own)
+        for j in range(self.n_items):
+            q = self.owner[j]
+            if q == p or not self.value[j][p]:
+                continue
+            hers, theirs = self.utility[p] + self.value[j][p], self.utility[q] - self.value[j][q]
+            if min(hers, theirs) > best:
+                best, taken, given = min(hers, theirs), j, NOBODY
+            for k in range(n_own):
+                lower = min(hers - self.value[own[k]][p], theirs + self.value[own[k]][q])
+                if lower > best and self.value[own[k]][q]:
+                    best, taken, given = lower, j, own[k]
+        if taken == NOBODY:
+            return False
+        if given != NOBODY:
+            self.move(given, self.owner[taken])
+        self.move(taken, p)
+        return True
+
+    cdef inline void move(self, i32 j, i32 taker) noexcept nogil:
+        self.utility[self.owner[j]] -= self.value[j][self.owner[j]]
+        self.utility[taker] += self.value[j][taker]
+        self.owner[j] = taker

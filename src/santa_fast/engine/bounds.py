@@ -11,8 +11,13 @@ from santa_fast.engine.rounds import Task
 from santa_fast.engine.search import SearchTask
 from santa_fast.model.lazy import lazy
 from santa_fast.reduced.ascent import PriceAscent
-from santa_fast.reduced.flow_bounds import Count, ParametricFlow, count_items, refute_by_count, restricted_worth
-from santa_fast.reduced.lanes import lanes_for
+from santa_fast.reduced.flow_bounds import (
+    Count,
+    ParametricFlow,
+    count_items,
+    refute_by_count,
+    restricted_worth,
+)
 from santa_fast.reduced.problem import Level
 from santa_fast.reduced.proof import Proof, certify
 from santa_fast.reduced.run import Run
@@ -121,7 +126,7 @@ class AscentTask(Task):
     def __init__(self, run: Run, prices: Floats, search: SearchTask) -> None:
         super().__init__(run)
         self.prices, self.search = prices, search
-        self.lanes = lanes_for(run.problem.n_pairs, run.settings.threads)
+        self.lanes = run.lanes
         self.passes_counted = 0
         self.promise = 1.0
         self.turn = 1.0

@@ -12,11 +12,13 @@ import numpy as np
 
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
-from santa_fast.engine.auto import default_work, raise_the_worst_off, solve_auto
+from santa_fast.engine.auto import raise_the_worst_off, solve_auto
+from santa_fast.engine.effort import default_work
 from santa_fast.engine.finish import MOST_PAIRS_WHEN_ASKED, FinishTask, listed_pairs
-from santa_fast.engine.opening import first_prices, greedy_start
+from santa_fast.engine.opening import hand_out_leftovers, open_market
 from santa_fast.engine.rounds import WORK_PER_SECOND, Task, run_rounds
 from santa_fast.engine.search import SearchTask
+from santa_fast.engine.small import is_small, solve_small
 from santa_fast.reduced.ascent import PriceAscent
 from santa_fast.reduced.problem import Level
 from santa_fast.reduced.proof import Proof
@@ -32,7 +34,9 @@ FIRST_PATIENCE = 50_000_000
 def solve_exact(run: Run) -> None:
     run.settings = replace(run.settings, gap=run.settings.gap or 0.0)
     with run.phase("first allocation"):
-        greedy_start(run)
+        hand_out_leftovers(run)
+        if is_small(run):
+            solve_small(run)
     run.report()
     _close_the_gap(run)
     while run.refine_grid():
@@ -49,7 +53,7 @@ def _close_the_gap(run: Run) -> None:
     raise_the_worst_off(run, run.budget.part(work=SHARE_FOR_THE_START * default_work(run)))
     if done() or run.budget.exhausted or listed_pairs(run.problem) > MOST_PAIRS_WHEN_ASKED:
         return
-    prices = first_prices(run, run.budget)
+    prices = open_market(run, run.budget).prices
     searches = [SearchTask(run, prices, rank) for rank in range(max(run.settings.threads - 1, 1))]
     pricing = PricingTask(run, prices)
     run_rounds(run, [pricing, *searches], run.budget, lambda: done() or pricing.weight() == 0)

@@ -29,9 +29,13 @@ def complete(problem: Problem, holding: Holding) -> Holding:
     return meet_lower_limits(problem, with_leftovers(problem, holding))
 
 
-def greedy_start(run: Run) -> None:
-    holding = with_leftovers(run.problem, run.best.holding)
-    run.adopt(holding)
+def hand_out_leftovers(run: Run) -> None:
+    """From an empty allocation, this is the greedy one."""
+    if run.best.holding is not run.without_leftovers:
+        holding = with_leftovers(run.problem, run.best.holding)
+        if holding is not run.best.holding:
+            run.adopt(holding)
+        run.without_leftovers = holding
 
 
 def can_skip_greedy(run: Run) -> bool:
@@ -76,11 +80,7 @@ class Market(NamedTuple):
     level: float
 
 
-def first_prices(run: Run, budget: Budget) -> Floats:
-    return open_market(run, budget, counting=False).prices
-
-
-def open_market(run: Run, budget: Budget, counting: bool = True) -> Market:
+def open_market(run: Run, budget: Budget, counting: bool = False) -> Market:
     """The prices' bound and rounded solution go to the run; or, by `counting`, a lower bound."""
     problem = run.problem
     if problem.table.shared:

@@ -11,7 +11,6 @@ from santa_fast._core.budget import Budget
 from santa_fast.engine.rounds import Task
 from santa_fast.engine.searchers import Snapshot
 from santa_fast.engine.walker import Temper, Walker
-from santa_fast.reduced.lanes import lanes_for
 from santa_fast.reduced.problem import Holding, Level
 from santa_fast.reduced.run import Run
 
@@ -66,10 +65,13 @@ class SearchTask(Task):
         self._effort = self._effort_on_target = self._stalls = self._restarts = self._steps = 0
         self._fewest_waiting = self._next_restart = 0
         self.has_stalled = False
+        self._resumed: Level | None = None
+        if run.earlier is not None and run.earlier.reduction is run.reduction:
+            self._resumed = run.problem.below(run.earlier.level)
         # Lanes race each other, and a run without limits must be repeatable.
         settings = run.settings
         may_race = rank == 0 and (settings.time_limit is not None or bool(settings.gap))
-        self._lanes = lanes_for(run.problem.n_pairs, settings.threads) if may_race else 1
+        self._lanes = run.lanes if may_race else 1
 
     @property
     def useful_threads(self) -> int:
@@ -115,8 +117,11 @@ class SearchTask(Task):
             prices = self.walker.prices if self._restarts % 3 else prices
         holding = run.best.holding if self._found is None else self._found[0]
         setup, breadth = run.budget.part(), BREADTHS[self._restarts % len(BREADTHS)]
-        level = self._reached + run.problem.whole(0.8 * (run.bound.level - self._reached))
-        walker = Walker(run.problem, prices, holding, level, self.random, setup, breadth, self._lanes)
+        reached = self._reached if self._resumed is None else max(self._reached, self._resumed)
+        level = reached + run.problem.whole(0.8 * (run.bound.level - reached))
+        walker = Walker(
+            run.problem, prices, holding, level, self.random, setup, breadth, self._lanes
+        )
         walker.searcher.shed(run.problem.targets_above(level))
         budget.charge(setup.work)
         self._next_restart = self._effort + EFFORT_PER_SETUP * setup.work
@@ -127,6 +132,12 @@ class SearchTask(Task):
         problem = self.run.problem
         least = problem.above(self._reached)
         self._aimed = least + problem.whole(self._stride * (bound - least))
+        if self._resumed is not None:
+            self._aimed, self._resumed = max(min(self._resumed, problem.below(bound)), least), None
+        if self.run.settings.gap and bound > 0:
+            enough = problem.below(bound - problem.whole(0.9999 * self.run.settings.gap * bound))
+            is_near = enough - least < 1.5 * (self._aimed - least)
+            self._aimed = max(enough, least) if is_near else self._aimed
         afforded = max(self.afforded, bound)
         slack = (afforded - self._aimed) / max(abs(afforded), abs(self._aimed))
         walker.set_heat(slack, TEMPERS[self._temper % len(TEMPERS)])

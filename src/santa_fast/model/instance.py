@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import Bools, Floats, Indices
 from santa_fast.model.errors import ContradictoryLimits, InvalidInstance, InvalidOption
+from santa_fast.model.lazy import lazy
 from santa_fast.model.limits import (
     NO_LIMIT,
     check_order,
@@ -32,6 +33,8 @@ from santa_fast.model.values import (
     read_row,
     read_table,
 )
+
+NO_LIMITS = (1, 0, 0, None, None, None)
 
 
 class Instance:
@@ -101,9 +104,15 @@ class Instance:
             "entitlements": read_entitlements(entitlements, player_names),
             "_forced": forced_pairs,
         }
+        if _are_defaults(copies, min_copies, min_items, max_items, forced, entitlements):
+            limits["limits"] = ()
         for names, low, high in (
-            (item_names, "min_copies", "copies"),
-            (player_names, "min_items", "max_items"),
+            ()
+            if "limits" in limits
+            else (
+                (item_names, "min_copies", "copies"),
+                (player_names, "min_items", "max_items"),
+            )
         ):
             check_order(names, (low, limits[low]), (high, limits[high]))
         self.__setstate__(
@@ -256,7 +265,7 @@ class Instance:
                 f"{self.function!r}"
             )
 
-    @property
+    @lazy
     def limits(self) -> tuple[str, ...]:
         """The limits in force, by argument name. Forbidden pairs are simply not on offer."""
         in_force = {
@@ -310,6 +319,11 @@ def _items_of(wants: Any, items: GivenNames) -> Names | None:
             "a callable sees items by position, so with wants as a mapping, items must list them"
         )
     return None
+
+
+def _are_defaults(*given: Any) -> bool:
+    """Spares a small instance the checks on limits that it was not given."""
+    return all(type(each) in (int, type(None)) for each in given) and given == NO_LIMITS
 
 
 def _protected(array: NDArray[Any], copy: bool) -> NDArray[Any]:

@@ -17,7 +17,7 @@ Array = TypeVar("Array", bound=np.ndarray[Any, Any])
 
 def read_only(array: Array) -> Array:
     view = array.view()
-    view.flags.writeable = False
+    view.setflags(False)
     return view
 
 

@@ -83,7 +83,7 @@ def _from_dense(values: Any, what: str, players: tuple[Hashable, ...] | None = N
     n_players, n_items = array.shape
     check_size("pairs", max(array.size, n_players + n_items))
     indptr = np.arange(n_players + 1, dtype=np.int32) * np.int32(n_items)
-    item = np.tile(np.arange(n_items, dtype=np.int32), n_players)
+    item = np.arange(n_items, dtype=np.int32)[None].repeat(n_players, axis=0).ravel()
     table = Table(n_players, n_items, indptr, item, array.ravel())
     if np.ma.is_masked(values):
         return table.select(~np.ma.getmaskarray(values).ravel())
@@ -175,7 +175,7 @@ def checked_numbers(numbers: NDArray[Any], place: Callable[[int], str]) -> NDArr
         numbers = _from_objects(numbers, place)
     if numbers.dtype.kind == "f":
         with np.errstate(over="ignore"):
-            numbers = np.require(numbers, np.float64, ["C", "A"])
+            numbers = _laid_out(numbers, np.float64)
         finite = np.isfinite(numbers)
         if not finite.all():
             position = int(finite.argmin())
@@ -184,7 +184,12 @@ def checked_numbers(numbers: NDArray[Any], place: Callable[[int], str]) -> NDArr
         return numbers
     if numbers.dtype == np.uint64 and numbers.max(initial=0) >= SUM_BOUND:
         raise _too_large(place(int(numbers.argmax())), numbers.max())
-    return np.require(numbers, np.int64, ["C", "A"])
+    return _laid_out(numbers, np.int64)
+
+
+def _laid_out(numbers: NDArray[Any], kind: type[np.number[Any]]) -> NDArray[Any]:
+    numbers = np.ascontiguousarray(numbers, kind)
+    return numbers if numbers.flags.aligned else numbers.copy()
 
 
 def _from_objects(objects: NDArray[Any], place: Callable[[int], str]) -> NDArray[Any]:

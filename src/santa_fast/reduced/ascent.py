@@ -85,6 +85,13 @@ class PriceAscent:
                 return
         self.epoch, self._epoch = self.epoch + 1, None
 
+    def certify_near(self, level: Level, budget: Budget) -> None:
+        """Look for a proof at the present prices, which are known to be good near this level."""
+        self._budget, self.estimate = budget, float(level)
+        for _ in self._certify():
+            if self.is_done or budget.exhausted:
+                return
+
     def _run_epoch(self) -> Iterator[None]:
         """Yields whenever a stage is over or the budget has run out."""
         steps = LARGEST_STEPS_WITH_SIZES if self.problem.has_size_limits else LARGEST_STEPS

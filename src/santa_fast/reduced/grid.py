@@ -26,8 +26,10 @@ class Grid(NamedTuple):
     def scale(self) -> float:
         return 2.0**self.exponent if self.exponent < 1024 else 2**self.exponent
 
-    def rounded_up(self, level: Fraction) -> float:
+    def rounded_up(self, level: Fraction | int) -> float:
         """A level in the caller's units."""
+        if isinstance(level, int) and abs(level) < 1 << 53 and abs(self.exponent) < 900:
+            return math.ldexp(level, -self.exponent)
         value = level / Fraction(2) ** self.exponent
         nearest = float(value)
         return nearest if nearest >= value else math.nextafter(nearest, math.inf)

@@ -1,10 +1,11 @@
-"""Run a kernel on several threads, each on a lane of its own. No thread outlives the call."""
+"""Run a kernel on several threads, each on a lane of its own. No work outlives the call."""
 
 from __future__ import annotations
 
+from _thread import allocate_lock, start_new_thread
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import pairwise
-from threading import Thread
 from typing import TypeVar
 
 from santa_fast._core.budget import Budget
@@ -31,41 +32,43 @@ def side_by_side(
     threads: int | None = None,
 ) -> list[Answer]:
     """The job's answer for each lane. Each thread may spend the whole budget, and the busiest
-    is charged. An error in one, Ctrl-C included, cancels the budget and reaches the caller."""
+    is charged. An error in one, Ctrl-C included, cancels the budget and reaches the caller.
+    The calling thread does the share of any that fails to start."""
     count = min(threads or len(lanes), len(lanes))
     if count <= 1:
         return [job(lane, budget) for lane in lanes]
     parts = [budget.part() for _ in range(count)]
     answers: dict[int, Answer] = {}
-    errors: list[BaseException] = []
+    errors: list[BaseException | None] = [None] * count
+    locks, is_taken = [allocate_lock() for _ in parts], [False] * count
 
-    def work(thread: int) -> None:
-        try:
-            for position in range(thread, len(lanes), count):
-                answers[position] = job(lanes[position], parts[thread])
-        except BaseException as error:
-            errors.append(error)
-            budget.cancel()
-
-    started, ours = [], [0]
-    try:
-        for thread in range(1, count):
-            worker = Thread(target=work, args=(thread,))
+    def work(share: int) -> None:
+        """Do one thread's share, or wait for whoever has taken it."""
+        with locks[share]:
+            if is_taken[share]:
+                return
+            is_taken[share] = True
             try:
-                worker.start()
-                started.append(worker)
-            except RuntimeError:  # the system has no thread to spare
-                ours.append(thread)
-        for thread in ours:
-            work(thread)
-        for worker in started:
-            worker.join()
+                for position in range(share, len(lanes), count):
+                    answers[position] = job(lanes[position], parts[share])
+            except BaseException as error:
+                errors[share] = error
+                budget.cancel()
+
+    try:
+        for share in range(1, count):
+            # `Thread.start` would wait for the thread, and for ever if it died for lack of memory.
+            with suppress(RuntimeError):
+                start_new_thread(work, (share,))
+        for share in range(count):
+            work(share)
     except BaseException:
         budget.cancel()
-        for worker in started:
-            worker.join()
+        for share in range(count):
+            with locks[share]:
+                is_taken[share] = True
         raise
-    if errors:
-        raise errors[0]
+    for failure in filter(None, errors):
+        raise failure
     budget.charge(max(part.work for part in parts))
     return [answers[position] for position in range(len(lanes))]

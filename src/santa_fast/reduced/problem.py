@@ -109,8 +109,12 @@ class Problem:
         return np.ones(self.n_players) if self.entitlements is None else self.entitlements
 
     @lazy
+    def largest_share(self) -> float:
+        return 1.0 if self.entitlements is None else float(self.entitlements.max())
+
+    @lazy
     def has_lower_limits(self) -> bool:
-        return bool(self.min_items.any() or self.min_copies.any())
+        return bool(np.count_nonzero(self.min_items) or np.count_nonzero(self.min_copies))
 
     @lazy
     def has_size_limits(self) -> bool:

@@ -124,11 +124,12 @@ def certificate(reduction: Reduction, proof: Proof) -> Certificate:
     prices, floors = proof.prices.copy(), proof.floors.copy()
     forced_items = reduction.table.item[reduction.forced.pairs]
     # An item with no copy to spare is priced out of every bundle. It costs both sides the same.
-    taken_up = problem.copies == 0
-    if taken_up.any():
+    if np.count_nonzero(problem.copies) < problem.n_items:
         too_dear = int(floors.max()) - int(prices[prices < 0].sum()) + 1
-        prices[taken_up] = min(max(too_dear, 1), (1 << 58) // (problem.n_items + len(forced_items)))
-    np.add.at(floors, reduction.forced.players, prices[forced_items])
+        highest = (1 << 58) // (problem.n_items + len(forced_items))
+        prices[problem.copies == 0] = min(max(too_dear, 1), highest)
+    if len(forced_items):
+        np.add.at(floors, reduction.forced.players, prices[forced_items])
     targets = proof.targets + problem.offset
     return Certificate(
         target=int(targets.max()) if instance.entitlements is None else targets,

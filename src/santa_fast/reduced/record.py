@@ -15,6 +15,7 @@ from scipy.sparse import csr_array
 from santa_fast._core.budget import Budget
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.instance import Instance
+from santa_fast.model.lazy import lazy
 from santa_fast.model.result import TOLERANCE, Progress, Result, Stats, Status, relative_gap
 
 CERTIFICATE = "certificate"
@@ -50,10 +51,13 @@ class Record:
     def __init__(self, instance: Instance, settings: Settings, started: float) -> None:
         self.instance, self.settings, self.started = instance, settings, started
         self.stats = Stats()
-        self.random = np.random.default_rng(settings.seed)
         self.guarantee: float | None = None
         self.levels_proved = 0
         self.interrupted = False
+
+    @lazy
+    def random(self) -> np.random.Generator:
+        return np.random.default_rng(self.settings.seed)
 
     @property
     def value(self) -> float:

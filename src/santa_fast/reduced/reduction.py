@@ -56,8 +56,15 @@ class Reduction:
 
     def allocation(self, holding: Holding) -> csr_array[Any]:
         players, pairs = self.in_table(holding)
-        entries = (np.ones(len(pairs), bool), (players, self.table.item[pairs]))
-        return csr_array(entries, shape=(self.table.n_players, self.table.n_items))
+        n_players, n_items = self.table.n_players, self.table.n_items
+        if self.table.shared:
+            pairs = pairs[np.lexsort((pairs, players))]
+        elif (pairs[1:] < pairs[:-1]).any():
+            pairs = np.sort(pairs)
+        indptr = np.zeros(n_players + 1, np.int32)
+        np.bincount(players, minlength=n_players).cumsum(out=indptr[1:])
+        entries = np.ones(len(pairs), bool), self.table.item[pairs], indptr
+        return csr_array(entries, shape=(n_players, n_items))
 
     def holding(self, players: Indices, items: Indices) -> Holding:
         """Those of the given pairs that the problem has."""
@@ -69,7 +76,7 @@ class Reduction:
         missed, entitlements = targets + self.problem.offset - 1, self.instance.entitlements
         if entitlements is None:
             most = int(missed.max())
-            return most if self.instance.is_integral else self.grid.rounded_up(Fraction(most))
+            return most if self.instance.is_integral else self.grid.rounded_up(most)
         levels = missed / entitlements
         near = levels >= levels.max() - 1e-15 * abs(levels.max())
         rivals = set(zip(missed[near].tolist(), entitlements[near].tolist(), strict=True))
@@ -98,7 +105,7 @@ def reduce(instance: Instance, *, leximin: bool = False, ceiling: float | None =
     kept = _useful_pairs(table, min_items, min_copies, copies)
     if is_forced is not None:
         kept |= is_forced
-    whole, grid = table if kept.all() else table.select(kept), Grid()
+    whole, grid = table if np.count_nonzero(kept) == len(kept) else table.select(kept), Grid()
     if not instance.is_integral:
         if leximin or whole.value.min(initial=0) < 0:
             ceiling = None
@@ -123,6 +130,8 @@ def reduce(instance: Instance, *, leximin: bool = False, ceiling: float | None =
 def _merged_if_identical(table: Table) -> Table:
     width = int(table.indptr[1])
     if table.shared or table.n_players == 1 or len(table.item) != width * table.n_players:
+        return table
+    if width and table.value[0] != table.value[-width]:
         return table
     for array in (table.value, table.item):
         rows = array.reshape(table.n_players, width)
@@ -150,18 +159,21 @@ def _less_forced(
 def _useful_pairs(table: Table, min_items: Indices, min_copies: Indices, copies: Indices) -> Bools:
     """Pairs with a copy to give that are worth something, or that a lower limit may need."""
     useful: Bools = table.value > 0
-    if min_items.any():
+    if np.count_nonzero(min_items):
         useful |= True if table.shared else (min_items > 0).repeat(np.diff(table.indptr))
-    if min_copies.any():
+    if np.count_nonzero(min_copies):
         useful |= (min_copies > 0)[table.item]
-    if not copies.all():
+    if np.count_nonzero(copies) < len(copies):
         useful &= (copies > 0)[table.item]
     return useful
 
 
 def _utility_ceiling(instance: Instance, table: Table, bound: float | None) -> float:
     """A utility that no player needs to exceed in a max-min optimum."""
-    shares = np.ones(1) if instance.entitlements is None else instance.entitlements
+    if instance.entitlements is None:
+        totals = table.totals(table.value)
+        return float(totals.min() if bound is None else min(bound, totals.max()))
+    shares = instance.entitlements
     with np.errstate(over="ignore", under="ignore"):
         totals = table.totals(table.value)
         if bound is None:

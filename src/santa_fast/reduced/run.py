@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from santa_fast._core.arrays import Ints
+from santa_fast._core.arrays import Floats, Ints
 from santa_fast._core.budget import Budget
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.instance import Instance
 from santa_fast.reduced.feasibility import make_feasible
+from santa_fast.reduced.lanes import lanes_for
 from santa_fast.reduced.leftovers import with_leftovers
 from santa_fast.reduced.problem import Holding, Level, Problem
 from santa_fast.reduced.proof import Proof, certificate, first_proof
@@ -38,6 +39,15 @@ class Certified(NamedTuple):
     value: float
 
 
+class Earlier(NamedTuple):
+    """The result that a run starts from: its prices, and its value and bound as levels."""
+
+    reduction: Reduction
+    prices: Floats
+    level: Level
+    bound: Level
+
+
 class Run(Record):
     """A method improves the run through `offer`, `prove` and `refute`.
 
@@ -47,6 +57,8 @@ class Run(Record):
 
     best: Incumbent
     certified: Certified
+    earlier: Earlier | None = None
+    without_leftovers: Holding | None = None  # the last allocation known to leave nothing idle
 
     def __init__(self, instance: Instance, settings: Settings, started: float) -> None:
         super().__init__(instance, settings, started)
@@ -65,6 +77,11 @@ class Run(Record):
     @property
     def problem(self) -> Problem:
         return self.reduction.problem
+
+    @property
+    def lanes(self) -> int:
+        """How many threads a pass over the pairs is worth."""
+        return lanes_for(self.problem.n_pairs, self.settings.threads)
 
     @property
     def value(self) -> float:
@@ -118,7 +135,7 @@ class Run(Record):
         """Whether the bound has fallen so far that rounding floats may hide the optimum."""
         if self.reduction.grid.exact or self._grid_is_final or self.bound.level <= 0:
             return False
-        return bool(self.bound.level * self.problem.shares.max() < 2**42)
+        return self.bound.level * self.problem.largest_share < 2**42
 
     def refine_grid(self) -> bool:
         """Move to a finer grid, if there is one. False if none was needed."""

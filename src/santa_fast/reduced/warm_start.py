@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from santa_fast._core.arrays import Bools, Indices
+from santa_fast._core.arrays import SUM_BOUND, Bools, Indices
+from santa_fast.model.result import Result
 from santa_fast.reduced.feasibility import meet_lower_limits
 from santa_fast.reduced.problem import Holding
 from santa_fast.reduced.reduction import Reduction
+from santa_fast.reduced.run import Earlier
 
 
 def warm_start(reduction: Reduction, players: Indices, items: Indices) -> Holding:
@@ -25,6 +27,20 @@ def warm_start(reduction: Reduction, players: Indices, items: Indices) -> Holdin
         kept = _best_few(owners, problem.table.value[holding.pairs], problem.copies)
         holding = Holding(holding.players[kept], holding.pairs[kept])
     return meet_lower_limits(problem, holding)
+
+
+def recall(reduction: Reduction, result: Result) -> Earlier | None:
+    """What else an earlier result has to offer, if it had the same items."""
+    prices, scale = result.certificate.prices, reduction.grid.scale
+    same_items = isinstance(result.items, range) or result.items == reduction.instance.items
+    figures = result.value, result.certificate.upper_bound
+    if not (same_items and len(prices) == reduction.problem.n_items):
+        return None
+    if reduction.grid.exponent > 1000 or not all(abs(x) * scale < SUM_BOUND for x in figures):
+        return None
+    allowed = np.where(reduction.problem.min_copies > 0, prices, np.maximum(prices, 0))
+    levels = (reduction.problem.whole(figure * scale) for figure in figures)
+    return Earlier(reduction, allowed.astype(np.float64), *levels)
 
 
 def _best_few(owners: Indices, values: np.ndarray, limits: Indices) -> Bools:

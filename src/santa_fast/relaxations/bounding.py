@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from santa_fast import arguments
 from santa_fast._core.arrays import Floats
 from santa_fast.engine.bounds import FlowTask
-from santa_fast.engine.opening import count_bound, first_prices, greedy_start
+from santa_fast.engine.opening import count_bound, hand_out_leftovers, open_market
 from santa_fast.engine.rounds import Task, run_rounds
 from santa_fast.engine.search import SearchTask
 from santa_fast.model.certificate import Certificate
@@ -101,12 +101,12 @@ def bound(
     run = Run(instance, settings, started)
     search: AssignmentSearch | ConfigurationSearch | None = None
     try:
-        greedy_start(run)
+        hand_out_leftovers(run)
         while search is None or run.refine_grid():
             if relaxation == "assignment":
                 # The first prices cap the values, and take no account of negative ones.
                 if capped and run.problem.table.value.min(initial=0) >= 0:
-                    first_prices(run, run.budget)
+                    open_market(run, run.budget)
                 search = AssignmentSearch(run, bool(capped))
                 search.narrow()
             else:
@@ -142,7 +142,7 @@ def _open(run: Run) -> tuple[Floats, Callable[[int], None]]:
     """First prices, and a search for allocations that has had a short turn."""
     with run.phase("first allocation"):
         count_bound(run, run.budget)
-        prices = first_prices(run, run.budget)
+        prices = open_market(run, run.budget).prices
     problem = run.problem
     tasks: list[Task] = [SearchTask(run, prices, 0)]
     if not (problem.table.shared or problem.has_size_limits):

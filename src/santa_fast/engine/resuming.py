@@ -1,0 +1,29 @@
+"""Go on from the prices of an earlier result, on an instance that may have changed a little."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from santa_fast._core.budget import Budget
+from santa_fast.engine.opening import Market
+from santa_fast.reduced.ascent import PriceAscent
+from santa_fast.reduced.run import Run
+
+LEAST_SHARE_PRICED = 0.5
+LARGEST_DRIFT = 0.03
+
+
+def resume_market(run: Run, budget: Budget) -> Market | None:
+    """None unless the earlier prices speak of most items, and still prove nearly their bound."""
+    earlier, problem = run.earlier, run.problem
+    if earlier is None or earlier.reduction is not run.reduction:
+        return None
+    if np.count_nonzero(earlier.prices) < LEAST_SHARE_PRICED * problem.n_items:
+        return None
+    near = earlier.bound + problem.whole(LARGEST_DRIFT * abs(earlier.bound))
+    if near < run.certified.level:
+        ascent = PriceAscent(problem, earlier.prices, run.best.level, near + 1, run.lanes)
+        ascent.certify_near(earlier.bound, budget)
+        if not run.prove(ascent.proof):
+            return None
+    return Market(earlier.prices, run.certified.level)
