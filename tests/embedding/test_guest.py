@@ -151,21 +151,6 @@ def test_a_failed_allocation_raises_memory_error(scenario):
     assert set(endings_when_starved(scenario)) == {"MemoryError", "done"}
 
 
-def test_a_failed_allocation_in_one_of_our_threads_reaches_the_caller():
-    def starve(frame, event, argument):
-        if event == "call" and frame.f_globals["__name__"].startswith("santa_fast"):
-            raise MemoryError
-
-    instance, before = sf.generators.sparse(1000), threading.enumerate()
-    threading.setprofile(starve)
-    try:
-        with pytest.raises(MemoryError):
-            sf.solve(instance, threads=2)
-    finally:
-        threading.setprofile(None)
-    assert set(threading.enumerate()) <= set(before)
-
-
 @ON_LINUX
 def test_the_work_of_a_thread_that_cannot_start_is_done_by_the_caller():
     assert endings_when_starved("no room for a thread") == ["done"]

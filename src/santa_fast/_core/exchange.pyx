@@ -56,11 +56,11 @@ cdef inline void pad(i32* row_end, i32 filler) noexcept nogil:
 cdef inline i32 lowest_ranks(const i32* rank, i32 padded, i32 room, i32* found) noexcept nogil:
     """The places of up to `room` of the lowest ranks, other than NONE. Returns how many."""
     cdef i32[MAX_CORE + 1] keys
-    cdef i32 first = 0, i, k, place, key, size, n_found = 0
+    cdef i32 first = 0, i, _k, place, key, size, n_found = 0
     cdef u32 step, least
     while first < padded:
         key, size = -NONE, min(padded - first, CHUNK) & -WIDTH
-        for k in range(room):
+        for _k in range(room):
             least = 0xFFFFFFFFU
             for i in range(size):
                 step = <u32>((rank[i] & -CHUNK) | i) - <u32>key
@@ -159,7 +159,8 @@ cdef inline i32 closing_offer(Exchange self, i32 padded, Best best) noexcept nog
     """The first offer of the best subset's closing cost that meets its need, or NONE."""
     cdef i32 i, here, offer = NONE
     for i in range(padded):
-        here = i | (NONE & -<i32>((self.cost[i] != best.closing_cost) | (self.value[i] < best.need)))
+        here = (self.cost[i] != best.closing_cost) | (self.value[i] < best.need)
+        here = i | (NONE & -here)
         offer = here if here < offer else offer
     return offer
 

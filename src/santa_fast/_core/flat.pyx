@@ -37,7 +37,7 @@ cdef class Columns:
     def __init__(self, const i32[::1] indptr, const i32[::1] indices, i32 n_columns, only=None):
         cdef i32 n_rows = len(indptr) - 1, n_pairs = indptr[n_rows], r, i, k, place
         cdef bint filtered = only is not None
-        cdef const i32[::1] chosen = _pairs_in(indices, only.view(np.uint8)) if filtered else indices
+        cdef const i32[::1] chosen = _pairs_in(indices, only.view("u1")) if filtered else indices
         cdef const i32[::1] column = np.take(indices, chosen) if filtered else indices[:n_pairs]
         cdef i32 n_entries = len(column)
         starts = np.zeros(n_columns + <Py_ssize_t>2, np.int32)

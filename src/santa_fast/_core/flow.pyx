@@ -116,7 +116,7 @@ cdef class PushRelabel:
     cdef inline void prefetch_vertices(self, const i32* coming, bint to_push) noexcept nogil:
         """Ask for a later vertex's range, a sooner one's edges, and the neighbours of the next."""
         cdef const i32* start = &self.columns.start[0] - self.n_rows
-        cdef i32 k, vertex = coming[4 * AHEAD]
+        cdef i32 k, first, vertex = coming[4 * AHEAD]
         prefetch(&self.indptr[vertex] if vertex < self.n_rows else start + vertex)
         prefetch(&self.label[vertex])
         if to_push:
@@ -133,10 +133,12 @@ cdef class PushRelabel:
                 prefetch(&self.columns.pair[0] + start[vertex])
         vertex = coming[AHEAD]
         if vertex < self.n_rows:
-            for k in range(self.indptr[vertex], min(self.indptr[vertex + 1], self.indptr[vertex] + 16)):
+            first = self.indptr[vertex]
+            for k in range(first, first + min(self.indptr[vertex + 1] - first, 16)):
                 prefetch(&self.label[self.n_rows + self.indices[k]])
         else:
-            for k in range(start[vertex], min(start[vertex + 1], start[vertex] + 16)):
+            first = start[vertex]
+            for k in range(first, first + min(start[vertex + 1] - first, 16)):
                 prefetch(&self.label[self.columns.row[k]])
                 if to_push:
                     prefetch(&self.flow[self.columns.pair[k]])

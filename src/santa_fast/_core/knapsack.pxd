@@ -66,3 +66,5 @@ cdef class Knapsack:
     cdef void set_reduced_costs(self, double rate) noexcept nogil
     cdef i32 take_next_flip(self, i32* n_pool, Reach* reach) noexcept nogil
     cdef i32 merge(self, i32 n_kept, i32 n_flipped) noexcept nogil
+    cdef i32 list_flips(self, State base, i32 first, i32 last) noexcept nogil
+    cdef void meet_halfway(self, State base, i32 n_pool) noexcept nogil

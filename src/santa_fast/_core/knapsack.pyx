@@ -7,7 +7,8 @@ unit of value, and `size_price` for each offer. An offer's reduced cost is
 
 and the base bundle holds the offers where that is negative. Any bundle is the base with some
 offers flipped, and costs at least `relaxed_floor` plus the magnitudes of their reduced costs.
-A dynamic programme tries flips from the smallest magnitude up and keeps the undominated states.
+A dynamic programme tries flips from the smallest magnitude up and keeps the undominated states. If
+few flips can pay, each half of them is listed on its own, and the two lists are matched instead.
 
 Floats only choose the multipliers; the floor follows from them in integers. If the effort runs
 out, `floor` is still a true lower bound: every bundle not yet seen needs one of the flips left.
@@ -17,6 +18,7 @@ import numpy as np
 
 cimport cython
 from libc.stdlib cimport free, llabs, malloc
+from libc.string cimport memcpy
 
 from santa_fast._core.credit cimport credit, shift_up, whole_rate
 from santa_fast._core.types cimport SUM_BOUND, i32, i64
@@ -24,6 +26,7 @@ from santa_fast._core.types cimport SUM_BOUND, i32, i64
 cdef enum:
     MAX_STATES = 16384
     MAX_RATE_STEPS = 40
+    HALF = 8  # the most flips in one half
 
 
 cdef inline bint comes_first(const State* one, const State* other) noexcept nogil:
@@ -331,12 +334,53 @@ cdef class Knapsack:
         self.states, self.merged = self.merged, self.states
         return n_out
 
+    cdef i32 list_flips(self, State base, i32 first, i32 last) noexcept nogil:
+        """Into `states`, the undominated results of any of these flips, each with a mask of them."""
+        cdef i32 i, k, n_states = 1
+        cdef i64 sign, value, cost
+        self.states[0] = base
+        for i in range(first, last):
+            sign = -1 if self.reduced_cost[self.pool[i]] < 0 else 1
+            value, cost = sign * self.value[self.pool[i]], sign * self.cost[self.pool[i]]
+            for k in range(n_states):
+                base = self.states[k]
+                self.flipped[k] = State(
+                    base.value + value, base.cost + cost, 0, 0, base.last_flip | (1 << i)
+                )
+            self.work += 10 + 6 * n_states
+            n_states = self.merge(n_states, n_states)
+        return n_states
+
+    cdef void meet_halfway(self, State base, i32 n_pool) noexcept nogil:
+        """The exact answer without size limits, when only the flips in `pool` can pay."""
+        cdef State[1 << HALF] left
+        cdef const State* right
+        cdef i32 i, k, best_flips = -1, n_left = self.list_flips(base, 0, n_pool // 2)
+        memcpy(left, self.states, n_left * sizeof(State))
+        k = self.list_flips(State(0, 0, 0, 0, 0), n_pool // 2, n_pool) - 1
+        right = self.states
+        # Both lists fall in value and in cost, so the cheapest partner only moves one way.
+        for i in range(n_left):
+            while k >= 0 and left[i].value + right[k].value < self.target:
+                k -= 1
+            if k < 0:
+                break
+            if left[i].cost + right[k].cost < self.best_cost:
+                self.best_cost = left[i].cost + right[k].cost
+                best_flips = left[i].last_flip | right[k].last_flip
+        self.floor = self.best_cost
+        if best_flips >= 0:
+            for i in range(self.n_offers):
+                self.chosen[i] = self.reduced_cost[i] < 0
+            for i in range(n_pool):
+                self.chosen[self.pool[i]] ^= (best_flips >> i) & 1
+
     cdef void close_gap(self, i64 effort) noexcept nogil:
         """The second half of `solve`: the dynamic programme, over at most `effort` states."""
         cdef State state = State(0, 0, 0, 0, -1)
         cdef Reach reach
         cdef Totals change
-        cdef i32 i, k, offer, upcoming, n_pool = self.n_live, n_states = 1, n_kept, n_flipped
+        cdef i32 i, k, offer, upcoming, n_pool = 0, n_states = 1, n_kept, n_flipped
         cdef i32 n_flips = 0, best_flip = -2, counted = self.sized
         cdef i32 fewest = self.fewest, most = self.most
         cdef i64 penalty, next_penalty, sign, target = self.target, best = self.best_cost
@@ -344,11 +388,15 @@ cdef class Knapsack:
             return
         effort = min(effort, self.max_effort)
         for k in range(self.n_live):
-            i = self.pool[k] = self.live[k]
+            i = self.pool[n_pool] = self.live[k]
+            n_pool += llabs(self.reduced_cost[i]) < best - self.relaxed_floor
             sign = self.reduced_cost[i] >> 63
             state.value += self.value[i] & sign
             state.cost += self.cost[i] & sign
             state.size += counted & <i32>sign
+        if not self.sized and n_pool <= 2 * HALF and 1 << (n_pool + 1) // 2 <= effort:
+            self.meet_halfway(State(state.value, state.cost, 0, 0, 0), n_pool)
+            return
         if state.value >= target and fewest <= state.size <= most and state.cost < best:
             self.best_cost = best = state.cost
             best_flip = -1

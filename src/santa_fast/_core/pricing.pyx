@@ -112,7 +112,7 @@ def floors_at_rates(
     cdef i64[::1] floors = np.zeros(flat.n_players, np.int64)
     cdef i64[:, ::1] multipliers = np.zeros((flat.n_players, 3), np.int64)
     cdef i32 p, k
-    cdef i64 target, rate, shift = 0, floor
+    cdef i64 target, rate, shift = 0, floor, reduced
     cdef bint stopped = False
     with nogil:
         for p in range(flat.n_players):
@@ -122,8 +122,8 @@ def floors_at_rates(
             for k in range(flat.start[p], flat.stop[p]):
                 if k < flat.n_pairs - 48:
                     prefetch(&prices[flat.item[k + 48]])
-                floor += min(prices[flat.item[k]] - credit(min(flat.value[k], target), rate, shift), 0)
-                floor = max(floor, 0)
+                reduced = prices[flat.item[k]] - credit(min(flat.value[k], target), rate, shift)
+                floor = max(floor + min(reduced, 0), 0)
             floors[p], multipliers[p, 0], multipliers[p, 1] = floor, rate * (floor > 0), shift
             stopped = budget.spend(20 + 3 * <i64>(flat.stop[p] - flat.start[p]))
             if stopped:

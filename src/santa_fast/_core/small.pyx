@@ -214,7 +214,7 @@ cdef class SmallSolver:
 
     cdef void repair(self) noexcept nogil:
         """Hand out the items with one buyer, then the contested, then the idle; and improve."""
-        cdef i32 stage, j, p, taker
+        cdef i32 stage, j, p, taker, _move
         for p in range(self.n_players):
             self.utility[p] = 0
         for stage in range(3):
@@ -229,7 +229,7 @@ cdef class SmallSolver:
                 self.owner[j] = taker
                 if taker != NOBODY:
                     self.utility[taker] += self.value[j][taker]
-        for j in range(self.n_items):
+        for _move in range(self.n_items):
             if not self.help_poorest():
                 break
         if self.utility[self.poorest()] > self.best:

@@ -234,14 +234,14 @@ cdef vectorised take_turn(
     Balancer self, Desk* desk, i32 p, double target, double cap, i32 squarings
 ) noexcept nogil:
     cdef const i32* item = &self.flat.item[0] + self.flat.start[p]
-    cdef i32 i, padded = read_row(self, desk, p, cap)
+    cdef i32 i, _k, padded = read_row(self, desk, p, cap)
     cdef float factor = 1, factor_power
     cdef Auction* auction
     if self.squarings >= 0:
         factor = reweigh(self, desk, p, padded, target)
     sharpen(desk.power, padded, squarings - max(self.squarings, 0))
     factor_power = factor
-    for i in range(squarings):
+    for _k in range(squarings):
         factor_power *= factor_power
     for i in range(self.flat.stop[p] - self.flat.start[p]):
         auction = &desk.auctions[item[i]]

@@ -6,6 +6,7 @@ from santa_fast._core.arrays import Floats
 from santa_fast._core.branch_bound import BranchAndBound, Verdict
 from santa_fast._core.budget import Budget
 from santa_fast.engine.rounds import Task
+from santa_fast.engine.search import FEW_PLAYERS
 from santa_fast.model.lazy import lazy
 from santa_fast.reduced.decision import SOURCE, branch_and_bound
 from santa_fast.reduced.leftovers import with_leftovers
@@ -58,7 +59,8 @@ class FinishTask(Task):
         pass_seconds = SECONDS_PER_PAIR * listed_pairs(self.run.problem)
         if self.run.is_optimal or self.run.budget.seconds_left < pass_seconds:
             return 0
-        return min(max(30 / listed_pairs(self.run.problem) ** 0.5, 0.02), 4)
+        weight = min(max(30 / listed_pairs(self.run.problem) ** 0.5, 0.02), 4)
+        return weight if self.run.problem.n_players <= FEW_PLAYERS else 0.02 + weight * self.freshness**3
 
     def work(self, budget: Budget) -> None:
         problem, low, high = self.rows.problem, self.run.best.level, self.run.bound.level

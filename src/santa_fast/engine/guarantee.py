@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from santa_fast._core.arrays import Ints
 from santa_fast._core.one_value import one_value_each
 from santa_fast.algorithms.target_search import claim_guarantee, meets_ratio
 from santa_fast.methods import METHODS
@@ -57,7 +58,7 @@ def classes_of(instance: Instance, problem: Problem) -> Classes | None:
         return None
     table = instance._table
     if instance.is_integral:
-        bits = problem.worth
+        bits: Ints | None = problem.worth
     else:
         # A grid keeps equal floats equal, but may also merge different ones.
         bits = one_value_each(table.item, table.value.view(np.int64), table.n_items)

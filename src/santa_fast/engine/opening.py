@@ -90,7 +90,7 @@ def open_market(run: Run, budget: Budget, counting: bool = False) -> Market:
             run.prove(certify(problem, _if_scarce(problem, prices), level, budget, effort=0))
         return Market(prices, bound)
     estimate = AssignmentEstimate(problem, run.bound.level, run.settings.threads)
-    _sweep(estimate, budget)
+    _sweep(estimate, run.bound.level, budget)
 
     rounded = estimate.rounded(budget)
     if rounded is not None:
@@ -107,7 +107,7 @@ def open_market(run: Run, budget: Budget, counting: bool = False) -> Market:
     return Market(estimate.prices, estimate.bound)
 
 
-def _sweep(estimate: AssignmentEstimate, budget: Budget) -> None:
+def _sweep(estimate: AssignmentEstimate, known: Level, budget: Budget) -> None:
     """Warm up, and then run the longest schedule that takes a small share of the budget."""
     problem, work, seconds = estimate.problem, budget.work_left, budget.seconds_left
     if not estimate.improve(WARM_UP, budget):
@@ -116,7 +116,9 @@ def _sweep(estimate: AssignmentEstimate, budget: Budget) -> None:
     if math.isfinite(seconds):
         used = max(used, 1 - budget.seconds_left / seconds)
     sweeps = min(SHARE_FOR_SWEEPS * len(WARM_UP) / used, problem.n_pairs / PAIRS_PER_SWEEP)
-    sweeps = min(sweeps, max(MOST_PAIRS_SWEPT / (problem.n_pairs + 1), 6))
+    # Unrelated values need more sweeps, but only where the market is what sets the bound.
+    if problem.worth is not None or estimate.best_bound > known:
+        sweeps = min(sweeps, max(MOST_PAIRS_SWEPT / (problem.n_pairs + 1), 6))
     if problem.has_size_limits:
         sweeps = 0  # the sweeps ignore sizes, so accuracy would be wasted
     estimate.improve(next((s for s in SCHEDULES if len(s) <= sweeps), SCHEDULES[-1]), budget)

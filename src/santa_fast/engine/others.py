@@ -32,8 +32,8 @@ class Others:
 
     def are_due(self) -> bool:
         """Whether the rest of a time limit should go to them."""
-        has_time = self._seconds > self._setup_seconds
-        return has_time and self.run.budget.seconds_left < self._seconds and not self._are_even()
+        is_time = 1.3 * self._setup_seconds < self.run.budget.seconds_left < self._seconds
+        return is_time and not self._are_even()
 
     def raise_them(self, work_so_far: int) -> None:
         run = self.run

@@ -1,7 +1,7 @@
 """Share the threads among tasks, in rounds.
 
-In a round each chosen task gets a slice of the budget, on one thread or on several. Tasks see each other's results only
-between rounds, in a fixed order, so a run that is limited by work alone is repeatable.
+In a round each chosen task gets a slice of the budget, on one thread or on several. Tasks see each
+other's results only between rounds, in a fixed order, so a run limited by work alone is repeatable.
 """
 
 from __future__ import annotations

@@ -19,7 +19,7 @@ TEMPERS = (
     Temper(),
     Temper(push=1.3, churn=0.7, extra_width=1),
     Temper(push=0.3, churn=0.7, knapsack_share=0.3, youth=1),
-    Temper(push=0.5, lean=0.3, extra_width=1),
+    Temper(push=0.8, churn=0.5, lean=0.15, extra_width=1),
     Temper(churn=4, extra_width=1, youth=1),
     Temper(push=0.05, churn=0.3, knapsack_share=1, youth=1),
     Temper(push=2.5, extra_width=2, lean=-0.5),
@@ -27,6 +27,7 @@ TEMPERS = (
 )
 FIRST_STRIDE = 0.6
 SMALLEST_STRIDE = 0.005
+BRIEFEST = 0.03
 STALLS_PER_RESTART = 4
 EFFORT_PER_SETUP = 8
 FEW_PLAYERS = 300
@@ -64,6 +65,7 @@ class SearchTask(Task):
         self._stride, self._temper = FIRST_STRIDE, rank
         self._effort = self._effort_on_target = self._stalls = self._restarts = self._steps = 0
         self._fewest_waiting = self._next_restart = 0
+        self._queues = [0] * len(TEMPERS)  # how many were waiting when each temper last stalled
         self.has_stalled = False
         self._resumed: Level | None = None
         if run.earlier is not None and run.earlier.reduction is run.reduction:
@@ -123,6 +125,7 @@ class SearchTask(Task):
             run.problem, prices, holding, level, self.random, setup, breadth, self._lanes
         )
         walker.searcher.shed(run.problem.targets_above(level))
+        walker.earlier_steps = 0 if self.walker is None else self.walker.steps
         budget.charge(setup.work)
         self._next_restart = self._effort + EFFORT_PER_SETUP * setup.work
         self._aimed, self._stalls = None, 0
@@ -146,7 +149,11 @@ class SearchTask(Task):
 
     def _patience(self, walker: Walker) -> int:
         sweep = 8 * walker.excerpt.problem.n_pairs + 200 * walker.excerpt.problem.n_players
-        return max(2 * sweep, 200_000, self._effort // 10)
+        patience = max(2 * sweep, 200_000, self._effort // 10)
+        # A temper that leaves a long queue is still tried, as a shake-up, but only briefly.
+        queue = self._queues[self._temper % len(TEMPERS)]
+        shortest = min(filter(None, self._queues), default=0)
+        return int(patience * max(min(1.5 * (shortest + 4) / (queue + 4), 1) ** 2, BRIEFEST))
 
     def _succeed(self, walker: Walker, easy: bool) -> None:
         utilities = walker.utilities
@@ -163,6 +170,7 @@ class SearchTask(Task):
             # The queue is still draining, so this target deserves more time.
             self._effort_on_target, self._fewest_waiting = 0, walker.searcher.n_waiting
             return
+        self._queues[self._temper % len(TEMPERS)] = walker.searcher.n_waiting
         self._stride /= 3
         self._stalls += 1
         self.has_stalled = True
@@ -178,7 +186,8 @@ class SearchTask(Task):
         self.run.count("search_steps", self._steps)
         if self._stalls and self.walker is not None and self.rank == 0:
             turns = self.walker.searcher.turns
-            if len(turns) <= FEW_PLAYERS or turns.max() > CONCENTRATION * (turns.mean() + 10):
+            scatter = max(np.log10(len(turns)) - 2, 1)  # among more players, chance alone does more
+            if len(turns) <= FEW_PLAYERS or turns.max() > CONCENTRATION * (turns.mean() + 10) * scatter:
                 self.trouble = Trouble(turns.copy(), self.walker.prices)
         found, self._found, self._steps = self._found, None, 0
         return found is not None and self.run.offer(*found)

@@ -73,6 +73,7 @@ class Walker:
             self.searcher = SingleCopySearcher(part, prices, start, _seed(random), lanes)
         else:
             self.searcher = GeneralSearcher(part, prices, start, _seed(random))
+        self.earlier_steps = 0  # by the walkers that this one follows
         budget.charge(50_000 + 5 * part.n_pairs)
 
     def set_heat(self, slack: float, temper: Temper = USUAL_TEMPER) -> None:
@@ -89,7 +90,7 @@ class Walker:
             others = {"flat_rise": 1.0, "swell": 0.1 * temper.churn * rise, "feud": 1}
         else:
             heat = slack * min(self.bundle_size, 4 * LARGEST_EFFECTIVE_BUNDLE)
-            turns_each = self.searcher.steps / self.excerpt.problem.n_players
+            turns_each = self.steps / self.excerpt.problem.n_players
             youth = max(YOUTH_IN_TURNS / (YOUTH_IN_TURNS + turns_each), temper.youth)
             penalty = min(max(5 * heat, 0.06), 1.2)
             # Where small items abound, the loss of one is easily made up and should cost little.
@@ -107,6 +108,10 @@ class Walker:
             knapsack_share=temper.knapsack_share,
             **others,
         )
+
+    @property
+    def steps(self) -> int:
+        return self.earlier_steps + self.searcher.steps
 
     @property
     def utilities(self) -> Ints:

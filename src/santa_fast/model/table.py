@@ -17,7 +17,7 @@ Array = TypeVar("Array", bound=np.ndarray[Any, Any])
 
 def read_only(array: Array) -> Array:
     view = array.view()
-    view.setflags(False)
+    view.setflags(write=False)
     return view
 
 
