@@ -8,21 +8,22 @@ from santa_fast._core.signals cimport heed_signals
 from santa_fast._core.types cimport i32, i64
 
 
-def short_totals(Flat flat, const i64[::1] targets):
+def short_totals(Flat flat, const i64[::1] targets, i32 first, i32 last):
     """The worth of each player's 0, 1, 2... best items, for as long as it is below her target.
 
-    Returns how many such totals each player has, which is the number of items she needs, and all
-    the totals by player. Only positive values count. Rows must be CSR.
+    Returns how many such totals each of these players has, which is the number of items she needs,
+    and all the totals by player. Only positive values count. Rows must be CSR.
     Beyond 2**53 values are ordered only approximately.
     """
-    cdef i32[::1] needs = np.zeros(flat.n_players, np.int32)
+    cdef i32[::1] needs = np.zeros(last - first, np.int32)
     cdef i32[::1] heap = np.empty(flat.longest_row + 1, np.int32)
     cdef double[::1] key = np.empty(flat.longest_row + 1)
-    cdef i64[::1] totals = np.empty(flat.n_pairs + <i64>flat.n_players, np.int64)
+    cdef i64 n_pairs = flat.stop[last - 1] - flat.start[first] if first < last else 0
+    cdef i64[::1] totals = np.empty(n_pairs + last - first, np.int64)
     cdef i32 p, i, start, size, count
     cdef i64 total, n_totals = 0, next_check = 0
     with nogil:
-        for p in range(flat.n_players):
+        for p in range(first, last):
             heed_signals(flat.start[p], &next_check)
             start, size, total, count = flat.start[p], 0, 0, 0
             for i in range(flat.stop[p] - start):
@@ -40,5 +41,5 @@ def short_totals(Flat flat, const i64[::1] targets):
                 heap[0] = heap[size]
                 sift_down(&heap[0], &key[0], 0, size)
             n_totals += count
-            needs[p] = count
+            needs[p - first] = count
     return np.asarray(needs), np.asarray(totals[:n_totals])

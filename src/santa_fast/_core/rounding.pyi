@@ -3,18 +3,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from santa_fast._core.arrays import Indices
+from santa_fast._core.arrays import Bools, Indices
 from santa_fast._core.budget import Budget
 
 CLAIM: np.dtype[Any]
+SPARE_CLAIMS: int
 
 def round_claims(
-    claims: NDArray[Any],
-    starts: Indices,
-    copies: Indices,
-    room: Indices,
-    held: NDArray[np.uint8],
-    lane: int,
-    n_lanes: int,
-    budget: Budget,
-) -> bool: ...
+    claims: NDArray[Any], starts: Indices, copies: Indices, room: Indices, budget: Budget
+) -> Bools | None: ...

@@ -12,8 +12,8 @@ from santa_fast._core.types cimport i32, i64, prefetch, u8
 
 CLAIM = np.dtype([("player", "i4"), ("pair", "i4"), ("bid", "f4"), ("share", "f4")])
 
-cdef enum:
-    BLOCK = 64  # lanes take turns at so many items
+cpdef enum:
+    SPARE_CLAIMS = 24
 
 cdef float NO_CLAIM = -1e38
 
@@ -51,31 +51,29 @@ cdef inline i64 award(
 
 
 def round_claims(
-    const Claim[::1] claims, const i32[::1] starts, const i32[::1] copies, room, u8[::1] held,
-    i32 lane, i32 n_lanes, Budget budget,
+    const Claim[::1] claims, const i32[::1] starts, const i32[::1] copies, room, Budget budget
 ):
-    """Mark the pairs of this lane's items in `held`. False if the budget ran out.
+    """A mask of pairs within `copies` and each player's `room`, or None if the budget ran out.
 
     The i-th dearest item has `copies[i]` and the claims from `starts[i]` to `starts[i + 1]`.
-    `claims` has 16 spare slots. Each lane keeps its own accounts, and may use all the `room`.
+    `claims` has SPARE_CLAIMS more slots than there are pairs.
     """
     books = np.zeros(len(room), ACCOUNT)
     books["room"] = room
     cdef Account[::1] accounts = books
     cdef float[::1] owed = np.empty(len(room) + 1, np.float32)
-    cdef i64 block, i, work, n_items = copies.shape[0]
+    cdef u8[::1] held = np.zeros(len(claims), np.uint8)
+    cdef i32 i, k
     cdef bint stopped = False
     with nogil:
-        block = lane * BLOCK
-        while block < n_items and not stopped:
-            work = 0
-            for i in range(block, min(block + BLOCK, n_items)):
-                prefetch(&accounts[claims[starts[i] + 15].player])
-                work += award(
-                    &claims[starts[i]], starts[i + 1] - starts[i], copies[i], &accounts[0],
-                    &owed[0], &held[0],
-                )
-            stopped = budget.spend(work)
-            block += n_lanes * BLOCK
+        for i in range(copies.shape[0]):
+            for k in range(starts[i], starts[i + 1]):
+                prefetch(&accounts[claims[k + SPARE_CLAIMS - 1].player])
+            stopped = budget.spend(award(
+                &claims[starts[i]], starts[i + 1] - starts[i], copies[i], &accounts[0], &owed[0],
+                &held[0],
+            ))
+            if stopped:
+                break
     budget.raise_pending()
-    return not stopped
+    return None if stopped else np.asarray(held)[:len(claims) - SPARE_CLAIMS].view(np.bool_)

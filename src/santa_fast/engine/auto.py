@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from santa_fast._core.budget import Budget
 from santa_fast.engine.bottleneck import BottleneckTask
-from santa_fast.engine.bounds import AscentTask, CountTask, FlowTask, ShortageTask
+from santa_fast.engine.bounds import AscentTask, CountTask, FlowTask, HallTask
 from santa_fast.engine.effort import default_work
 from santa_fast.engine.finish import FinishTask, can_finish
 from santa_fast.engine.guarantee import classes_of, inherit_guarantee
@@ -68,7 +68,7 @@ def raise_the_worst_off(
     if budget.exhausted or (done() and not _lacks_proof(run, LOOSE_CERTIFICATE)):
         return
     with run.phase("assignment bound"):
-        counting = not run.problem.has_size_limits and run.problem.n_pairs <= MOST_PAIRS_FOR_FLOW
+        counting = not run.problem.has_size_limits
         market = resume_market(run, budget) or open_market(run, budget, counting)
     run.report()
     if done() and not _lacks_proof(run, 0):
@@ -96,12 +96,13 @@ def _tasks(run: Run, market: Market) -> list[Task]:
     can_count, is_light = not problem.has_size_limits, problem.n_pairs <= MOST_PAIRS_FOR_FLOW
     # The market knows nothing of bundle sizes.
     afforded = market.level if can_count else -math.inf
-    searches = [SearchTask(run, prices, rank, afforded) for rank in range(run.settings.threads)]
+    n_searches = run.settings.threads if is_light else 1
+    searches = [SearchTask(run, prices, rank, afforded) for rank in range(n_searches)]
     tasks: list[Task] = [searches[0], AscentTask(run, prices, searches[0])]
     if can_finish(run):
         tasks.append(FinishTask(run, prices))
-    if not problem.table.shared:
-        tasks.append(ShortageTask(run, searches[0], counting=can_count and not is_light))
+    if run.best.level == 0 and not problem.table.shared:
+        tasks.append(HallTask(run, searches[0]))
     if not problem.table.shared and problem.n_players >= FEWEST_PLAYERS_WITH_BOTTLENECK:
         tasks.append(BottleneckTask(run, searches[0]))
         if can_count and is_light:

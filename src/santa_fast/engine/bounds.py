@@ -15,12 +15,13 @@ from santa_fast.reduced.flow_bounds import (
     Count,
     ParametricFlow,
     count_items,
-    refute_by_count,
     restricted_worth,
 )
 from santa_fast.reduced.problem import Level
 from santa_fast.reduced.proof import Proof, certify
 from santa_fast.reduced.run import Run
+
+MOST_PAIRS_AT_ONCE = 500_000  # beyond this, the search gets a head start on the ascent
 
 
 class FlowTask(Task):
@@ -88,34 +89,25 @@ class CountTask(Task):
         return self.run.prove(self.proof)
 
 
-class ShortageTask(Task):
-    """Once the search has stalled, runs the counting arguments that the opening put off.
-
-    These are Hall's condition if somebody still has nothing, and if `counting` the count of all
-    the items that players need.
-    """
+class HallTask(Task):
+    """Once the search has failed to give everyone something, settles by flow whether it can."""
 
     phase = "flow bound"
 
-    def __init__(self, run: Run, search: SearchTask, counting: bool) -> None:
+    def __init__(self, run: Run, search: SearchTask) -> None:
         super().__init__(run)
-        self.search, self.counting = search, counting
+        self.search = search
         self.count: Count | None = None
-        self.proof: Proof | None = None
 
     def weight(self) -> float:
-        is_useful = self.counting or self.run.best.level == 0
-        return 10 * (is_useful and self.search.has_stalled and not self.spent)
+        return 10 * (self.search.has_stalled and self.run.best.level == 0 and not self.spent)
 
     def work(self, budget: Budget) -> None:
-        if self.run.best.level == 0:
-            self.count = count_items(self.run.problem, 0, budget.whole_part())
-        if self.counting:
-            self.proof = refute_by_count(self.run.problem, self.run.certified.level)
+        self.count = count_items(self.run.problem, 0, budget.whole_part())
 
     def deliver(self) -> bool:
         take_count(self.run, self.count, 0, self.run.budget.part())
-        return self.run.prove(self.proof)
+        return True
 
 
 class AscentTask(Task):
@@ -128,8 +120,7 @@ class AscentTask(Task):
         self.prices, self.search = prices, search
         self.lanes = run.lanes
         self.passes_counted = 0
-        self.promise = 1.0
-        self.turn = 1.0
+        self.turn = 40.0 * run.problem.n_pairs * (run.problem.n_pairs > MOST_PAIRS_AT_ONCE)
 
     @lazy
     def ascent(self) -> PriceAscent:
@@ -147,9 +138,9 @@ class AscentTask(Task):
         run = self.run
         if run.certified.level <= run.problem.above(run.best.level):
             return 0
-        if not (self.search.has_stalled or run.is_optimal) and self.search.useful_threads > 1:
-            return 0.1
-        return self.promise * self.freshness**2 + 0.05
+        if run.problem.n_pairs > MOST_PAIRS_AT_ONCE and not self.search.has_stalled:
+            return 0.02
+        return self.freshness**2 + 0.05
 
     def work(self, budget: Budget) -> None:
         ascent = self.ascent

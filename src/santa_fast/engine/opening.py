@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,9 +13,10 @@ from santa_fast._core.budget import Budget
 from santa_fast.reduced.assignment import SCHEDULES, WARM_UP, AssignmentEstimate
 from santa_fast.reduced.feasibility import meet_lower_limits
 from santa_fast.reduced.flow_bounds import Count, count_items, refute_by_count
+from santa_fast.reduced.lanes import side_by_side
 from santa_fast.reduced.leftovers import with_leftovers
 from santa_fast.reduced.problem import Holding, Level, Problem
-from santa_fast.reduced.proof import certify, certify_by_weights
+from santa_fast.reduced.proof import Proof, certify, certify_by_weights
 from santa_fast.reduced.run import Run
 
 SHARE_FOR_SWEEPS = 0.2
@@ -90,38 +92,54 @@ def open_market(run: Run, budget: Budget, counting: bool = False) -> Market:
             run.prove(certify(problem, _if_scarce(problem, prices), level, budget, effort=0))
         return Market(prices, bound)
     estimate = AssignmentEstimate(problem, run.bound.level, run.settings.threads)
-    _sweep(estimate, run.bound.level, budget)
+    sweeps = _warm_up(estimate, budget)
+    if counting and sweeps is not None:
+        ceiling = problem.whole(min(estimate.best_bound, run.bound.level))
+        run.prove(refute_by_count(problem, ceiling, run.lanes))
+    if sweeps is not None:
+        estimate.improve(_schedule(estimate, sweeps, run.bound.level), budget)
 
-    rounded = estimate.rounded(budget)
-    if rounded is not None:
-        holding = complete(problem, rounded)
-        if not run.offer(holding) and len(run.best.holding.pairs) == 0:
-            run.adopt(holding)
-        run.report()
-    ceiling = problem.whole(min(estimate.best_bound, run.bound.level))
-    run.prove(refute_by_count(problem, ceiling) if counting else None)
-    level = _level_near(problem, estimate.best_bound, run.bound.level)
-    if level is not None:
+    shares = estimate.shares(budget)
+
+    def allocate(part: Budget) -> Holding | None:
+        rounded = None if shares is None else shares.rounded(part)
+        return None if rounded is None else complete(problem, rounded)
+
+    def prove(part: Budget) -> Proof | None:
+        level = _level_near(problem, estimate.best_bound, run.bound.level)
+        if level is None:
+            return None
         prices = _if_scarce(problem, estimate.best_prices)
-        run.prove(certify_by_weights(problem, prices, estimate.best_weights, level, budget))
+        return certify_by_weights(problem, prices, estimate.best_weights, level, part)
+
+    jobs: list[Callable[[Budget], Any]] = [allocate, prove]
+    holding, proof = side_by_side(lambda job, part: job(part), jobs, budget, run.lanes)
+    if holding is not None and not run.offer(holding) and len(run.best.holding.pairs) == 0:
+        run.adopt(holding)
+    run.prove(proof)
     return Market(estimate.prices, estimate.bound)
 
 
-def _sweep(estimate: AssignmentEstimate, known: Level, budget: Budget) -> None:
-    """Warm up, and then run the longest schedule that takes a small share of the budget."""
-    problem, work, seconds = estimate.problem, budget.work_left, budget.seconds_left
+def _warm_up(estimate: AssignmentEstimate, budget: Budget) -> float | None:
+    """How many more sweeps would take a small share of the budget; None if it has run out."""
+    work, seconds = budget.work_left, budget.seconds_left
     if not estimate.improve(WARM_UP, budget):
-        return
+        return None
     used = (work - budget.work_left) / work
     if math.isfinite(seconds):
         used = max(used, 1 - budget.seconds_left / seconds)
-    sweeps = min(SHARE_FOR_SWEEPS * len(WARM_UP) / used, problem.n_pairs / PAIRS_PER_SWEEP)
+    return SHARE_FOR_SWEEPS * len(WARM_UP) / used
+
+
+def _schedule(estimate: AssignmentEstimate, affordable: float, known: Level) -> tuple[int, ...]:
+    problem = estimate.problem
+    sweeps = min(affordable, problem.n_pairs / PAIRS_PER_SWEEP)
     # Unrelated values need more sweeps, but only where the market is what sets the bound.
-    if problem.worth is not None or estimate.best_bound > known:
+    if problem.worth is not None or estimate.best_bound > 1.03 * known:
         sweeps = min(sweeps, max(MOST_PAIRS_SWEPT / (problem.n_pairs + 1), 6))
     if problem.has_size_limits:
         sweeps = 0  # the sweeps ignore sizes, so accuracy would be wasted
-    estimate.improve(next((s for s in SCHEDULES if len(s) <= sweeps), SCHEDULES[-1]), budget)
+    return next((each for each in SCHEDULES if len(each) <= sweeps), SCHEDULES[-1])
 
 
 def _level_near(problem: Problem, bound: float, known: Level) -> Level | None:

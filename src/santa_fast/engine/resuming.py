@@ -22,7 +22,7 @@ def resume_market(run: Run, budget: Budget) -> Market | None:
         return None
     near = earlier.bound + problem.whole(LARGEST_DRIFT * abs(earlier.bound))
     if near < run.certified.level:
-        ascent = PriceAscent(problem, earlier.prices, run.best.level, near + 1, run.lanes)
+        ascent = PriceAscent(problem, earlier.prices, earlier.level, near + 1, run.lanes)
         ascent.certify_near(earlier.bound, budget)
         if not run.prove(ascent.proof):
             return None

@@ -25,6 +25,7 @@ TEMPERS = (
     Temper(push=2.5, extra_width=2, lean=-0.5),
     Temper(push=0.2, extra_width=1, youth=0.7),
 )
+TURNS_INHERITED = 200
 FIRST_STRIDE = 0.6
 SMALLEST_STRIDE = 0.005
 BRIEFEST = 0.03
@@ -94,13 +95,13 @@ class SearchTask(Task):
             if self._aimed is None or not self._reached <= self._aimed < bound:
                 self._aim(walker, bound)
             patience = self._patience(walker)
-            attempt = budget.part(work=patience - self._effort_on_target)
+            attempt = budget.part(work=(patience - self._effort_on_target) // self.threads + 1)
             steps = walker.searcher.steps
             settled = walker.searcher.settle(attempt, self.threads)
             budget.charge(attempt.work + 15_000)
             self._steps += walker.searcher.steps - steps
-            self._effort += attempt.work
-            self._effort_on_target += attempt.work
+            self._effort += attempt.work * self.threads
+            self._effort_on_target += attempt.work * self.threads
             if settled:
                 self._succeed(walker, easy=self._effort_on_target < patience / 3)
                 budget.charge(3 * problem.n_items + 5 * problem.n_players)
@@ -125,11 +126,15 @@ class SearchTask(Task):
             run.problem, prices, holding, level, self.random, setup, breadth, self._lanes
         )
         walker.searcher.shed(run.problem.targets_above(level))
-        walker.earlier_steps = 0 if self.walker is None else self.walker.steps
+        walker.earlier_steps = self._steps_inherited() if self.walker is None else self.walker.steps
         budget.charge(setup.work)
         self._next_restart = self._effort + EFFORT_PER_SETUP * setup.work
         self._aimed, self._stalls = None, 0
         return walker
+
+    def _steps_inherited(self) -> int:
+        """An earlier result's bundles are thrifty already, and a young search would waste that."""
+        return 0 if self._resumed is None else TURNS_INHERITED * self.run.problem.n_players
 
     def _aim(self, walker: Walker, bound: Level) -> None:
         problem = self.run.problem

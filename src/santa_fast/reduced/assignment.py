@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from santa_fast._core.arrays import Floats, Indices
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import column_sizes
-from santa_fast._core.rounding import CLAIM, round_claims
+from santa_fast._core.rounding import CLAIM, SPARE_CLAIMS, round_claims
 from santa_fast._core.weights import Balancer
 from santa_fast.reduced.lanes import lanes_for, ranges, side_by_side
 from santa_fast.reduced.problem import Holding, Level, Problem
@@ -24,6 +26,20 @@ SCHEDULES = (
     (3, 3),
 )
 SHARPNESS = WARM_UP + SCHEDULES[0]
+
+
+class Shares(NamedTuple):
+    """The players' claims on the items, dearest item first."""
+
+    problem: Problem
+    claims: NDArray[Any]
+    starts: Indices
+    copies: Indices
+
+    def rounded(self, budget: Budget) -> Holding | None:
+        """An allocation within the upper limits, or None if the budget ran out."""
+        held = round_claims(self.claims, self.starts, self.copies, self.problem.max_items, budget)
+        return None if held is None else self.problem.holding(held)
 
 
 class AssignmentEstimate:
@@ -101,8 +117,8 @@ class AssignmentEstimate:
             balancer.squarings = squarings
         return supply
 
-    def rounded(self, budget: Budget) -> Holding | None:
-        """An allocation within the upper limits, or None if there was no time for one."""
+    def shares(self, budget: Budget) -> Shares | None:
+        """The fractional solution, or None if there was no time for one. No sweep may follow."""
         if self._sweeps < 2:
             return None
         problem, table, lanes = self.problem, self.problem.table, range(len(self._players))
@@ -118,16 +134,11 @@ class AssignmentEstimate:
             players, own = self._players[lane], slots + sum(counts[:lane])
             return self._balancer.list_claims(lane, *players, self._caps, own, claims, part)
 
-        def award(lane: int, part: Budget) -> bool:
-            stock = copies, problem.max_items, held.view(np.uint8)
-            return round_claims(claims, starts, *stock, lane, len(lanes), part)
-
         counts = side_by_side(count, lanes, budget)
         starts, slots = np.zeros(problem.n_items + 1, np.int32), np.empty(problem.n_items, np.int32)
         np.cumsum(np.take(sum(counts), order), out=starts[1:])
         slots[order], copies = starts[:-1], problem.usable_copies[order]
-        claims, held = np.zeros(problem.n_pairs + 16, CLAIM), np.zeros(problem.n_pairs + 1, bool)
+        claims = np.zeros(problem.n_pairs + SPARE_CLAIMS, CLAIM)
         if not all(side_by_side(claim, lanes, budget)):
             return None
-        lanes = lanes[:1] if problem.has_size_limits else lanes
-        return problem.holding(held) if all(side_by_side(award, lanes, budget)) else None
+        return Shares(problem, claims, starts, copies)

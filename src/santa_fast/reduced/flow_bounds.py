@@ -11,6 +11,7 @@ from santa_fast._core.budget import Budget
 from santa_fast._core.counting import short_totals
 from santa_fast._core.flow import push_relabel
 from santa_fast.model.table import row_sums
+from santa_fast.reduced.lanes import ranges, side_by_side
 from santa_fast.reduced.problem import Holding, Level, Problem
 from santa_fast.reduced.proof import Proof
 from santa_fast.reduced.subproblem import isolate
@@ -36,7 +37,7 @@ def count_items(problem: Problem, level: Level, budget: Budget) -> Count | None:
     Lower limits are ignored. None if the budget ran out.
     """
     table = problem.table
-    fewest, _ = short_totals(problem.flat, problem.targets_above(level))
+    fewest, _ = short_totals(problem.flat, problem.targets_above(level), 0, problem.n_players)
     needs = np.minimum(fewest, problem.max_items).astype(np.int64)
     flow, wanted = np.zeros(problem.n_pairs, np.int64), (table.value > 0).astype(np.int64)
     copies = problem.copies.astype(np.int64)
@@ -48,13 +49,15 @@ def count_items(problem: Problem, level: Level, budget: Budget) -> Count | None:
     return Count(problem.holding(flow > 0), cut[1] if cut[0].any() else None)
 
 
-def refute_by_count(problem: Problem, ceiling: Level) -> Proof | None:
+def refute_by_count(problem: Problem, ceiling: Level, n_lanes: int = 1) -> Proof | None:
     """A proof below `ceiling`, if there the players need more items than exist: all cost 1."""
     if _items_abound(problem, ceiling):
         return None
     table, offered = problem.table, problem.takers > 0
     supply = int(problem.copies[offered].sum())
-    needs, totals = short_totals(problem.flat, problem.targets_at(ceiling))
+    highest, players = problem.targets_at(ceiling), ranges(problem.n_players, n_lanes)
+    parts = side_by_side(lambda lane, _: short_totals(problem.flat, highest, *lane), players, Budget())
+    needs, totals = (np.concatenate(halves) for halves in zip(*parts, strict=True))
     checkable = problem.flat.longest_row * int(needs.max()) <= CHECKED_STEPS
     if len(totals) <= supply or not checkable or table.value.max(initial=0) >= EXACTLY_ORDERED:
         return None
@@ -75,7 +78,7 @@ def _items_abound(problem: Problem, level: Level) -> bool:
     if step < 4:
         return False
     sample = isolate(problem, np.arange(0, problem.n_players, step, dtype=np.int32)).problem
-    needs, _ = short_totals(sample.flat, problem.targets_at(level)[::step].copy())
+    needs, _ = short_totals(sample.flat, problem.targets_at(level)[::step].copy(), 0, sample.n_players)
     return bool(needs.mean() * problem.n_players < 0.97 * problem.usable_copies.sum())
 
 
