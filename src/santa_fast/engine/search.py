@@ -26,6 +26,7 @@ TEMPERS = (
     Temper(push=0.2, extra_width=1, youth=0.7),
 )
 TURNS_INHERITED = 200
+RESUMED_STRIDE = 0.1
 FIRST_STRIDE = 0.6
 SMALLEST_STRIDE = 0.005
 BRIEFEST = 0.03
@@ -140,14 +141,16 @@ class SearchTask(Task):
         problem = self.run.problem
         least = problem.above(self._reached)
         self._aimed = least + problem.whole(self._stride * (bound - least))
-        if self._resumed is not None:
-            self._aimed, self._resumed = max(min(self._resumed, problem.below(bound)), least), None
-        if self.run.settings.gap and bound > 0:
+        resumed = -np.inf if self._resumed is None else min(self._resumed, problem.below(bound))
+        if self._reached <= resumed and not self.has_stalled:
+            self._aimed = max(resumed, least)
+        elif self.run.settings.gap and bound > 0:
             enough = problem.below(bound - problem.whole(0.9999 * self.run.settings.gap * bound))
             is_near = enough - least < 1.5 * (self._aimed - least)
             self._aimed = max(enough, least) if is_near else self._aimed
         afforded = max(self.afforded, bound)
-        slack = (afforded - self._aimed) / max(abs(afforded), abs(self._aimed))
+        hoped = max(self._aimed, resumed)
+        slack = (afforded - hoped) / max(abs(afforded), abs(hoped))
         walker.set_heat(slack, TEMPERS[self._temper % len(TEMPERS)])
         walker.searcher.aim(problem.targets_above(self._aimed))
         self._effort_on_target, self._fewest_waiting = 0, walker.searcher.n_waiting
@@ -167,11 +170,14 @@ class SearchTask(Task):
         self._stride = min(
             max(self._stride, SMALLEST_STRIDE) * (1.6 if easy else 1.15), FIRST_STRIDE
         )
+        if self._resumed is not None and self._reached > self._resumed:
+            self._resumed, self._stride = None, RESUMED_STRIDE
         self._aimed, self._stalls = None, 0
         walker.searcher.turns.fill(0)
 
     def _step_back(self, walker: Walker) -> None:
-        if 2 * walker.searcher.n_waiting < self._fewest_waiting and self._fewest_waiting > 16:
+        draining = 0.5 if self._resumed is None else 0.9
+        if walker.searcher.n_waiting < draining * self._fewest_waiting and self._fewest_waiting > 16:
             # The queue is still draining, so this target deserves more time.
             self._effort_on_target, self._fewest_waiting = 0, walker.searcher.n_waiting
             return

@@ -85,9 +85,13 @@ class PriceAscent:
                 return
         self.epoch, self._epoch = self.epoch + 1, None
 
-    def certify_near(self, level: Level, budget: Budget) -> None:
-        """Look for a proof at the present prices, which are known to be good near this level."""
+    def certify_near(self, level: Level, budget: Budget, exactly: bool) -> None:
+        """Look for a proof at the present prices, which are known to be good near this level.
+
+        Unless `exactly`, the floors are the LP's.
+        """
         self._budget, self.estimate = budget, float(level)
+        self._effort, self._flatness = FIRST_EFFORT * exactly, 1.0
         for _ in self._certify():
             if self.is_done or budget.exhausted:
                 return
@@ -148,7 +152,7 @@ class PriceAscent:
         if costly and hoped > self.bound - 0.1 * (self.bound - self.low):
             return
         prices = round_prices(self.problem.flat, self.prices)
-        level = self._usable(hoped + 0.06 * (self.bound - hoped))
+        level = self._usable(hoped + 0.06 * (self.bound - hoped) * (self.passes > 0))
         tried: dict[Level, float] = {}
         for _ in range(MOST_TRIES_TO_CERTIFY):
             targets = self.problem.targets_above(level)
@@ -187,7 +191,7 @@ class PriceAscent:
         slope = max(float((rates * problem.shares).sum()), 1e-100)
         shortfall = (supply_cost(problem, prices) - floors.sum(dtype=np.float64)) / slope
         doubt = (costs - floors).sum(dtype=np.float64) / slope
-        if doubt > 0.03 * (self.bound - self.low):
+        if self._effort and doubt > 0.03 * (self.bound - self.low):
             shortfall -= doubt * (self._effort < MAX_EFFORT)
             self._effort = min(4 * self._effort, MAX_EFFORT)
         return float(shortfall)

@@ -40,10 +40,11 @@ class Certified(NamedTuple):
 
 
 class Earlier(NamedTuple):
-    """The result that a run starts from: its prices, and its value and bound as levels."""
+    """The result that a run starts from: its certificate, and its value and bound as levels."""
 
     reduction: Reduction
     prices: Floats
+    floors: Ints
     level: Level
     bound: Level
 

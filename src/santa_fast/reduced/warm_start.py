@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from santa_fast._core.arrays import SUM_BOUND, Bools, Indices
+from santa_fast._core.arrays import PRICE_BOUND, SUM_BOUND, Bools, Indices
 from santa_fast.model.result import Result
 from santa_fast.reduced.feasibility import meet_lower_limits
 from santa_fast.reduced.problem import Holding
@@ -38,9 +38,12 @@ def recall(reduction: Reduction, result: Result) -> Earlier | None:
         return None
     if reduction.grid.exponent > 1000 or not all(abs(x) * scale < SUM_BOUND for x in figures):
         return None
-    allowed = np.where(reduction.problem.min_copies > 0, prices, np.maximum(prices, 0))
+    lowest = np.where(reduction.problem.min_copies > 0, -PRICE_BOUND, 0)
+    allowed, floors = prices.clip(lowest, PRICE_BOUND), result.certificate.floors
+    if len(floors) != reduction.problem.n_players:
+        floors = np.zeros(reduction.problem.n_players, np.int64)
     levels = (reduction.problem.whole(figure * scale) for figure in figures)
-    return Earlier(reduction, allowed.astype(np.float64), *levels)
+    return Earlier(reduction, allowed.astype(np.float64), floors, *levels)
 
 
 def _best_few(owners: Indices, values: np.ndarray, limits: Indices) -> Bools:
