@@ -1,38 +1,34 @@
 """The public graph kernels."""
 
-import numpy as np
-from scipy.sparse import csr_array
-
 import santa_fast as sf
 
-from .solver import PLAYERS, SIZES, make
+from .graphs import FLOWS, MATCHINGS
+from .solver import SIZES
+
+VERTICES = {"S": 3000, "M": 30_000, "L": 300_000}
 
 
 class Matching:
-    params = (SIZES,)
-    param_names = ("size",)
+    params = (list(MATCHINGS), SIZES)
+    param_names = ("graph", "size")
 
-    def setup(self, size):
-        n = 3 * PLAYERS[size]
-        edges = (np.arange(n).repeat(3), np.random.default_rng(0).integers(0, n, 3 * n))
-        self.graph = csr_array((np.ones(3 * n, bool), edges), shape=(n, n))
+    def setup(self, graph, size):
+        self.graph = MATCHINGS[graph](VERTICES[size])
 
-    def time_random_degree_three(self, size):
+    def time_maximum(self, graph, size):
         sf.kernels.maximum_matching(self.graph)
 
 
 class Flow:
-    params = (SIZES,)
-    param_names = ("size",)
+    params = (list(FLOWS), SIZES)
+    param_names = ("graph", "size")
 
-    def setup(self, size):
-        self.graph = make("few", size).values
-        self.worth = self.graph.max(axis=0).toarray().ravel()
-        self.mean = self.worth.sum() // self.graph.shape[0]
-        self.nearby = sf.kernels.bipartite_flow(self.graph, self.mean + 1, self.worth)
+    def setup(self, graph, size):
+        self.graph, self.supply, self.capacity = FLOWS[graph](VERTICES[size])
+        self.nearby = sf.kernels.bipartite_flow(self.graph, self.supply + 1, self.capacity)
 
-    def time_cold(self, size):
-        sf.kernels.bipartite_flow(self.graph, self.mean, self.worth)
+    def time_cold(self, graph, size):
+        sf.kernels.bipartite_flow(self.graph, self.supply, self.capacity)
 
-    def time_warm(self, size):
-        sf.kernels.bipartite_flow(self.graph, self.mean, self.worth, start=self.nearby)
+    def time_warm(self, graph, size):
+        sf.kernels.bipartite_flow(self.graph, self.supply, self.capacity, start=self.nearby)

@@ -41,7 +41,7 @@ __all__ = [
 ]
 
 # Imported on first use, so that a plain solve does not pay for LP solvers, files or plots.
-_LAZY_FUNCTIONS = {"bound": "relaxations", "read": "io", "write": "io"}
+_LAZY_FUNCTIONS = {"bound": "bounds", "read": "io", "write": "io"}
 _LAZY_MODULES = (
     "capi",
     "experiments",

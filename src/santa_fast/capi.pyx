@@ -29,7 +29,7 @@ from santa_fast._core.knapsack cimport Knapsack
 from santa_fast._core.types cimport PRICE_BOUND, SUM_BOUND, i32, i64, u8, u64
 
 from santa_fast._core.flow import push_relabel
-from santa_fast._core.matching import hopcroft_karp
+from santa_fast._core.matching import match_rows
 from santa_fast.engine.targets import BadStart, reach_targets
 
 cdef i64 FLOW_BOUND = 4 * SUM_BOUND
@@ -127,7 +127,7 @@ cdef i32 run_matching(
 ) noexcept with gil:
     try:
         graph = view(indptr, n_rows + 1, np.int32), view(indices, n_edges, np.int32)
-        rows = hopcroft_karp(*graph, Columns(*graph, n_columns), Budget())[0]
+        rows = match_rows(*graph, Columns(*graph, n_columns), Budget())[0]
         view(row_of_column, n_columns, np.int32)[:] = rows
     except BaseException as error:
         return status_of(error)

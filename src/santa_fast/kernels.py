@@ -15,7 +15,7 @@ from santa_fast._core.arrays import Bools, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
 from santa_fast._core.flow import push_relabel
-from santa_fast._core.matching import hopcroft_karp
+from santa_fast._core.matching import match_rows
 from santa_fast._core.orientation import Multigraph
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.graphs import directed, heads_in, read_edges, read_weights
@@ -41,7 +41,7 @@ def maximum_matching(graph: Any) -> Indices:
     """For each column its row in a maximum matching, or -1. Every stored entry is an edge."""
     edges = _edges(graph)
     columns = Columns(edges.indptr, edges.item, edges.n_items)
-    return hopcroft_karp(edges.indptr, edges.item, columns, Budget(), with_cut=False)[0]
+    return match_rows(edges.indptr, edges.item, columns, Budget(), with_cut=False)[0]
 
 
 def bipartite_flow(

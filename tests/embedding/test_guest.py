@@ -4,7 +4,6 @@ import os
 import pickle
 import subprocess
 import sys
-import threading
 import tomllib
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor

@@ -6,6 +6,7 @@ from support.brute_force import Case, certificate_holds, leximin_optimum, optimu
 from support.cases import limited_case, plain_case
 
 import santa_fast as sf
+from santa_fast.engine import small
 
 BATCHES = range(4)
 
@@ -30,9 +31,12 @@ def assert_optimal(case, result, best):
         assert result.value == pytest.approx(float(best), rel=1e-9, abs=0)
 
 
+@pytest.mark.parametrize("short_cut", [True, False])
 @pytest.mark.parametrize("whole", [True, False])
 @pytest.mark.parametrize("batch", BATCHES)
-def test_small_instances_are_solved_optimally_without_a_limit(batch, whole):
+def test_small_instances_are_solved_optimally_without_a_limit(batch, whole, short_cut, monkeypatch):
+    if not short_cut:
+        monkeypatch.setattr(small, "MOST_PLAYERS", 0)
     for seed in seeds(batch):
         case = plain_case(seed, whole)
         assert_optimal(case, sf.solve(case.instance(), threads=1 + seed % 3), optimum(case))
@@ -74,6 +78,16 @@ def test_leximin_treats_floats_that_differ_by_rounding_as_ties():
         tenths = np.random.default_rng(seed).integers(0, 6, (3, 6))
         result = sf.solve(tenths / 10, objective="leximin", gap=0)
         assert tuple(np.sort(result.utilities * 10).round()) == leximin_optimum(Case(tenths))
+
+
+@pytest.mark.parametrize("whole", [True, False])
+def test_the_short_cut_keeps_to_a_gap_and_to_no_time_at_all(whole):
+    for seed in seeds(0):
+        case = plain_case(seed, whole)
+        best, result = optimum(case), sf.solve(case.instance(), gap=0.1)
+        assert_sound(case, result, best)
+        assert result.gap <= 0.1
+        assert_sound(case, sf.solve(case.instance(), time_limit=0), best)
 
 
 def test_the_order_of_rows_and_columns_does_not_matter():

@@ -3,7 +3,8 @@
 Rows have a supply, columns a capacity, and edges lead from rows to columns. Every vertex has an
 `excess`: positive if it must pass flow on, negative if it has room. A row that already sends more
 than its supply has room too. So any flow is a valid start, which is what makes warm starts and
-lower limits work: no row ends with less than the smaller of its supply and what it sent before.
+lower limits work: a row that sends too much gives way to one that sends too little. If not all
+supplies can be met, any row may end with less than it sent before.
 
 Invariant: a label is at most the residual distance to a vertex with room. O(V^3) at worst.
 The supplies must sum to less than 2**62.

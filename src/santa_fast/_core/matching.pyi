@@ -2,6 +2,6 @@ from santa_fast._core.arrays import Bools, Indices
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
 
-def hopcroft_karp(
+def match_rows(
     indptr: Indices, indices: Indices, columns: Columns, budget: Budget, with_cut: bool = True
 ) -> tuple[Indices, Bools | None]: ...

@@ -222,7 +222,7 @@ cdef class Matcher:
                     tail += 1
 
 
-def hopcroft_karp(indptr, indices, Columns columns, Budget budget, bint with_cut=True):
+def match_rows(indptr, indices, Columns columns, Budget budget, bint with_cut=True):
     """For each column its row or -1, and a mask of the rows that alternating paths reach.
 
     The paths start at free rows, so those rows break Hall's condition unless there are none.

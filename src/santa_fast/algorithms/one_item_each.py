@@ -14,7 +14,7 @@ import numpy as np
 from santa_fast._core.arrays import Bools, Indices
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
-from santa_fast._core.matching import hopcroft_karp
+from santa_fast._core.matching import match_rows
 from santa_fast.model.table import Table
 from santa_fast.reduced.problem import Holding, Problem
 from santa_fast.reduced.proof import certify
@@ -58,7 +58,7 @@ def one_item_each(problem: Problem, budget: Budget) -> OneItemEach:
         kept = table.value >= (values[middle] if len(values) else 1)
         graph = table.select(kept)
         columns = Columns(graph.indptr, graph.item, graph.n_items)
-        holder, crowded = hopcroft_karp(graph.indptr, graph.item, columns, budget)
+        holder, crowded = match_rows(graph.indptr, graph.item, columns, budget)
         if crowded is None:
             return OneItemEach(best, None, is_final=False)
         if not crowded.any():

@@ -60,7 +60,11 @@ class FinishTask(Task):
         if self.run.is_optimal or self.run.budget.seconds_left < pass_seconds:
             return 0
         weight = min(max(30 / listed_pairs(self.run.problem) ** 0.5, 0.02), 4)
-        return weight if self.run.problem.n_players <= FEW_PLAYERS else 0.02 + weight * self.freshness**3
+        return (
+            weight
+            if self.run.problem.n_players <= FEW_PLAYERS
+            else 0.02 + weight * self.freshness**3
+        )
 
     def work(self, budget: Budget) -> None:
         problem, low, high = self.rows.problem, self.run.best.level, self.run.bound.level
@@ -86,7 +90,7 @@ class FinishTask(Task):
                 self.refuted = high = self.level
                 self.stride = 0.0
             else:
-                holding = self.rows.outward(problem.holding(tree.solution()))
+                holding = self.rows.chosen(tree.solution())
                 self.found = with_leftovers(self.run.problem, holding)
                 low = problem.level(self.run.problem.utilities(self.found))
                 self.stride = min(2 * self.stride + 0.02, 0.5)
@@ -97,7 +101,7 @@ class FinishTask(Task):
         tree = branch_and_bound(problem, problem.targets_at(self.run.bound.level), self.prices)
         attempt = self.run.budget.part(work=WORK_PER_PAIR_AT_THE_BOUND * problem.n_pairs)
         if tree.run(attempt) == Verdict.FOUND:
-            holding = self.rows.outward(problem.holding(tree.solution()))
+            holding = self.rows.chosen(tree.solution())
             self.found = with_leftovers(self.run.problem, holding)
         budget.charge(attempt.work)
 

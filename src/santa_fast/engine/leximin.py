@@ -106,7 +106,7 @@ class LevelTask(Task):
                 return
             verdict = self.tree.run(budget)
             if verdict == Verdict.FOUND:
-                holding = self.rows.outward(self.rows.problem.holding(self.tree.solution()))
+                holding = self.rows.chosen(self.tree.solution())
                 self.found, self.tree = with_leftovers(problem, holding), None
                 self.stride = min(2 * self.stride + 0.01, 0.5)
             elif verdict == Verdict.REFUTED:

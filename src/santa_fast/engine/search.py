@@ -72,9 +72,8 @@ class SearchTask(Task):
         self._resumed: Level | None = None
         if run.earlier is not None and run.earlier.reduction is run.reduction:
             self._resumed = run.problem.below(run.earlier.level)
-        # Lanes race each other, and a run without limits must be repeatable.
-        settings = run.settings
-        may_race = rank == 0 and (settings.time_limit is not None or bool(settings.gap))
+        # Lanes race each other, and a run without a time limit must be repeatable.
+        may_race = rank == 0 and run.settings.time_limit is not None
         self._lanes = run.lanes if may_race else 1
 
     @property
@@ -177,7 +176,10 @@ class SearchTask(Task):
 
     def _step_back(self, walker: Walker) -> None:
         draining = 0.5 if self._resumed is None else 0.9
-        if walker.searcher.n_waiting < draining * self._fewest_waiting and self._fewest_waiting > 16:
+        if (
+            walker.searcher.n_waiting < draining * self._fewest_waiting
+            and self._fewest_waiting > 16
+        ):
             # The queue is still draining, so this target deserves more time.
             self._effort_on_target, self._fewest_waiting = 0, walker.searcher.n_waiting
             return
@@ -198,7 +200,10 @@ class SearchTask(Task):
         if self._stalls and self.walker is not None and self.rank == 0:
             turns = self.walker.searcher.turns
             scatter = max(np.log10(len(turns)) - 2, 1)  # among more players, chance alone does more
-            if len(turns) <= FEW_PLAYERS or turns.max() > CONCENTRATION * (turns.mean() + 10) * scatter:
+            if (
+                len(turns) <= FEW_PLAYERS
+                or turns.max() > CONCENTRATION * (turns.mean() + 10) * scatter
+            ):
                 self.trouble = Trouble(turns.copy(), self.walker.prices)
         found, self._found, self._steps = self._found, None, 0
         return found is not None and self.run.offer(*found)

@@ -13,14 +13,12 @@ from santa_fast._core.flow import push_relabel
 from santa_fast.model.table import row_sums
 from santa_fast.reduced.lanes import ranges, side_by_side
 from santa_fast.reduced.problem import Holding, Level, Problem
-from santa_fast.reduced.proof import Proof
+from santa_fast.reduced.proof import CHECKED_STEPS, Proof
 from santa_fast.reduced.subproblem import isolate
 
 SAMPLED_PLAYERS = 250
 FLOW_BOUND = 2.0**61
 EXACTLY_ORDERED = 1 << 53
-# At equal prices the checker keeps one partial bundle of each size, for each pair of a row.
-CHECKED_STEPS = 1 << 20
 
 
 class Count(NamedTuple):
@@ -56,9 +54,11 @@ def refute_by_count(problem: Problem, ceiling: Level, n_lanes: int = 1) -> Proof
     table, offered = problem.table, problem.takers > 0
     supply = int(problem.copies[offered].sum())
     highest, players = problem.targets_at(ceiling), ranges(problem.n_players, n_lanes)
-    parts = side_by_side(lambda lane, _: short_totals(problem.flat, highest, *lane), players, Budget())
+    parts = side_by_side(
+        lambda lane, _: short_totals(problem.flat, highest, *lane), players, Budget()
+    )
     needs, totals = (np.concatenate(halves) for halves in zip(*parts, strict=True))
-    checkable = problem.flat.longest_row * int(needs.max()) <= CHECKED_STEPS
+    checkable = problem.flat.longest_row * int(needs.max()) <= CHECKED_STEPS // 8
     if len(totals) <= supply or not checkable or table.value.max(initial=0) >= EXACTLY_ORDERED:
         return None
     owners = np.arange(problem.n_players).repeat(needs)
@@ -78,7 +78,9 @@ def _items_abound(problem: Problem, level: Level) -> bool:
     if step < 4:
         return False
     sample = isolate(problem, np.arange(0, problem.n_players, step, dtype=np.int32)).problem
-    needs, _ = short_totals(sample.flat, problem.targets_at(level)[::step].copy(), 0, sample.n_players)
+    needs, _ = short_totals(
+        sample.flat, problem.targets_at(level)[::step].copy(), 0, sample.n_players
+    )
     return bool(needs.mean() * problem.n_players < 0.97 * problem.usable_copies.sum())
 
 

@@ -15,6 +15,9 @@ from santa_fast.reduced.reduction import Reduction
 from santa_fast.reduced.subproblem import Group
 
 DEFAULT_EFFORT = 1 << 14
+# At equal prices the checker keeps a partial bundle of each size, for each pair of a row. A proof
+# by counting must keep the product of the two below this.
+CHECKED_STEPS = 1 << 23
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,6 +24,10 @@ class Excerpt:
             return holding
         return Holding(holding.players, self.origin[holding.pairs])
 
+    def chosen(self, held: Bools) -> Holding:
+        """The whole's allocation, from a mask of the excerpt's pairs."""
+        return self.outward(self.problem.holding(held))
+
     def inward(self, holding: Holding) -> Holding | None:
         """The same allocation by the excerpt's pairs, or None if it needs a pair left out."""
         if self.origin is None:

@@ -12,7 +12,7 @@ from santa_fast._core.arrays import Bools, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.elementary_paths import trace_back
 from santa_fast._core.flat import Columns
-from santa_fast._core.matching import hopcroft_karp
+from santa_fast._core.matching import match_rows
 from santa_fast.model.lazy import lazy
 
 NOBODY = -1
@@ -133,7 +133,7 @@ class Network:
         private = canonical.heavy_item.copy()
         is_free = Network(canonical, private).owner == NOBODY
         open_pairs = is_free[canonical.wanted] & ~canonical.is_light[canonical.wanted_by]
-        holder, crowded = hopcroft_karp(*canonical.rows(open_pairs), budget)
+        holder, crowded = match_rows(*canonical.rows(open_pairs), budget)
         if crowded is None:
             raise OutOfTime
         private[holder[holder >= 0]] = positions(holder >= 0)

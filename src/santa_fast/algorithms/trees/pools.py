@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from santa_fast._core.arrays import Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
-from santa_fast._core.matching import hopcroft_karp
+from santa_fast._core.matching import match_rows
 from santa_fast.model.table import Table, row_sums
 
 NOBODY = -1
@@ -66,7 +66,7 @@ class Pools:
         if len(entries) == 0:
             return holder
         items = self.item[entries]
-        holder, reached = hopcroft_karp(indptr, items, Columns(indptr, items, len(holder)), budget)
+        holder, reached = match_rows(indptr, items, Columns(indptr, items, len(holder)), budget)
         return None if reached is None else holder
 
 

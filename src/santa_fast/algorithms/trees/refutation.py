@@ -17,11 +17,10 @@ import numpy as np
 
 from santa_fast._core.arrays import PRICE_BOUND, Bools, Indices, Ints
 from santa_fast.reduced.problem import Problem
-from santa_fast.reduced.proof import Proof
+from santa_fast.reduced.proof import CHECKED_STEPS, Proof
 
 # What the checker will enumerate for one player: partial bundles, and steps in all.
 CHECKED_BUNDLES = 1 << 17
-CHECKED_STEPS = 1 << 23
 
 
 class Shortage(NamedTuple):

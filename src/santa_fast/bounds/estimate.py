@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from santa_fast.bounds.bounding import Bound, bound
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import as_instance
 from santa_fast.model.structure import breach_of_restricted, breach_of_two_values
-from santa_fast.relaxations.bounding import Bound, bound
 
 RESTRICTED_GAP = 4
 TWO_VALUE_GAP = 3

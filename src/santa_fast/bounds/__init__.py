@@ -1,0 +1,6 @@
+"""The public bounds, which drive the relaxations with help from the default search."""
+
+from santa_fast.bounds.bounding import Bound, bound
+from santa_fast.bounds.estimate import Interval, optimum_interval
+
+__all__ = ["Bound", "Interval", "bound", "optimum_interval"]

@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+
+import santa_fast as sf
+from santa_fast._core.budget import Budget
+from santa_fast.engine import searchers
+from santa_fast.engine.walker import Walker
+from santa_fast.reduced.assignment import SHARPNESS, AssignmentEstimate
+from santa_fast.reduced.problem import Holding
+from santa_fast.reduced.proof import certify_by_weights
+from santa_fast.reduced.reduction import reduce
+
+
+def walker_on(instance, lanes):
+    problem = reduce(instance).problem
+    prices, random = problem.worth.astype(float), np.random.default_rng(0)
+    walker = Walker(problem, prices, Holding.empty(), 0, random, Budget(), lanes=lanes)
+    walker.set_heat(0.1)
+    return problem, walker
+
+
+@pytest.mark.parametrize("max_items", [None, 4])
+@pytest.mark.parametrize("lanes", [None, 1, 2, 4])
+def test_a_settled_search_meets_its_targets_however_lanes_race(lanes, max_items, monkeypatch):
+    monkeypatch.setattr(searchers, "WAITING_PER_LANE", 1)
+    instance = sf.Instance(sf.generators.few(3000).values, max_items=max_items)
+    problem, walker = walker_on(instance, lanes)
+    for target in (900, 1200, 1330):
+        walker.searcher.aim(np.full(problem.n_players, target))
+        assert walker.searcher.settle(Budget(work=10**9), lanes or 1)
+        holding = walker.snapshot()()
+        assert np.array_equal(walker.utilities, problem.utilities(holding))
+        assert walker.utilities.min() >= target
+        assert problem.loads(holding).max() == 1
+        assert (problem.sizes(holding) <= problem.max_items).all()
+
+
+def test_an_unsettled_search_still_gives_each_item_once():
+    problem, walker = walker_on(sf.generators.few(300), 1)
+    walker.searcher.aim(np.full(problem.n_players, 1600))
+    assert not walker.searcher.settle(Budget(work=10**6), 1)
+    assert problem.loads(walker.snapshot()()).max() == 1
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_the_weights_prove_nearly_the_assignment_bound(threads):
+    instance = sf.generators.correlated(180)
+    problem = reduce(instance).problem
+    estimate = AssignmentEstimate(problem, problem.level(problem.best_utilities), threads)
+    assert estimate.improve(SHARPNESS, Budget())
+    arguments = problem, estimate.best_prices, estimate.best_weights
+    assert certify_by_weights(*arguments, int(estimate.best_bound) + 1, Budget()) is not None
+    reached = problem.level(problem.utilities(estimate.shares(Budget()).rounded(Budget())))
+    assert 0.7 * estimate.best_bound < reached < estimate.best_bound
+    assert certify_by_weights(*arguments, reached - 1, Budget()) is None
+
+
+def test_lanes_repeat_themselves_without_a_time_limit():
+    instance = sf.generators.sparse(2200)
+    first, second = (sf.solve(instance, gap=0.03, threads=2) for _ in range(2))
+    assert (first.allocation != second.allocation).nnz == 0
+    assert sf.verify(instance, first).gap <= 0.03
+
+
+def test_a_warm_start_needs_fewer_turns_to_regain_its_gap():
+    values, random = sf.generators.few(2000).values.copy(), np.random.default_rng(0)
+    former = sf.solve(values, gap=0.035, threads=1)
+    values.data[random.choice(values.nnz, 20)] //= 2
+    cold, warm = (sf.solve(values, gap=0.04, threads=1, start=s) for s in (None, former))
+    assert sf.verify(values, warm).gap <= 0.04
+    assert 3 * warm.stats.counters["search_steps"] < cold.stats.counters["search_steps"]
+
+
+@pytest.mark.parametrize("factor", [1e-9, 0.5, 7, 1e9])
+def test_a_start_from_quite_other_values_proves_nothing_false(factor):
+    values = sf.generators.planted(40).values
+    former = sf.solve(values * factor, gap=0.05)
+    result = sf.solve(values, start=former, gap=0.05)
+    assert sf.verify(values, result).upper_bound >= 1000
