@@ -24,6 +24,7 @@ DIRECTIVES = {
     "initializedcheck": CHECKED,
     "wraparound": False,
     "cdivision": True,
+    "show_performance_hints": not CHECKED,
 }
 # No kernel reads the floating-point flags, and keeping them exact stops loops from vectorising.
 UNIX_FLAGS = ["-O1" if CHECKED else "-O3", "-g0", "-fno-trapping-math"]
