@@ -1,4 +1,4 @@
-"""Hand out spare copies, item by item, each to the taker who is worst off. Linear time.
+"""Greedy allocations in linear time: a first item each, or all spare copies to the worst-off.
 
 No pair is taken away and none of negative or zero value is added, so nobody loses.
 """
@@ -15,7 +15,7 @@ def hand_out(
     Flat flat, Columns columns, u8[::1] held, i32[::1] spare, i32[::1] room, i64[::1] utility,
     const double[::1] entitlement, bint by_value,
 ):
-    """Add to the mask `held`. `spare` copies, `room` in bundles and `utility` are kept current.
+    """Item by item, add to the mask `held`. `spare` copies, `room` and `utility` are kept current.
 
     With `by_value` a taker's level is divided by her value for the item: better when most items
     are still to come, since the poorest can wait for one that she likes.
@@ -53,3 +53,23 @@ def hand_out(
                 size -= 1
                 heap[0] = heap[size]
                 sift_down(&heap[0], &level[0], 0, size)
+
+
+def first_picks(Flat flat):
+    """Each player in turn takes the best item that is left. Returns the players and pairs."""
+    cdef i32[::1] spare = np.array(flat.copies)
+    cdef i32[:, ::1] picks = np.empty((2, flat.n_players), np.int32)
+    cdef i32 p, k, pick, count = 0
+    cdef i64 best, next_check = 0
+    with nogil:
+        for p in range(flat.n_players):
+            heed_signals(flat.start[p], &next_check)
+            best = pick = 0
+            for k in range(flat.start[p], flat.stop[p]):
+                if flat.value[k] > best and spare[flat.item[k]] > 0:
+                    best, pick = flat.value[k], k
+            if best > 0:
+                spare[flat.item[pick]] -= 1
+                picks[0, count], picks[1, count] = p, pick
+                count += 1
+    return np.asarray(picks[0, :count]), np.asarray(picks[1, :count])

@@ -335,7 +335,7 @@ cdef class Knapsack:
         return n_out
 
     cdef i32 list_flips(self, State base, i32 first, i32 last) noexcept nogil:
-        """Into `states`, the undominated results of any of these flips, each with a mask of them."""
+        """Into `states`, the undominated results of these flips, each with a mask of its own."""
         cdef i32 i, k, n_states = 1
         cdef i64 sign, value, cost
         self.states[0] = base

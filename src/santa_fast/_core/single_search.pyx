@@ -117,20 +117,20 @@ cdef class Lane:
 
     def shed(self, const i64[::1] enough):
         """Players give up what they can while keeping `enough`, so that others see it lie idle."""
-        cdef i32 p, k, best
-        cdef i64 surplus
+        cdef i32 p, k
+        cdef i64 surplus, least
         with nogil:
             for p in range(0 if self.sized else self.flat.n_players):
-                while self.players[p].utility > enough[p]:
-                    best, surplus = -1, self.players[p].utility - enough[p]
+                least = surplus = self.players[p].utility - enough[p]
+                # Large items go first, in passes over ever smaller ones.
+                while surplus > 0 and least > 0:
+                    least = min(least, surplus) // 4
                     for k in range(self.flat.start[p], self.flat.stop[p]):
-                        if self.held[k] and self.flat.value[k] <= surplus:
-                            if best < 0 or self.flat.value[k] > self.flat.value[best]:
-                                best = k
-                    if best < 0:
-                        break
-                    self.held[best], self.stock[self.flat.item[best]].owner = False, NOBODY
-                    self.players[p].utility -= self.flat.value[best]
+                        if self.held[k] and least < self.flat.value[k] <= surplus:
+                            self.held[k], self.stock[self.flat.item[k]].owner = False, NOBODY
+                            self.players[p].utility -= self.flat.value[k]
+                            surplus -= self.flat.value[k]
+                    least *= least > enough[p] // 1000
 
     def serve(self, Budget budget):
         """Serve the queue until some lane's is empty, which sets `halt`."""

@@ -7,13 +7,13 @@ from collections.abc import Callable
 
 from santa_fast._core.budget import Budget
 from santa_fast.engine.bottleneck import BottleneckTask
-from santa_fast.engine.bounds import AscentTask, CountTask, FlowTask, HallTask
+from santa_fast.engine.bounds import AscentTask, CountTask, FlowTask
 from santa_fast.engine.effort import default_work
 from santa_fast.engine.finish import FinishTask, can_finish
 from santa_fast.engine.guarantee import classes_of, inherit_guarantee
 from santa_fast.engine.opening import (
     Market,
-    can_skip_greedy,
+    allocate_at_once,
     count_bound,
     hand_out_leftovers,
     open_market,
@@ -38,8 +38,8 @@ def solve_auto(run: Run) -> None:
     with run.phase("first allocation"):
         if is_small(run):
             solve_small(run)
-        elif not can_skip_greedy(run):
-            hand_out_leftovers(run)
+        else:
+            allocate_at_once(run)
     reserve = LEFTOVERS_PER_PAIR * run.problem.n_pairs / WORK_PER_SECOND
     run.budget = run.budget.part(seconds=run.budget.seconds_left - reserve)
     run.report()
@@ -98,11 +98,12 @@ def _tasks(run: Run, market: Market) -> list[Task]:
     afforded = market.level if can_count else -math.inf
     n_searches = run.settings.threads if is_light else 1
     searches = [SearchTask(run, prices, rank, afforded) for rank in range(n_searches)]
+    if market.holding is not None and len(market.holding.pairs) > len(run.best.holding.pairs):
+        for search in searches:
+            search.start = market.holding
     tasks: list[Task] = [searches[0], AscentTask(run, prices, searches[0])]
     if can_finish(run):
         tasks.append(FinishTask(run, prices))
-    if run.best.level == 0 and not problem.table.shared:
-        tasks.append(HallTask(run, searches[0]))
     if not problem.table.shared and problem.n_players >= FEWEST_PLAYERS_WITH_BOTTLENECK:
         tasks.append(BottleneckTask(run, searches[0]))
         if can_count and is_light:

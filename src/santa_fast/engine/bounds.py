@@ -6,13 +6,11 @@ import numpy as np
 
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
-from santa_fast.engine.opening import take_count
 from santa_fast.engine.rounds import Task
 from santa_fast.engine.search import SearchTask
 from santa_fast.model.lazy import lazy
 from santa_fast.reduced.ascent import PriceAscent
 from santa_fast.reduced.flow_bounds import (
-    Count,
     ParametricFlow,
     count_items,
     restricted_worth,
@@ -87,27 +85,6 @@ class CountTask(Task):
 
     def deliver(self) -> bool:
         return self.run.prove(self.proof)
-
-
-class HallTask(Task):
-    """Once the search has failed to give everyone something, settles by flow whether it can."""
-
-    phase = "flow bound"
-
-    def __init__(self, run: Run, search: SearchTask) -> None:
-        super().__init__(run)
-        self.search = search
-        self.count: Count | None = None
-
-    def weight(self) -> float:
-        return 10 * (self.search.has_stalled and self.run.best.level == 0 and not self.spent)
-
-    def work(self, budget: Budget) -> None:
-        self.count = count_items(self.run.problem, 0, budget.whole_part())
-
-    def deliver(self) -> bool:
-        take_count(self.run, self.count, 0, self.run.budget.part())
-        return True
 
 
 class AscentTask(Task):

@@ -10,6 +10,7 @@ import numpy as np
 
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
+from santa_fast._core.greedy import first_picks
 from santa_fast.reduced.assignment import SCHEDULES, WARM_UP, AssignmentEstimate
 from santa_fast.reduced.feasibility import meet_lower_limits
 from santa_fast.reduced.flow_bounds import Count, count_items, refute_by_count
@@ -22,7 +23,7 @@ from santa_fast.reduced.run import Run
 SHARE_FOR_SWEEPS = 0.2
 PAIRS_PER_SWEEP = 30  # a tiny problem is solved sooner without accurate prices
 FEWEST_PAIRS_WITHOUT_GREEDY = 20_000
-SECONDS_PER_PAIR_TO_ROUND = 1e-7
+SECONDS_PER_PAIR_TO_ROUND = 5e-7
 MOST_PAIRS_SWEPT = 8_000_000
 
 
@@ -40,13 +41,16 @@ def hand_out_leftovers(run: Run) -> None:
         run.without_leftovers = holding
 
 
-def can_skip_greedy(run: Run) -> bool:
-    """Whether the rounded market, which is far better, is sure to follow about as soon."""
+def allocate_at_once(run: Run) -> None:
+    """The greedy allocation; or only an item each, if the far better rounding is sure to follow."""
     problem = run.problem
-    if problem.table.shared or problem.has_lower_limits or problem.has_size_limits:
-        return False
+    is_plain = not (problem.table.shared or problem.has_lower_limits or problem.has_size_limits)
     in_time = run.budget.seconds_left > SECONDS_PER_PAIR_TO_ROUND * problem.n_pairs
-    return in_time and problem.n_pairs >= FEWEST_PAIRS_WITHOUT_GREEDY
+    is_large = problem.n_pairs >= FEWEST_PAIRS_WITHOUT_GREEDY
+    if is_plain and in_time and is_large and len(run.best.holding.pairs) == 0:
+        run.adopt(Holding(*first_picks(problem.flat)))
+    else:
+        hand_out_leftovers(run)
 
 
 def count_bound(run: Run, budget: Budget) -> None:
@@ -55,7 +59,7 @@ def count_bound(run: Run, budget: Budget) -> None:
     if problem.table.shared or problem.n_pairs == 0:
         return
     if problem.table.value.min() != problem.table.value.max():
-        if run.best.level == 0 and len(run.best.holding.pairs):
+        if run.best.level == 0:
             take_count(run, count_items(problem, 0, budget), 0, budget)
         return
     high = run.bound.level
@@ -76,10 +80,14 @@ def take_count(run: Run, count: Count | None, level: Level, budget: Budget) -> N
 
 
 class Market(NamedTuple):
-    """Prices near the assignment LP's, and the level that they would just afford everyone."""
+    """Prices near the assignment LP's, and the level that they would just afford everyone.
+
+    `holding` is its rounded solution, a good start for a search even if its value is low.
+    """
 
     prices: Floats
     level: float
+    holding: Holding | None = None
 
 
 def open_market(run: Run, budget: Budget, counting: bool = False) -> Market:
@@ -98,7 +106,6 @@ def open_market(run: Run, budget: Budget, counting: bool = False) -> Market:
         run.prove(refute_by_count(problem, ceiling, run.lanes))
     if sweeps is not None:
         estimate.improve(_schedule(estimate, sweeps, run.bound.level), budget)
-
     shares = estimate.shares(budget)
 
     def allocate(part: Budget) -> Holding | None:
@@ -114,10 +121,10 @@ def open_market(run: Run, budget: Budget, counting: bool = False) -> Market:
 
     jobs: list[Callable[[Budget], Any]] = [allocate, prove]
     holding, proof = side_by_side(lambda job, part: job(part), jobs, budget, run.lanes)
-    if holding is not None and not run.offer(holding) and len(run.best.holding.pairs) == 0:
-        run.adopt(holding)
+    if holding is not None:
+        run.offer(holding)
     run.prove(proof)
-    return Market(estimate.prices, estimate.bound)
+    return Market(estimate.prices, estimate.bound, holding)
 
 
 def _warm_up(estimate: AssignmentEstimate, budget: Budget) -> float | None:

@@ -58,6 +58,7 @@ class SearchTask(Task):
         super().__init__(run)
         self.prices, self.rank, self.afforded = prices, rank, afforded
         self.random = np.random.default_rng(run.random.integers(1 << 62))
+        self.start: Holding | None = None  # for the first walker, instead of the best allocation
         self.walker: Walker | None = None
         self.trouble: Trouble | None = None
         self._settled: tuple[Snapshot, Ints] | None = None
@@ -119,6 +120,7 @@ class SearchTask(Task):
             self._restarts += 1
             prices = self.walker.prices if self._restarts % 3 else prices
         holding = run.best.holding if self._found is None else self._found[0]
+        holding, self.start = self.start or holding, None
         setup, breadth = run.budget.part(), BREADTHS[self._restarts % len(BREADTHS)]
         reached = self._reached if self._resumed is None else max(self._reached, self._resumed)
         level = reached + run.problem.whole(0.8 * (run.bound.level - reached))
@@ -176,10 +178,7 @@ class SearchTask(Task):
 
     def _step_back(self, walker: Walker) -> None:
         draining = 0.5 if self._resumed is None else 0.9
-        if (
-            walker.searcher.n_waiting < draining * self._fewest_waiting
-            and self._fewest_waiting > 16
-        ):
+        if self._fewest_waiting > max(walker.searcher.n_waiting / draining, 16):
             # The queue is still draining, so this target deserves more time.
             self._effort_on_target, self._fewest_waiting = 0, walker.searcher.n_waiting
             return
