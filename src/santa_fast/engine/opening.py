@@ -24,6 +24,7 @@ SHARE_FOR_SWEEPS = 0.2
 PAIRS_PER_SWEEP = 30  # a tiny problem is solved sooner without accurate prices
 FEWEST_PAIRS_WITHOUT_GREEDY = 20_000
 SECONDS_PER_PAIR_TO_ROUND = 5e-7
+MOST_PAIRS_IN_CACHE = 150_000
 MOST_PAIRS_SWEPT = 8_000_000
 
 
@@ -45,7 +46,10 @@ def allocate_at_once(run: Run) -> None:
     """The greedy allocation; or only an item each, if the far better rounding is sure to follow."""
     problem = run.problem
     is_plain = not (problem.table.shared or problem.has_lower_limits or problem.has_size_limits)
-    in_time = run.budget.seconds_left > SECONDS_PER_PAIR_TO_ROUND * problem.n_pairs
+    in_cache = min(problem.n_pairs, MOST_PAIRS_IN_CACHE)
+    in_time = run.budget.seconds_left > SECONDS_PER_PAIR_TO_ROUND * (
+        problem.n_pairs - 0.7 * in_cache
+    )
     is_large = problem.n_pairs >= FEWEST_PAIRS_WITHOUT_GREEDY
     if is_plain and in_time and is_large and len(run.best.holding.pairs) == 0:
         run.adopt(Holding(*first_picks(problem.flat)))

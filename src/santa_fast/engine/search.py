@@ -25,6 +25,8 @@ TEMPERS = (
     Temper(push=2.5, extra_width=2, lean=-0.5),
     Temper(push=0.2, extra_width=1, youth=0.7),
 )
+# A few short players in a settled allocation should disturb it as little as they can.
+REPAIR = Temper(push=4, extra_width=2, youth=0.5)
 TURNS_INHERITED = 200
 RESUMED_STRIDE = 0.1
 FIRST_STRIDE = 0.6
@@ -143,16 +145,17 @@ class SearchTask(Task):
         least = problem.above(self._reached)
         self._aimed = least + problem.whole(self._stride * (bound - least))
         resumed = -np.inf if self._resumed is None else min(self._resumed, problem.below(bound))
-        if self._reached <= resumed and not self.has_stalled:
+        is_repair = self._reached <= resumed and not self.has_stalled
+        if is_repair:
             self._aimed = max(resumed, least)
-        elif self.run.settings.gap and bound > 0:
+        if self.run.settings.gap and bound > 0:
             enough = problem.below(bound - problem.whole(0.9999 * self.run.settings.gap * bound))
-            is_near = enough - least < 1.5 * (self._aimed - least)
-            self._aimed = max(enough, least) if is_near else self._aimed
+            if enough - least < (1 if is_repair else 1.5) * (self._aimed - least):
+                self._aimed = max(enough, least)
         afforded = max(self.afforded, bound)
         hoped = max(self._aimed, resumed)
         slack = (afforded - hoped) / max(abs(afforded), abs(hoped))
-        walker.set_heat(slack, TEMPERS[self._temper % len(TEMPERS)])
+        walker.set_heat(slack, REPAIR if is_repair else TEMPERS[self._temper % len(TEMPERS)])
         walker.searcher.aim(problem.targets_above(self._aimed))
         self._effort_on_target, self._fewest_waiting = 0, walker.searcher.n_waiting
 
