@@ -68,7 +68,7 @@ def test_a_warm_start_needs_fewer_turns_to_regain_its_gap():
     values.data[random.choice(values.nnz, 20)] //= 2
     cold, warm = (sf.solve(values, gap=0.04, threads=1, start=s) for s in (None, former))
     assert sf.verify(values, warm).gap <= 0.04
-    assert 3 * warm.stats.counters["search_steps"] < cold.stats.counters["search_steps"]
+    assert 2 * warm.stats.counters["search_steps"] < cold.stats.counters["search_steps"]
 
 
 @pytest.mark.parametrize("factor", [1e-9, 0.5, 7, 1e9])

@@ -30,6 +30,7 @@ FEWEST_PLAYERS_WITH_BOTTLENECK = 8
 MOST_PAIRS_FOR_FLOW = 500_000
 LOOSE_CERTIFICATE = 0.005
 LEFTOVERS_PER_PAIR = 6
+HUGE = 12_000_000  # beyond this, handing out leftovers slows down several times
 
 
 def solve_auto(run: Run) -> None:
@@ -40,7 +41,8 @@ def solve_auto(run: Run) -> None:
             solve_small(run)
         else:
             allocate_at_once(run)
-    reserve = LEFTOVERS_PER_PAIR * run.problem.n_pairs / WORK_PER_SECOND
+    n_pairs = run.problem.n_pairs
+    reserve = LEFTOVERS_PER_PAIR * n_pairs * min(1 + n_pairs / HUGE, 5) / WORK_PER_SECOND
     run.budget = run.budget.part(seconds=run.budget.seconds_left - reserve)
     run.report()
     has_limit = run.settings.time_limit is not None or run.settings.gap is not None

@@ -17,12 +17,12 @@ from santa_fast.reduced.run import Run
 # Tried in turn while the search is stuck.
 TEMPERS = (
     Temper(),
-    Temper(push=1.3, churn=0.7, extra_width=1),
+    Temper(push=1.7, lean=0.1, extra_width=1),
     Temper(push=0.3, churn=0.7, knapsack_share=0.3, youth=1),
-    Temper(push=0.8, churn=0.5, lean=0.15, extra_width=1),
+    Temper(push=1.3, churn=0.6, lean=0.05, extra_width=1),
     Temper(churn=4, extra_width=1, youth=1),
     Temper(push=0.05, churn=0.3, knapsack_share=1, youth=1),
-    Temper(push=2.5, extra_width=2, lean=-0.5),
+    Temper(push=2.3, churn=1.3, extra_width=2, lean=0.15),
     Temper(push=0.2, extra_width=1, youth=0.7),
 )
 # A few short players in a settled allocation should disturb it as little as they can.

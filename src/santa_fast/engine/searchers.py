@@ -17,7 +17,7 @@ from santa_fast.reduced.lanes import ranges, side_by_side
 from santa_fast.reduced.problem import Holding, Problem
 
 # With fewer waiting, a lane's queue runs dry before its thread has paid for itself.
-WAITING_PER_LANE = 24
+WAITING_PER_LANE = 12
 
 Snapshot = Callable[[], Holding]
 
