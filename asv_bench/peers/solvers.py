@@ -41,6 +41,7 @@ def plot(races, path):
         axes.set(title=case, xlabel="seconds", ylabel="% below our certified bound", xscale="log")
         axes.set_yscale("symlog", linthresh=1)
         axes.set_yticks([0, 1, 3, 10, 30, 100], ["0", "1", "3", "10", "30", "100"])
+        axes.set_ylim(0, 130)
         axes.grid(alpha=0.3)
     panels[0].legend()
     figure.savefig(path, dpi=110)

@@ -14,6 +14,9 @@ from santa_fast.reduced.problem import Holding, Level, Problem
 from santa_fast.reduced.run import Run
 from santa_fast.reduced.subproblem import Excerpt, with_own_rows
 
+# A first packing can outlast many slices, so beyond a few players the search goes first.
+HEAD_START = 2e6
+MOST_PLAYERS_AT_ONCE = 12
 SECONDS_PER_PAIR = 5e-6
 WORK_PER_PAIR_AT_THE_BOUND = 1000
 MOST_PAIRS_AT_THE_BOUND = 10_000
@@ -48,6 +51,7 @@ class FinishTask(Task):
         self.found: Holding | None = None
         self.refuted: Level | None = None
         self.nodes = 0
+        self.turn = HEAD_START * (run.problem.n_players > MOST_PLAYERS_AT_ONCE)
         self.tried_the_bound = listed_pairs(run.problem) > MOST_PAIRS_AT_THE_BOUND
 
     @lazy
