@@ -109,7 +109,7 @@ cdef class Balancer:
         cdef i32 p
         cdef bint stopped = False
         with nogil:
-            for p in range(first, last):
+            for p in range(first, last if self.flat.n_pairs else first):
                 take_turn(self, &desk, p, targets[p], caps[p], squarings)
                 stopped = budget.spend(40 + 4 * <i64>(self.flat.stop[p] - self.flat.start[p]))
                 if stopped:
@@ -166,7 +166,7 @@ cdef class Balancer:
         with nogil:
             for j in range(self.flat.n_items):
                 (<Listing*>desk.auctions)[j].next_slot = slots[j]
-            for p in range(first, last):
+            for p in range(first, last if self.flat.n_pairs else first):
                 stake_claims(self, &desk, p, caps[p], &claimed[0], &claims[0])
                 stopped = budget.spend(40 + 6 * <i64>(self.flat.stop[p] - self.flat.start[p]))
                 if stopped:
