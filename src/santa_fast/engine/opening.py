@@ -136,7 +136,7 @@ def _warm_up(estimate: AssignmentEstimate, budget: Budget) -> float | None:
     work, seconds = budget.work_left, budget.seconds_left
     if not estimate.improve(WARM_UP, budget):
         return None
-    used = (work - budget.work_left) / work
+    used = max(work - budget.work_left, 1) / work
     if math.isfinite(seconds):
         used = max(used, 1 - budget.seconds_left / seconds)
     return SHARE_FOR_SWEEPS * len(WARM_UP) / used
