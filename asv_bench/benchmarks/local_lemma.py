@@ -10,10 +10,10 @@ from scipy.sparse import csr_array
 
 import santa_fast as sf
 from santa_fast._core.budget import Budget
-from santa_fast.hypergraph.constants import Constants
-from santa_fast.hypergraph.groups import group_by_weight
-from santa_fast.hypergraph.hierarchy import draw_hierarchy
-from santa_fast.hypergraph.selection import list_events, new_resampler
+from santa_fast.algorithms.relaxed_matching.constants import Constants
+from santa_fast.algorithms.relaxed_matching.groups import group_by_weight
+from santa_fast.algorithms.relaxed_matching.hierarchy import draw_hierarchy
+from santa_fast.algorithms.relaxed_matching.selection import list_events, new_resampler
 from santa_fast.hypergraph.weighted import weighted_edges
 
 SIZES = list(os.environ.get("SANTA_FAST_BENCH_SIZES", "SML"))

@@ -8,7 +8,7 @@ import numpy as np
 import santa_fast as sf
 from santa_fast._core.budget import Budget
 from santa_fast._core.bundle_search import BundleSearch
-from santa_fast.submodular.search import Temper
+from santa_fast.engine.submodular.search import Temper
 
 SIZES = list(os.environ.get("SANTA_FAST_BENCH_SIZES", "SML"))
 PLAYERS = {"S": 20, "M": 500, "L": 10_000}

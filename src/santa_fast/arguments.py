@@ -1,12 +1,14 @@
-"""Checks on the arguments of `solve` other than the instance."""
+"""Checks on arguments and options other than the instance."""
 
 from __future__ import annotations
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
+
+import numpy as np
 
 from santa_fast._core.arrays import Indices
 from santa_fast.model.errors import InvalidInstance, InvalidOption
@@ -39,16 +41,41 @@ def whole_number(name: str, given: Any, lowest: int) -> int:
     return int(given)
 
 
-def thread_count(given: Any) -> int:
-    if given is not None:
-        return min(whole_number("threads", given, 1), MOST_THREADS)
+def number_between(name: str, given: Any, lowest: float, highest: float) -> float:
+    is_number = isinstance(given, Real) and not isinstance(given, bool)
+    if not (is_number and lowest <= given <= highest):
+        raise InvalidOption(
+            f"{name} must be a number from {lowest:g} to {highest:g}; not {given!r}"
+        )
+    return float(given)
+
+
+def flag(name: str, given: Any) -> bool:
+    if not isinstance(given, bool | np.bool_):
+        raise InvalidOption(f"{name} must be True or False, not {given!r}")
+    return bool(given)
+
+
+def one_of(name: str, given: Any, choices: Sequence[str]) -> str:
+    if not isinstance(given, str) or given not in choices:
+        *others, last = map(repr, choices)
+        raise InvalidOption(f"{name} must be {', '.join(others)} or {last}, not {given!r}")
+    return given
+
+
+def all_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, MOST_THREADS_BY_DEFAULT)
+    return cores or 1
+
+
+def thread_count(given: Any) -> int:
+    if given is None:
+        return min(all_cores(), MOST_THREADS_BY_DEFAULT)
+    return min(whole_number("threads", given, 1), MOST_THREADS)
 
 
 def check_choices(objective: Any, callback: Any, options: Any) -> None:
-    if objective not in OBJECTIVES:
-        raise InvalidOption(f"objective must be 'max-min' or 'leximin', not {objective!r}")
+    one_of("objective", objective, OBJECTIVES)
     if callback is not None and not callable(callback):
         raise InvalidOption(f"callback must be callable, not {callback!r}")
     if options is not None and not isinstance(options, Mapping):

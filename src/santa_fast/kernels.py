@@ -20,8 +20,9 @@ from santa_fast._core.orientation import Multigraph
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.graphs import directed, heads_in, read_edges, read_weights
 from santa_fast.model.result import Result
+from santa_fast.model.rows import row_sums
 from santa_fast.model.sparse_input import sparse_table
-from santa_fast.model.table import Table, row_sums
+from santa_fast.model.table import Table
 
 __all__ = ["Flow", "bipartite_flow", "maximum_matching", "orientation_of", "weighted_orientation"]
 

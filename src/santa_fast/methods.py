@@ -66,7 +66,7 @@ METHODS: Mapping[str, Method] = {
     "auto": Method(
         "engine.auto:solve_auto", "additive or submodular", "price search",
         "certified for each run", limits=ALL_LIMITS, objectives=("max-min", "leximin"),
-        takes_start=True, submodular_entry="submodular.auto:solve_auto",
+        takes_start=True, submodular_entry="engine.submodular.auto:solve_auto",
     ),
     "exact": Method(
         "engine.exact:solve_exact", "additive", "integer programming", "1",

@@ -11,14 +11,22 @@ from support.resampling import PlainResampler, regular_hypergraph
 
 import santa_fast as sf
 from santa_fast._core.budget import Budget
+from santa_fast.algorithms.relaxed_matching.constants import Constants
+from santa_fast.algorithms.relaxed_matching.groups import group_by_weight
+from santa_fast.algorithms.relaxed_matching.hierarchy import (
+    count_lopsided,
+    draw_hierarchy,
+    size_classes,
+)
+from santa_fast.algorithms.relaxed_matching.reconstruction import Reconstruction
+from santa_fast.algorithms.relaxed_matching.selection import (
+    list_events,
+    new_resampler,
+    select_edges,
+)
 from santa_fast.hypergraph import Hypergraph, relaxed_matching
-from santa_fast.hypergraph.constants import Constants
-from santa_fast.hypergraph.groups import group_by_weight
-from santa_fast.hypergraph.hierarchy import count_lopsided, draw_hierarchy, size_classes
-from santa_fast.hypergraph.reconstruction import Reconstruction
-from santa_fast.hypergraph.selection import list_events, new_resampler, select_edges
 from santa_fast.hypergraph.weighted import weighted_edges
-from santa_fast.model.table import row_sums
+from santa_fast.model.rows import row_sums
 
 SIZES = [64] * 2 + [24] * 2 + [8] * 8 + [4] * 4
 

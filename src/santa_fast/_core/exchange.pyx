@@ -248,6 +248,7 @@ cdef class Exchange:
         self, const i64* values, i32 n, i64 target, i32 fewest, i32 most, i32 width, u64* random
     ) noexcept nogil:
         """False if it is a case for the knapsack. `width` sizes the core."""
+        width = max(min(width, MAX_CORE), 2)
         cdef Wish wish = Wish(values, target, n, fewest, most, width, random_word(random))
         exchange(self, &wish)
         return self.n_flips >= 0

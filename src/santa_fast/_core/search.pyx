@@ -17,11 +17,12 @@ cimport cython
 from libc.math cimport fabsf
 
 from santa_fast._core.budget cimport Budget
-from santa_fast._core.exchange cimport COST_BOUND, MAX_CORE, Exchange
+from santa_fast._core.exchange cimport COST_BOUND, Exchange
 from santa_fast._core.flat cimport Columns, Flat
 from santa_fast._core.knapsack cimport Knapsack
 from santa_fast._core.ledger cimport NOT_HELD, Ledger, Seat, Stock
 from santa_fast._core.random cimport random_below, random_fraction
+from santa_fast._core.temper cimport Temper
 from santa_fast._core.types cimport SUM_BOUND, i32, i64, prefetch, u8, u64
 
 cdef enum:
@@ -60,8 +61,7 @@ cdef class PriceSearch:
     cdef i32 n_idle
     cdef float typical
 
-    cdef float penalty, flat_penalty, rise, flat_rise, swell, tabu, knapsack_share, feud
-    cdef i32 width
+    cdef public Temper temper
 
     def __init__(self, Flat flat, Columns columns, Ledger ledger, u64 seed):
         cdef Py_ssize_t i, n_entries = flat.n_players + <Py_ssize_t>flat.n_items
@@ -83,22 +83,6 @@ cdef class PriceSearch:
     def turns_taken(self):
         """Turns by player. The caller may clear it."""
         return np.asarray(self.turns)
-
-    def set_temper(
-        self, float penalty, float flat_penalty, float tabu, float rise, float flat_rise,
-        float swell, i32 width, float knapsack_share, float feud=1,
-    ):
-        """Taking an item costs `penalty` x its price + `flat_penalty` x the row's typical price,
-        and 1 + `tabu` times that if the player has just lost it. Its price then grows by `rise` x
-        (itself + `flat_rise` x the typical price), and `feud` times as much if she had just lost
-        it. A turn raises the whole row by the share `swell`, which steers the search out of a
-        crowded region without blurring single prices.
-        `width` sizes the exchange's core. A share of the turns goes to the knapsack instead, which
-        is slower but sees bundles that exchanges cannot.
-        """
-        self.penalty, self.flat_penalty, self.tabu = penalty, flat_penalty, tabu
-        self.rise, self.flat_rise, self.swell, self.feud = rise, flat_rise, swell, feud
-        self.width, self.knapsack_share = max(min(width, MAX_CORE), 2), knapsack_share
 
     def aim(self, const i64[::1] targets):
         cdef i32 p
@@ -212,7 +196,7 @@ cdef class PriceSearch:
             return 10
         work = self.choose(self.likely_taker(j))
         if self.shortfall(j) > 0:
-            self.move_price(j, -FALL_PER_RISE * self.rise)
+            self.move_price(j, -FALL_PER_RISE * self.temper.rise)
             self.enqueue(entry)
         return work
 
@@ -237,8 +221,10 @@ cdef class PriceSearch:
         self.steps += 1
         self.turns[p] += self.turns[p] < 0x7FFFFFFF
         self.quote(p, start, n)
-        if n and random_fraction(&self.random) >= self.knapsack_share and self.exchange.solve(
-            &self.flat.value[start], n, self.target[p], fewest, most, self.width, &self.random
+        cdef bint exchanging = n and random_fraction(&self.random) >= self.temper.knapsack_share
+        if exchanging and self.exchange.solve(
+            &self.flat.value[start], n, self.target[p], fewest, most, self.temper.width,
+            &self.random,
         ):
             work += self.exchange.work
             for i in range(self.exchange.n_flips):
@@ -255,12 +241,12 @@ cdef class PriceSearch:
             for i in range(n):
                 if self.knapsack.chosen[i] == (self.ledger.seat_of[start + i] == NOT_HELD):
                     self.flip(p, start + i)
-        if self.swell > 0:
+        if self.temper.swell > 0:
             self.swell_row(start, n)
         for i in range(self.n_idle):
             j = self.flat.item[start + self.idle[i]]
             if self.ledger.stock[j].spare and self.ledger.stock[j].price > 1e-25:
-                self.ledger.stock[j].price *= 1 - self.rise
+                self.ledger.stock[j].price *= 1 - self.temper.rise
         return work
 
     cdef void quote(self, i32 p, i32 start, i32 n) noexcept nogil:
@@ -271,7 +257,7 @@ cdef class PriceSearch:
         cdef i32* cost = self.exchange.cost
         cdef i32 i, n_held = 0, n_idle = 0
         cdef float total = 0, largest = LOWEST_TYPICAL_PRICE, scale, flat_penalty
-        cdef float penalty = self.penalty, jitter = JITTER, one = 1
+        cdef float penalty = self.temper.penalty, jitter = JITTER, one = 1
         cdef Stock stock
         cdef bint held
         for i in range(n):
@@ -288,11 +274,11 @@ cdef class PriceSearch:
                 held = self.ledger.seat_of[start + i] != NOT_HELD
                 harm[i] -= self.shortfall(self.flat.item[start + i]) + held > 0
         if self.lost[p] != NOT_HELD:
-            harm[self.lost[p] - start] *= 1 + self.tabu
+            harm[self.lost[p] - start] *= 1 + self.temper.tabu
         self.exchange.n_held, self.n_idle = n_held, n_idle
         self.typical = max(total / max(n, 1), LOWEST_TYPICAL_PRICE)
-        flat_penalty = self.flat_penalty * self.typical
-        scale = (1 + jitter) * (1 + self.tabu) * (penalty * largest + flat_penalty)
+        flat_penalty = self.temper.flat_penalty * self.typical
+        scale = (1 + jitter) * (1 + self.temper.tabu) * (penalty * largest + flat_penalty)
         scale = (COST_BOUND // 2) / (largest + scale)
         for i in range(n):
             cost[i] = 1 + <i32>(scale * (
@@ -304,7 +290,7 @@ cdef class PriceSearch:
         cdef i32 j = self.flat.item[pair]
         if self.ledger.seat_of[pair] == NOT_HELD:
             if self.ledger.stock[j].spare == 0:
-                self.evict(j, self.feud if pair == self.lost[p] else 1)
+                self.evict(j, self.temper.feud if pair == self.lost[p] else 1)
             self.ledger.take(p, pair)
         else:
             self.ledger.release(p, pair)
@@ -326,7 +312,7 @@ cdef class PriceSearch:
             self.enqueue(loser.player)
             if self.n_waiting < 4:
                 self.prefetch_row(loser.player)
-        self.move_price(j, urgency * self.rise / n_holders)
+        self.move_price(j, urgency * self.temper.rise / n_holders)
 
     cdef inline i64 surplus_without(self, Seat seat) noexcept nogil:
         return (
@@ -335,14 +321,14 @@ cdef class PriceSearch:
 
     cdef inline void move_price(self, i32 j, float step) noexcept nogil:
         cdef float price = self.ledger.stock[j].price
-        price += step * (fabsf(price) + self.flat_rise * self.typical)
+        price += step * (fabsf(price) + self.temper.flat_rise * self.typical)
         self.ledger.stock[j].price = price
         if fabsf(price) > HIGHEST_PRICE:
             self.deflate()
 
     cdef void swell_row(self, i32 start, i32 n) noexcept nogil:
         cdef i32 k
-        cdef float factor = <float>1 + self.swell
+        cdef float factor = <float>1 + self.temper.swell
         if self.typical > HIGHEST_PRICE:
             self.deflate()
         for k in range(start, start + n):

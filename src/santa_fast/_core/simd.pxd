@@ -1,4 +1,4 @@
-# A function that returns `vectorised` is void. Where the toolchain can, it is compiled three times,
+# A function that returns `vectorised` is void. Where the toolchain can, it is compiled twice,
 # with all that it calls inlined, and the loader picks the copy that suits the processor.
 
 cdef extern from *:

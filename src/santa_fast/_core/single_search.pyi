@@ -12,6 +12,7 @@ PLAYER: np.dtype[Any]
 
 class Lane:
     steps: int
+    temper: dict[str, float]
     def __init__(
         self,
         flat: Flat,
@@ -25,18 +26,6 @@ class Lane:
     ) -> None: ...
     @property
     def n_waiting(self) -> int: ...
-    def set_temper(
-        self,
-        penalty: float,
-        flat_penalty: float,
-        tabu: float,
-        rise: float,
-        flat_rise: float,
-        swell: float,
-        width: int,
-        knapsack_share: float,
-        feud: float,
-    ) -> None: ...
     def aim(self, targets: Ints) -> None: ...
     def shed(self, enough: Ints) -> None: ...
     def serve(self, budget: Budget) -> None: ...

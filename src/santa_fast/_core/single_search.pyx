@@ -15,11 +15,12 @@ cimport cython
 from libc.string cimport memset
 
 from santa_fast._core.budget cimport Budget
-from santa_fast._core.exchange cimport COST_BOUND, MAX_CORE, Exchange
+from santa_fast._core.exchange cimport COST_BOUND, Exchange
 from santa_fast._core.flat cimport Flat
 from santa_fast._core.knapsack cimport Knapsack
 from santa_fast._core.random cimport random_fraction, random_word
 from santa_fast._core.simd cimport WIDTH, vectorised
+from santa_fast._core.temper cimport Temper
 from santa_fast._core.types cimport i32, i64, prefetch, u8, u64
 
 cdef enum:
@@ -45,10 +46,6 @@ cdef struct Player:
     i32 turns
     i32 lost  # the item last taken from her
 
-cdef struct Temper:
-    float penalty, flat_penalty, tabu, rise, flat_rise, swell, knapsack_share, feud
-    i32 width
-
 STOCK = np.dtype([("price", "f4"), ("owner", "i4")])
 PLAYER = np.dtype([
     ("target", "i8"), ("utility", "i8"), ("start", "i4"), ("length", "i4"), ("turns", "i4"),
@@ -69,7 +66,7 @@ cdef class Lane:
     cdef i32[::1] queue  # a ring
     cdef u64 head, tail, ring_mask, random
     cdef bint sized
-    cdef Temper temper
+    cdef public Temper temper
     cdef readonly i64 steps
 
     # The row in hand.
@@ -96,16 +93,6 @@ cdef class Lane:
     @property
     def n_waiting(self):
         return self.tail - self.head
-
-    def set_temper(
-        self, float penalty, float flat_penalty, float tabu, float rise, float flat_rise,
-        float swell, i32 width, float knapsack_share, float feud,
-    ):
-        """As `PriceSearch.set_temper`."""
-        self.temper = Temper(
-            penalty, flat_penalty, tabu, rise, flat_rise, swell, knapsack_share, feud,
-            max(min(width, MAX_CORE), 2),
-        )
 
     def aim(self, const i64[::1] targets):
         cdef i32 p

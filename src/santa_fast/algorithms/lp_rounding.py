@@ -14,7 +14,7 @@ import numpy as np
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
 from santa_fast._core.flow import push_relabel
-from santa_fast.model.errors import InvalidOption
+from santa_fast.arguments import flag
 from santa_fast.reduced.leftovers import with_leftovers
 from santa_fast.reduced.problem import Holding, Problem
 from santa_fast.reduced.run import Run
@@ -24,8 +24,7 @@ from santa_fast.relaxations.clustering import cancel_cycles
 
 def solve_lp_rounding(run: Run, *, capped: bool = False) -> None:
     """With `capped`, no value counts for more than the target, which gives a lower LP value."""
-    if not isinstance(capped, bool):
-        raise InvalidOption(f"option 'capped' must be True or False, not {capped!r}")
+    capped = flag("option 'capped'", capped)
     while True:
         search = AssignmentSearch(run, capped)
         search.narrow()

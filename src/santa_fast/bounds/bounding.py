@@ -82,12 +82,8 @@ def bound(
     `Interrupted`, whose `result` is the bracket so far.
     """
     started = time.perf_counter()
-    if not isinstance(relaxation, str) or relaxation not in RELAXATIONS:
-        raise InvalidOption(
-            f"relaxation must be 'configuration' or 'assignment', not {relaxation!r}"
-        )
-    if not isinstance(capped, bool | np.bool_):
-        raise InvalidOption(f"capped must be True or False, not {capped!r}")
+    arguments.one_of("relaxation", relaxation, RELAXATIONS)
+    capped = arguments.flag("capped", capped)
     if not capped and relaxation != "assignment":
         raise InvalidOption("capped=False applies only to relaxation='assignment'")
     # A leximin run keeps large floats as they are, where a max-min run would cap them.
@@ -107,7 +103,7 @@ def bound(
                 # The first prices cap the values, and take no account of negative ones.
                 if capped and run.problem.table.value.min(initial=0) >= 0:
                     open_market(run, run.budget)
-                search = AssignmentSearch(run, bool(capped))
+                search = AssignmentSearch(run, capped)
                 search.narrow()
             else:
                 prices, improve = _open(run)
@@ -119,7 +115,7 @@ def bound(
 
 
 def _submodular_bound(instance: Instance, settings: Settings, started: float) -> Bound:
-    from santa_fast.submodular.auto import solve_auto
+    from santa_fast.engine.submodular.auto import solve_auto
     from santa_fast.submodular.run import SubmodularRun
 
     def outcome() -> Bound:

@@ -43,8 +43,8 @@ class GeneralSearcher:
     def steps(self) -> int:
         return self.kernel.steps
 
-    def set_temper(self, **temper: Any) -> None:
-        self.kernel.set_temper(**temper)
+    def set_temper(self, **temper: float) -> None:
+        self.kernel.temper = temper
 
     def shed(self, enough: Ints) -> None:
         """Nothing: this kernel sees who can spare an item when it picks a loser."""
@@ -98,9 +98,9 @@ class SingleCopySearcher:
     def useful_threads(self) -> int:
         return max(min(self.n_waiting // WAITING_PER_LANE, len(self._lanes)), 1)
 
-    def set_temper(self, **temper: Any) -> None:
+    def set_temper(self, **temper: float) -> None:
         for lane in self._lanes:
-            lane.set_temper(**temper)
+            lane.temper = temper
 
     def shed(self, enough: Ints) -> None:
         self._lanes[0].shed(enough)

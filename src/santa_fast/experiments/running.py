@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from santa_fast.arguments import whole_number
+from santa_fast.arguments import all_cores, whole_number
 from santa_fast.experiments.jobs import Job
 from santa_fast.experiments.journal import Journal, claimed
 from santa_fast.experiments.local import run_locally
@@ -42,7 +41,7 @@ def run(
     Raises `InvalidOption`, naming the place, before any run if the spec is wrong. A run that fails
     becomes a row with the reason.
     """
-    cores = _all_cores() if workers is None else whole_number("workers", workers, 1)
+    cores = all_cores() if workers is None else whole_number("workers", workers, 1)
     if dask is not None:
         require("distributed", "dask")
         if workers is not None and dask != "local":
@@ -64,11 +63,6 @@ def run(
         results = Results(tuple(journal.rows), reused=len(jobs) - len(waiting))
         save_summary(results, Path(out))
     return results
-
-
-def _all_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return cores or 1
 
 
 @contextmanager

@@ -20,12 +20,12 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import Floats, Indices, Ints
+from santa_fast.arguments import number_between
 from santa_fast.hypergraph.answers import Matching
 from santa_fast.hypergraph.bipartite import Hypergraph
-from santa_fast.hypergraph.constants import number_between
-from santa_fast.hypergraph.weighted import gather, rows_of, starts_of
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import as_instance
+from santa_fast.model.rows import gather, rows_of, starts_of
 from santa_fast.model.table import Table, check_size
 
 Numbers = NDArray[np.integer[Any]]

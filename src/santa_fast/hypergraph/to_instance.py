@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from santa_fast.algorithms.relaxed_matching.matching import shares_kept
 from santa_fast.arguments import start_pairs
 from santa_fast.hypergraph.answers import RelaxedMatching
 from santa_fast.hypergraph.bipartite import as_hypergraph
-from santa_fast.hypergraph.relaxed import shares_kept
-from santa_fast.hypergraph.weighted import gather, rows_of, starts_of, weighted_edges
+from santa_fast.hypergraph.weighted import weighted_edges
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import Instance
-from santa_fast.model.table import check_size, row_sums
+from santa_fast.model.rows import gather, row_sums, rows_of, starts_of
+from santa_fast.model.table import check_size
 
 
 class InstanceReduction:

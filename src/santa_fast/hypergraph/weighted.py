@@ -1,65 +1,19 @@
-"""A hypergraph whose edges each put weights on their items."""
+"""A caller's weights on the items of a hypergraph's edges, checked."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import issparse
 
-from santa_fast._core.arrays import Floats, Indices, Ints
+from santa_fast._core.arrays import Indices
+from santa_fast.algorithms.relaxed_matching.edges import WeightedEdges, normalised
 from santa_fast.hypergraph.bipartite import Hypergraph
 from santa_fast.model.errors import InvalidInstance
+from santa_fast.model.rows import gather, rows_of
 from santa_fast.model.sparse_input import sparse_table
-from santa_fast.model.table import row_sums
-
-
-@dataclass(frozen=True, eq=False)
-class WeightedEdges:
-    """Edge e holds items[starts[e] : starts[e + 1]], and stands for `copies[e]` equal edges.
-
-    Edges are sorted by player, and everyone has one. An edge's weights sum to 1, or are all 0.
-    """
-
-    n_players: int
-    n_items: int
-    owners: Indices
-    copies: Ints
-    starts: Indices
-    items: Indices
-    weights: Floats
-
-
-def starts_of(lengths: NDArray[Any]) -> Indices:
-    """The CSR pointers of rows with these lengths."""
-    starts = np.zeros(len(lengths) + 1, np.int32)
-    np.cumsum(lengths, out=starts[1:])
-    return starts
-
-
-def rows_of(starts: Indices) -> Indices:
-    """The row of each CSR entry."""
-    return np.arange(len(starts) - 1, dtype=np.int32).repeat(np.diff(starts))
-
-
-def gather(starts: Indices, rows: NDArray[Any]) -> tuple[Indices, Ints]:
-    """The pointers of a CSR array made of some rows, and where its entries come from."""
-    lengths = starts[rows + 1] - starts[rows]
-    gathered = starts_of(lengths)
-    return gathered, np.arange(gathered[-1]) + (starts[rows] - gathered[:-1]).repeat(lengths)
-
-
-def normalised(starts: Indices, weights: NDArray[Any]) -> Floats:
-    """Each row scaled to sum to 1, unless it is all 0."""
-    rows, largest = rows_of(starts), np.zeros(len(starts) - 1)
-    scaled: Floats = weights.astype(np.float64)
-    np.maximum.at(largest, rows, scaled)
-    with np.errstate(under="ignore"):
-        scaled /= np.where(largest > 0, largest, 1)[rows]  # so that no sum overflows
-        scaled /= np.maximum(row_sums(starts, scaled), 1)[rows]
-    return scaled
 
 
 def weighted_edges(graph: Hypergraph, weights: Any) -> tuple[WeightedEdges, Indices]:

@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from santa_fast.arguments import whole_number
+from santa_fast.arguments import one_of, whole_number
 from santa_fast.io import limits
 from santa_fast.io.draft import DUPLICATE_RULES, Draft
 from santa_fast.io.loading import READ_FORMATS, from_document, load
@@ -117,9 +117,7 @@ def _loaded(path: FilePath | Mapping[str, Any], source: Source) -> Any:
 
 
 def _choice(name: str, given: str | None, choices: Sequence[str]) -> str | None:
-    if given is not None and given not in choices:
-        raise InvalidOption(f"{name} must be one of {', '.join(map(repr, choices))}; not {given!r}")
-    return given
+    return None if given is None else one_of(name, given, choices)
 
 
 def _delimiter(given: str | None) -> str | None:

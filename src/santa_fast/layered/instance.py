@@ -8,8 +8,9 @@ import numpy as np
 from scipy.sparse import issparse
 
 from santa_fast._core.arrays import INDEX_BOUND, Indices, Ints
-from santa_fast.algorithms.layered.network import Canonical, row_starts
+from santa_fast.algorithms.layered.network import Canonical
 from santa_fast.model.errors import InvalidInstance
+from santa_fast.model.rows import starts_of
 from santa_fast.model.sparse_input import sparse_table
 from santa_fast.model.table import check_size
 
@@ -48,7 +49,7 @@ class CanonicalInstance:
         self._canonical = Canonical(
             len(heavy_sizes),
             n_items,
-            row_starts(np.concatenate([heavy_sizes, sizes])),
+            starts_of(np.concatenate([heavy_sizes, sizes])),
             np.concatenate([heavy_rows, rows]).astype(np.int32),
             np.append(np.ones(len(heavy_sizes), np.int64), _one_each("needs", needs, len(sizes))),
             np.append(np.full(len(heavy_sizes), -1), own).astype(np.int32),

@@ -12,24 +12,24 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import Bools, Floats, Indices
-from santa_fast.model.errors import ContradictoryLimits, InvalidInstance, InvalidOption
+from santa_fast.model.errors import InvalidInstance, InvalidOption
 from santa_fast.model.lazy import lazy
 from santa_fast.model.limits import (
     NO_LIMIT,
     check_order,
     read_counts,
     read_entitlements,
-    read_pairs,
 )
-from santa_fast.model.names import Names, listed_names
+from santa_fast.model.names import Names
+from santa_fast.model.offers import apply_pair_limits, items_of, read_wants
 from santa_fast.model.set_function import SetFunction
 from santa_fast.model.table import Table, check_size, read_only
+from santa_fast.model.user_functions import Function
 from santa_fast.model.values import (
     GivenNames,
     NamedTable,
     check_sums,
     checked_numbers,
-    is_mapping,
     read_row,
     read_table,
 )
@@ -88,7 +88,7 @@ class Instance:
         table, player_names, item_names = named
         if table.n_players == 0:
             raise InvalidInstance("there are no players: an instance needs at least one")
-        table, forced_pairs = _apply_pair_limits(named, forbidden, forced)
+        table, forced_pairs = apply_pair_limits(named, forbidden, forced)
         value = checked_numbers(table.value, named._replace(table=table).place)
         table = Table(
             table.n_players,
@@ -106,15 +106,12 @@ class Instance:
         }
         if _are_defaults(copies, min_copies, min_items, max_items, forced, entitlements):
             limits["limits"] = ()
-        for names, low, high in (
-            ()
-            if "limits" in limits
-            else (
+        else:
+            for names, low, high in (
                 (item_names, "min_copies", "copies"),
                 (player_names, "min_items", "max_items"),
-            )
-        ):
-            check_order(names, (low, limits[low]), (high, limits[high]))
+            ):
+                check_order(names, (low, limits[low]), (high, limits[high]))
         self.__setstate__(
             {"_table": table, "_players": player_names, "_items": item_names} | limits
         )
@@ -134,7 +131,7 @@ class Instance:
         `wants` is a players x items mask, dense or sparse, or a mapping {player: items}.
         """
         worth, item_names = read_row(item_values, items)
-        named = _read_wants(wants, players, item_names, "item values")
+        named = read_wants(wants, players, item_names, "item values")
         table = replace(named.table, value=worth[named.table.item])
         return cls(named._replace(table=table), **limits)
 
@@ -154,12 +151,10 @@ class Instance:
         Numba, that takes a rising array of item positions. `wants` is as in `restricted`.
         Of the limits only `forbidden` is supported.
         """
-        from santa_fast.submodular.user import Function
-
         if isinstance(function, SetFunction):
-            named = _read_wants(wants, players, function.names_for(items), "items in the function")
+            named = read_wants(wants, players, function.names_for(items), "items in the function")
         else:
-            named = _read_wants(wants, players, _items_of(wants, items), "item names")
+            named = read_wants(wants, players, items_of(wants, items), "item names")
             function = Function(function, named.table.n_items)
         ones = np.ones(len(named.table.item), np.int64)
         instance = cls(named._replace(table=replace(named.table, value=ones)), **limits)
@@ -296,31 +291,6 @@ def as_instance(instance: Any) -> Instance:
     return instance if isinstance(instance, Instance) else Instance(instance, copy=False)
 
 
-def _read_wants(wants: Any, players: GivenNames, items: Names | None, counted: str) -> NamedTable:
-    """The wanted pairs. Without `items`, the mask says how many items there are."""
-    if items is not None and is_mapping(wants):
-        labels = listed_names("player", wants if players is None else players)
-        pairs = read_pairs("wants", wants, Names("player", len(labels), labels), items)
-        shape = (len(labels), len(items))
-        wants, players = csr_array((np.ones(len(pairs[0]), bool), pairs), shape), labels
-    named = read_table(wants, players, items.labels if items and items.given else None, "wants")
-    if items is not None and named.table.n_items != len(items):
-        raise InvalidInstance(f"wants has {named.table.n_items} columns for {len(items)} {counted}")
-    wanted = checked_numbers(named.table.value, named.place) != 0
-    return named._replace(table=named.table.select(wanted))
-
-
-def _items_of(wants: Any, items: GivenNames) -> Names | None:
-    if items is not None:
-        labels = items if isinstance(items, range) else listed_names("item", items)
-        return Names("item", len(labels), labels)
-    if is_mapping(wants):
-        raise InvalidInstance(
-            "a callable sees items by position, so with wants as a mapping, items must list them"
-        )
-    return None
-
-
 def _are_defaults(*given: Any) -> bool:
     """Spares a small instance the checks on limits that it was not given."""
     return all(type(each) in (int, type(None)) for each in given) and given == NO_LIMITS
@@ -331,33 +301,3 @@ def _protected(array: NDArray[Any], copy: bool) -> NDArray[Any]:
     while isinstance(base.base, np.ndarray):
         base = base.base
     return read_only(array.copy() if copy and base.flags.writeable else array)
-
-
-def _apply_pair_limits(
-    named: NamedTable, forbidden: Any, forced: Any
-) -> tuple[Table, Bools | None]:
-    """The table without its forbidden pairs, and a mask of the forced ones."""
-    table, players, items = named
-    barred = read_pairs("forbidden", forbidden, players, items)
-    required = read_pairs("forced", forced, players, items)
-    if len(barred[0]) or len(required[0]):
-        table = table.expanded()
-    if len(barred[0]):
-        kept = np.ones(len(table.item) + 1, bool)
-        kept[table.find(*barred)] = False  # a pair that is not on offer marks the spare last entry
-        table = table.select(kept[:-1])
-    if len(required[0]) == 0:
-        return table, None
-    pairs = table.find(*required)
-    if pairs.min() < 0:
-        player, item = required[0][pairs.argmin()], required[1][pairs.argmin()]
-        is_barred = ((barred[0] == player) & (barred[1] == item)).any()
-        raise ContradictoryLimits(
-            f"{players.one(player)}, {items.one(item)}: the pair is forced, but it is "
-            + ("also forbidden" if is_barred else "not on offer"),
-            players.pick([player]),
-            items.pick([item]),
-        )
-    mask = np.zeros(len(table.item), bool)
-    mask[pairs] = True
-    return table, mask

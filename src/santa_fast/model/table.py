@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import INDEX_BOUND, Bools, Indices
 from santa_fast.model.errors import InvalidInstance
+from santa_fast.model.rows import row_sums, rows_of, starts_of
 
 Array = TypeVar("Array", bound=np.ndarray[Any, Any])
 
@@ -24,15 +25,6 @@ def read_only(array: Array) -> Array:
 def check_size(what: str, count: int) -> None:
     if count > INDEX_BOUND:
         raise InvalidInstance(f"{count:,} {what} are too many: the limit is {INDEX_BOUND:,}")
-
-
-def row_sums(indptr: Indices, numbers: NDArray[Any]) -> NDArray[Any]:
-    """The sum of each CSR row; 0 for an empty one."""
-    sums = np.zeros(len(indptr) - 1, numbers.dtype if numbers.dtype.kind == "f" else np.int64)
-    filled = indptr[:-1] < indptr[1:]
-    if len(numbers):
-        sums[filled] = np.add.reduceat(numbers, indptr[:-1][filled], dtype=sums.dtype)
-    return sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +62,7 @@ class Table:
 
     def owners(self) -> Indices:
         """The row of each pair."""
-        return np.arange(len(self.indptr) - 1, dtype=np.int32).repeat(np.diff(self.indptr))
+        return rows_of(self.indptr)
 
     def owner(self, pair: int | np.integer[Any]) -> int:
         return int(np.searchsorted(self.indptr, pair, side="right")) - 1
@@ -91,8 +83,7 @@ class Table:
 
     def select(self, kept: Bools) -> Self:
         """The table of the pairs in a mask."""
-        indptr = np.zeros(len(self.indptr), np.int32)
-        np.cumsum(row_sums(self.indptr, kept), out=indptr[1:])
+        indptr = starts_of(row_sums(self.indptr, kept))
         return replace(self, indptr=indptr, item=self.item[kept], value=self.value[kept])
 
     def expanded(self) -> Self:

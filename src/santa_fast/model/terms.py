@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from santa_fast._core.arrays import Floats, Indices, Ints
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.lazy import lazy
+from santa_fast.model.rows import gather, rows_of
 from santa_fast.model.set_function import SetFunction
 from santa_fast.model.table import Table, read_only
 
@@ -38,12 +39,10 @@ class Terms(NamedTuple):
     curve: NDArray[np.uint8]
     shape: Floats
 
-    def entries(self, items: NDArray[Any]) -> tuple[Ints, Ints]:
+    def entries(self, items: NDArray[Any]) -> tuple[Ints, Indices]:
         """The entries of some items, and for each the place of its item among them."""
-        first = self.start[items].astype(np.int64)
-        lengths = self.start[items + 1] - first
-        places = np.arange(len(items)).repeat(lengths)
-        return (first - np.cumsum(lengths) + lengths)[places] + np.arange(len(places)), places
+        starts, entries = gather(self.start, items)
+        return entries, rows_of(starts)
 
     def heights(self, elements: NDArray[Any], totals: Floats) -> Floats:
         """Each element's curve at a total, before weighting."""

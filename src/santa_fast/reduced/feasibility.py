@@ -10,7 +10,7 @@ from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
 from santa_fast._core.flow import push_relabel
 from santa_fast.model.errors import Infeasible
-from santa_fast.model.table import row_sums
+from santa_fast.model.rows import row_sums
 from santa_fast.reduced.problem import Holding, Problem
 from santa_fast.reduced.reduction import Reduction
 from santa_fast.reduced.subproblem import sample_identical

@@ -10,7 +10,7 @@ from santa_fast._core.arrays import Bools, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.counting import short_totals
 from santa_fast._core.flow import push_relabel
-from santa_fast.model.table import row_sums
+from santa_fast.model.rows import row_sums
 from santa_fast.reduced.lanes import ranges, side_by_side
 from santa_fast.reduced.problem import Holding, Level, Problem
 from santa_fast.reduced.proof import CHECKED_STEPS, Proof

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from santa_fast._core.arrays import Bools, Indices
+from santa_fast.model.rows import positions, spans, starts_of
 from santa_fast.model.table import Table, check_size
 from santa_fast.reduced.problem import Holding, Problem
 
@@ -37,7 +38,7 @@ class Excerpt:
 
 
 def keep_pairs(problem: Problem, kept: Bools) -> Excerpt:
-    origin = np.flatnonzero(kept).astype(np.int32)
+    origin = positions(kept)
     return Excerpt(problem, problem.with_table(problem.table.select(kept)), origin)
 
 
@@ -85,13 +86,11 @@ class Group:
 def isolate(problem: Problem, players: Indices) -> Group:
     """The given players with the items on offer to them, which they need not use up."""
     table = problem.table
-    starts, lengths = table.start[players], (table.stop - table.start)[players]
-    ends = np.cumsum(lengths)
-    pairs = (np.arange(ends[-1]) + (starts - ends + lengths).repeat(lengths)).astype(np.int32)
-    indptr = np.concatenate([[0], ends])
+    first, last = table.start[players], table.stop[players]
+    pairs = spans(first, last).astype(np.int32)
     items, item = np.unique(table.item[pairs], return_inverse=True)
     rows = Table(
-        len(players), len(items), indptr.astype(np.int32), item.astype(np.int32), table.value[pairs]
+        len(players), len(items), starts_of(last - first), item.astype(np.int32), table.value[pairs]
     )
     part = replace(
         problem,

@@ -21,6 +21,7 @@ from santa_fast._core import forest
 from santa_fast._core.arrays import Bools, Floats, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
+from santa_fast.model.rows import rows_of
 from santa_fast.relaxations.configurations import Configurations, select
 
 # Cycles are cancelled in integers, so that an edge is gone exactly when its weight is 0.
@@ -74,7 +75,7 @@ def cluster(
     graph = csr_array((weights, (players, items)), shape)
     if not ((graph.data >= 0).all() and (graph.sum(axis=0) <= 1 + LARGEST_ERROR).all()):
         raise ValueError("weights must be 0 or more, and sum to at most 1 for each item")
-    players = np.arange(shape[0], dtype=np.int32).repeat(np.diff(graph.indptr))
+    players = rows_of(graph.indptr)
     items = graph.indices.astype(np.int32)
     whole = np.rint(graph.data * WEIGHT_UNIT).astype(np.int64)
     amounts = cancel_cycles(shape, players, items, whole, budget)

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 from santa_fast._core.arrays import Floats, Indices, Ints
-from santa_fast.model.table import Table, row_sums
+from santa_fast.model.rows import row_sums
+from santa_fast.model.table import Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)

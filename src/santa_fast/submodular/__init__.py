@@ -1,6 +1,7 @@
 """Monotone submodular functions for `Instance.submodular`: built-in ones, and users' own."""
 
 from santa_fast.model.set_function import SetFunction
+from santa_fast.model.user_functions import Function, Incremental
 from santa_fast.submodular.functions import (
     BudgetAdditive,
     ConcaveSum,
@@ -9,7 +10,6 @@ from santa_fast.submodular.functions import (
     PartitionRank,
 )
 from santa_fast.submodular.sampling import NotSubmodular, check
-from santa_fast.submodular.user import Function, Incremental
 
 __all__ = [
     "BudgetAdditive",

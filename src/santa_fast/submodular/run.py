@@ -16,10 +16,10 @@ from santa_fast.model.certificate import Certificate
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.instance import Instance
 from santa_fast.model.result import TOLERANCE
+from santa_fast.model.user_functions import UserFunction
 from santa_fast.reduced.record import CERTIFICATE, Bound, Record, Settings
 from santa_fast.submodular.proof import certify, lone_player_certificate
 from santa_fast.submodular.sampling import trials
-from santa_fast.submodular.user import UserFunction
 
 NOBODY = -1
 SAMPLES = 40

@@ -12,7 +12,7 @@ from santa_fast import arguments
 from santa_fast._core.arrays import Ints
 from santa_fast.model.errors import InvalidInstance, InvalidOption
 from santa_fast.model.set_function import SetFunction
-from santa_fast.submodular.user import Function, Incremental
+from santa_fast.model.user_functions import Function, Incremental
 
 ITEMS_IN_A_MESSAGE = 20
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from santa_fast._core.arrays import Indices, Ints
 from santa_fast._core.count_vectors import SlotFlow, VectorSearch, kinds_of
+from santa_fast.model.rows import starts_of
 from santa_fast.model.structure import item_worth
 from santa_fast.model.table import Table, check_size
 from santa_fast.reduced.problem import Holding
@@ -71,7 +72,7 @@ class Slots:
         )
 
     def search(self) -> tuple[VectorSearch, SlotFlow]:
-        starts = np.append(0, np.cumsum(self.degree)).astype(np.int32)
+        starts = starts_of(self.degree)
         flow = SlotFlow(starts, self.edge_kind, self.kind_sizes)
         stop = np.searchsorted(self.player, self.player, side="right").astype(np.int32)
         arrays = (stop, self.size, self.worth, self.waste)

@@ -14,15 +14,8 @@ import numpy as np
 from santa_fast._core.arrays import INDEX_BOUND, Bools, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.elementary_paths import downstream, upstream
-from santa_fast.algorithms.layered.network import (
-    NOBODY,
-    Network,
-    OutOfTime,
-    positions,
-    row_numbers,
-    spans,
-)
-from santa_fast.model.table import row_sums
+from santa_fast.algorithms.layered.network import NOBODY, Network, OutOfTime
+from santa_fast.model.rows import positions, row_sums, rows_of, spans
 
 ROOT = 0
 
@@ -173,7 +166,7 @@ def _catchments(
         return None
     starts, arcs = found
     owners = network.owner[canonical.wanted[arcs]]
-    keys = row_numbers(starts).astype(np.int64) * canonical.n_agents + owners
+    keys = rows_of(starts).astype(np.int64) * canonical.n_agents + owners
     group, senders = np.divmod(np.unique(keys[owners >= canonical.n_heavy]), canonical.n_agents)
     sender_starts = np.searchsorted(group, np.arange(len(groups))).astype(np.int32)
     return Catchments(sinks, starts, arcs, sender_starts, senders.astype(np.int32))

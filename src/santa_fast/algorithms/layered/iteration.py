@@ -19,14 +19,8 @@ from santa_fast.algorithms.layered.almost_feasible import (
     almost_feasible,
 )
 from santa_fast.algorithms.layered.cleanup import SupplyFlow, quotas_at
-from santa_fast.algorithms.layered.network import (
-    Canonical,
-    Network,
-    Paths,
-    positions,
-    row_starts,
-    spans,
-)
+from santa_fast.algorithms.layered.network import Canonical, Network, Paths
+from santa_fast.model.rows import positions, spans, starts_of
 
 # Lemma 11 promises fewer terminals only with the paper's constants.
 ITERATIONS_WITHOUT_PROGRESS = 3
@@ -105,7 +99,7 @@ def reroute(to_terminals: Paths, supply: Paths, n_items: int) -> tuple[Paths, Pa
     items = np.concatenate([to_terminals.items, supply.items])[spans(first.ravel(), last.ravel())]
     origins, kept = to_terminals.origins.copy(), np.ones(len(supply), bool)
     origins[met], kept[partners] = supply.origins[partners], False
-    starts = row_starts((last - first).sum(axis=1))
+    starts = starts_of((last - first).sum(axis=1))
     return Paths(starts, items, origins, to_terminals.ends), supply.select(kept)
 
 

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from santa_fast._core.arrays import Bools, Indices, Ints
 from santa_fast._core.budget import Budget
@@ -14,31 +12,13 @@ from santa_fast._core.elementary_paths import trace_back
 from santa_fast._core.flat import Columns
 from santa_fast._core.matching import match_rows
 from santa_fast.model.lazy import lazy
+from santa_fast.model.rows import positions, rows_of, starts_of
 
 NOBODY = -1
 
 
 class OutOfTime(Exception):
     """The budget ran out within a stage. The attempt at that target is given up."""
-
-
-def positions(mask: Bools) -> Indices:
-    return np.flatnonzero(mask).astype(np.int32)
-
-
-def row_starts(lengths: NDArray[Any]) -> Indices:
-    return np.concatenate([[0], np.cumsum(lengths)]).astype(np.int32)
-
-
-def row_numbers(starts: Indices) -> Indices:
-    return np.arange(len(starts) - 1, dtype=np.int32).repeat(np.diff(starts))
-
-
-def spans(starts: NDArray[Any], stops: NDArray[Any]) -> Ints:
-    """The ranges from each start to its stop, one after the other."""
-    lengths = stops - starts
-    joined: Ints = np.arange(lengths.sum()) + (stops - np.cumsum(lengths)).repeat(lengths)
-    return joined
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +46,7 @@ class Canonical:
 
     @lazy
     def wanted_by(self) -> Indices:
-        return row_numbers(self.indptr)
+        return rows_of(self.indptr)
 
     @lazy
     def columns(self) -> Columns:
@@ -74,7 +54,7 @@ class Canonical:
 
     def rows(self, kept: Bools) -> tuple[Indices, Indices, Columns]:
         """The graph of some entries of `wanted`, as the matching and flow kernels take it."""
-        starts = row_starts(np.bincount(self.wanted_by[kept], minlength=self.n_agents))
+        starts = starts_of(np.bincount(self.wanted_by[kept], minlength=self.n_agents))
         items = self.wanted[kept]
         return starts, items, Columns(starts, items, self.n_items)
 
@@ -106,10 +86,10 @@ class Paths:
 
     @lazy
     def path_at(self) -> Indices:
-        return row_numbers(self.starts)
+        return rows_of(self.starts)
 
     def select(self, kept: Bools) -> Paths:
-        starts = row_starts(np.diff(self.starts)[kept])
+        starts = starts_of(np.diff(self.starts)[kept])
         return Paths(starts, self.items[kept[self.path_at]], self.origins[kept], self.ends[kept])
 
     def touching(self, items: Bools) -> Bools:

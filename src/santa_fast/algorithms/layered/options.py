@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from numbers import Real
 from typing import Any
 
-from santa_fast.arguments import whole_number
+from santa_fast.arguments import flag, number_between, one_of, whole_number
 from santa_fast.model.errors import InvalidOption
 
 PRACTICAL_LAYERS = 2
@@ -65,16 +64,14 @@ class Preset:
 
     @staticmethod
     def named(name: Any, n_items: int, epsilon: Any, default: float | None = None) -> Preset:
-        is_paper, n_items = (
-            _one_of("preset", name, "practical", "paper") == "paper",
-            max(n_items, 1),
-        )
+        is_paper = one_of("preset", name, ("practical", "paper")) == "paper"
+        n_items = max(n_items, 1)
         if epsilon is None:
             log = max(math.log2(n_items), 2)
             return Preset(is_paper, n_items, default or min(9 * math.log2(log) / log, 1))
         if not is_paper:
             raise InvalidOption("option 'epsilon' sets the constants of preset 'paper' only")
-        return Preset(is_paper, n_items, number("epsilon", epsilon, 0.01, 1))
+        return Preset(is_paper, n_items, number_between("epsilon", epsilon, 0.01, 1))
 
     @property
     def log(self) -> float:
@@ -100,16 +97,14 @@ class Preset:
             alpha = 2 * 16 * math.e * layers**4 * self.log
         if max_iterations is None:
             max_iterations = layers + 1 if self.is_paper else MAX_ITERATIONS
-        if not isinstance(divide_needs, bool | None):
-            raise InvalidOption(f"divide_needs must be True or False, not {divide_needs!r}")
         return Rounding(
             layers,
             insists,
-            self.is_paper if divide_needs is None else divide_needs,
-            _one_of("prefer", prefer, "shallow", "deep"),
+            self.is_paper if divide_needs is None else flag("divide_needs", divide_needs),
+            one_of("prefer", prefer, ("shallow", "deep")),
             whole_number("draws", draws, 1),
-            None if alpha is None else number("alpha", alpha, 1, 1e100),
-            number("keep", keep, 0, 1),
+            None if alpha is None else number_between("alpha", alpha, 1, 1e100),
+            number_between("keep", keep, 0, 1),
             whole_number("max_iterations", max_iterations, 1),
             whole_number("max_variables", max_variables, 1),
         )
@@ -127,18 +122,5 @@ class Preset:
         elif self.is_paper:
             raise InvalidOption("with preset 'paper', 'heavy_ratio' follows from 'classes'")
         else:
-            ratio = Fraction(number("heavy_ratio", heavy_ratio, 1, 1e18))
+            ratio = Fraction(number_between("heavy_ratio", heavy_ratio, 1, 1e18))
         return Classing(self.is_paper, n_items, classes, ratio, rounding.need_divisor)
-
-
-def number(name: str, given: Any, lowest: float, highest: float) -> float:
-    value: Any = given
-    if isinstance(given, bool) or not isinstance(given, Real) or not lowest <= value <= highest:
-        raise InvalidOption(f"{name} must be a number from {lowest} to {highest}, not {given!r}")
-    return float(value)
-
-
-def _one_of(name: str, given: Any, *choices: str) -> str:
-    if not isinstance(given, str) or given not in choices:
-        raise InvalidOption(f"{name} must be {' or '.join(map(repr, choices))}, not {given!r}")
-    return given

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from santa_fast._core.arrays import Indices, Ints
-from santa_fast.algorithms.layered.network import NOBODY, Network, Paths, positions
+from santa_fast.algorithms.layered.network import NOBODY, Network, Paths
+from santa_fast.model.rows import positions
 
 
 class Forest(NamedTuple):

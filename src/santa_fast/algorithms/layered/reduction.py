@@ -15,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from santa_fast._core.arrays import Bools, Indices, Ints
-from santa_fast.algorithms.layered.network import Canonical, positions, row_starts, spans
+from santa_fast.algorithms.layered.network import Canonical
 from santa_fast.algorithms.layered.options import Classing
-from santa_fast.model.table import Table, row_sums
+from santa_fast.model.rows import positions, row_sums, spans, starts_of
+from santa_fast.model.table import Table
 from santa_fast.reduced.problem import Holding
 
 
@@ -88,7 +89,7 @@ class Reducer:
         canonical = Canonical(
             n_heavy,
             table.n_items + int((~is_direct).sum()),
-            row_starts(np.concatenate([lengths[is_agent], classes.sizes])),
+            starts_of(np.concatenate([lengths[is_agent], classes.sizes])),
             np.concatenate([heavy_rows[np.argsort(takers, kind="stable")], self.item[light_pairs]]),
             np.concatenate([np.ones(n_heavy, np.int64), classes.needs]),
             np.concatenate([np.full(n_heavy, -1, np.int32), heavy_item]),

@@ -14,8 +14,9 @@ from numpy.random import Generator
 from santa_fast._core.arrays import Bools, Floats, Ints
 from santa_fast._core.budget import Budget
 from santa_fast.algorithms.layered.graph import ROOT
-from santa_fast.algorithms.layered.network import Network, OutOfTime, Paths, positions
+from santa_fast.algorithms.layered.network import Network, OutOfTime, Paths
 from santa_fast.algorithms.layered.tuple_lp import Fractional
+from santa_fast.model.rows import positions
 from santa_fast.relaxations.clustering import Clusters, cluster
 
 

@@ -17,11 +17,13 @@ import numpy as np
 from santa_fast._core.arrays import Indices
 from santa_fast.algorithms.layered.almost_feasible import Context, Obstacle
 from santa_fast.algorithms.layered.network import Canonical, OutOfTime
-from santa_fast.algorithms.layered.options import Classing, Rounding, number
+from santa_fast.algorithms.layered.options import Classing, Rounding
 from santa_fast.algorithms.layered.reduction import Reducer
 from santa_fast.algorithms.one_item_each import offer_one_item_each
 from santa_fast.algorithms.target_search import claim_guarantee, target_on_grid
+from santa_fast.arguments import number_between
 from santa_fast.model.errors import InvalidOption
+from santa_fast.model.structure import item_worth
 from santa_fast.reduced.proof import certify
 from santa_fast.reduced.run import Run
 
@@ -41,7 +43,7 @@ class GuessedTargets:
 
     def solve(self, target: Any, precision: Any) -> None:
         """Search for the highest target that is met, or try only the caller's."""
-        run, precision = self.run, number("precision", precision, 0, 100)
+        run, precision = self.run, number_between("precision", precision, 0, 100)
         whole_target = None if target is None else target_on_grid(run, target)
         with suppress(OutOfTime):
             if whole_target is None:
@@ -68,8 +70,7 @@ class GuessedTargets:
         """Price each item at its highest value. This spares the LPs of hopeless targets."""
         run, table = self.run, self.run.problem.table
         with run.phase("first bound"):
-            prices = np.zeros(table.n_items)
-            np.maximum.at(prices, table.item, table.value.astype(np.float64))
+            prices = item_worth(table).astype(np.float64)
             # The margin allows for the rounding of the prices. Fractional knapsacks suffice.
             level = int(prices.sum() / table.n_players * (1 + 1e-6))
             if level < run.bound.level:

@@ -27,7 +27,7 @@ from santa_fast.algorithms.local_lemma.rounding import (
 )
 from santa_fast.algorithms.local_lemma.view import View, view_of
 from santa_fast.algorithms.one_item_each import one_item_each
-from santa_fast.hypergraph.relaxed import match_edges
+from santa_fast.algorithms.relaxed_matching.matching import match_edges
 from santa_fast.model.result import TOLERANCE
 from santa_fast.reduced.problem import Problem
 from santa_fast.reduced.run import Run

@@ -5,15 +5,13 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from santa_fast.algorithms.trees.parameters import flag
-from santa_fast.arguments import whole_number
-from santa_fast.hypergraph.constants import (
+from santa_fast.algorithms.relaxed_matching.constants import (
     LARGEST,
     Constants,
-    number_between,
     paper_constants,
     read_constants,
 )
+from santa_fast.arguments import flag, number_between, whole_number
 
 # Only the first ensures quarters worth 1/5 of the level; but there a fat item may be worth less.
 FAT_SHARES = (1 / 15, 1 / 7, 1 / 4, 2 / 5)

@@ -17,8 +17,9 @@ from santa_fast._core.budget import Budget
 from santa_fast._core.splitting import split_bundles
 from santa_fast.algorithms.local_lemma.sampling import sample_bundles
 from santa_fast.algorithms.local_lemma.view import View
-from santa_fast.hypergraph.relaxed import Kept
-from santa_fast.hypergraph.weighted import WeightedEdges, gather, normalised, rows_of, starts_of
+from santa_fast.algorithms.relaxed_matching.edges import WeightedEdges, normalised
+from santa_fast.algorithms.relaxed_matching.matching import Kept
+from santa_fast.model.rows import gather, rows_of, starts_of
 from santa_fast.relaxations.clustering import LARGEST_ERROR, Clusters, cluster
 from santa_fast.relaxations.configurations import Configurations
 

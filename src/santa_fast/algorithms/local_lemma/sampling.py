@@ -6,7 +6,7 @@ import numpy as np
 
 from santa_fast._core.arrays import Floats, Indices, Ints
 from santa_fast._core.budget import Budget
-from santa_fast.hypergraph.weighted import gather, rows_of
+from santa_fast.model.rows import gather, rows_of
 
 # The paper's degree of 12 log n or more seldom needs one redraw; a small one may need many.
 MOST_REDRAWS = 40

@@ -17,7 +17,7 @@ from scipy import sparse
 from santa_fast._core.arrays import Bools, Floats, Ints
 from santa_fast._core.budget import Budget
 from santa_fast.algorithms.orientation.graph import Graph
-from santa_fast.model.table import row_sums
+from santa_fast.model.rows import row_sums
 from santa_fast.relaxations.highs import Rows, minimise
 
 

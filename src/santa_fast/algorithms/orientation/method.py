@@ -7,7 +7,7 @@ from santa_fast.algorithms.orientation.cutting import CuttingPlanes
 from santa_fast.algorithms.orientation.forcing import Forcing
 from santa_fast.algorithms.orientation.graph import RATIO
 from santa_fast.algorithms.target_search import Attempter, claim_guarantee, search_targets
-from santa_fast.model.errors import InvalidOption
+from santa_fast.arguments import one_of
 from santa_fast.reduced.run import Run
 
 ROUTES = ("auto", "lp", "forcing")
@@ -16,8 +16,7 @@ MOST_PAIRS_FOR_LP = 1000
 
 def solve_orientation(run: Run, *, route: str = "auto", target: float | None = None) -> None:
     """Either `route` proves the ratio. "auto" forces, and on a small graph goes on to the LP."""
-    if not isinstance(route, str) or route not in ROUTES:
-        raise InvalidOption(f"option 'route' must be one of {', '.join(ROUTES)}; not {route!r}")
+    one_of("option 'route'", route, ROUTES)
 
     def by_forcing() -> Attempter:
         forcing = Forcing(run)

@@ -12,7 +12,7 @@ from santa_fast._core.flat import Columns
 from santa_fast._core.flow import push_relabel
 from santa_fast.algorithms.target_search import Attempt
 from santa_fast.algorithms.trees.refutation import Shortage, coarse_weights, refute_by_value
-from santa_fast.model.table import row_sums
+from santa_fast.model.rows import row_sums
 from santa_fast.reduced.problem import Holding, Problem
 from santa_fast.reduced.proof import Proof
 

@@ -8,8 +8,6 @@ from fractions import Fraction
 from numbers import Rational, Real
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from santa_fast._core.arrays import Ints
 from santa_fast.algorithms.trees.pools import Sizes
 from santa_fast.arguments import whole_number
@@ -55,12 +53,6 @@ class Greed(NamedTuple):
     def sizes(self, worth: Ints, target: int) -> Sizes:
         need = math.ceil(target / self.beta)
         return Sizes(need, worth, need, math.ceil(target / self.alpha))
-
-
-def flag(name: str, given: Any) -> bool:
-    if not isinstance(given, bool | np.bool_):
-        raise InvalidOption(f"{name} must be True or False, not {given!r}")
-    return bool(given)
 
 
 def positive(name: str, given: Any) -> Fraction:

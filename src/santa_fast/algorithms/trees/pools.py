@@ -12,7 +12,8 @@ from santa_fast._core.arrays import Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
 from santa_fast._core.matching import match_rows
-from santa_fast.model.table import Table, row_sums
+from santa_fast.model.rows import row_sums, spans, starts_of
+from santa_fast.model.table import Table
 
 NOBODY = -1
 FAT = -2  # in place of a pool: the bundle is one fat item
@@ -62,20 +63,12 @@ class Pools:
             fat = self.item[self.fat_start[0] : self.fat_stop[0]][: self.n_players]
             holder[fat] = np.arange(len(fat))
             return holder
-        indptr, entries = concatenated_ranges(self.fat_start, self.fat_stop)
+        entries = spans(self.fat_start, self.fat_stop)
         if len(entries) == 0:
             return holder
-        items = self.item[entries]
+        indptr, items = starts_of(self.fat_stop - self.fat_start), self.item[entries]
         holder, reached = match_rows(indptr, items, Columns(indptr, items, len(holder)), budget)
         return None if reached is None else holder
-
-
-def concatenated_ranges(start: Indices, stop: Indices) -> tuple[Indices, Indices]:
-    """The positions in several ranges, as CSR rows."""
-    indptr = np.zeros(len(start) + 1, np.int32)
-    np.cumsum(stop - start, out=indptr[1:])
-    offsets = (start - indptr[:-1]).repeat(stop - start)
-    return indptr, np.arange(indptr[-1], dtype=np.int32) + offsets
 
 
 def by_falling_worth(indptr: Indices, item: Indices, worth: Ints) -> Indices:

@@ -14,7 +14,7 @@ from santa_fast.algorithms.target_search import Attempt, Attempter, meets_ratio,
 from santa_fast.algorithms.trees.flows import refute_by_flow
 from santa_fast.algorithms.trees.pools import Pools, Sizes, WantedItems, pools_of_bundles
 from santa_fast.algorithms.trees.refutation import refute_by_average
-from santa_fast.model.errors import InvalidOption
+from santa_fast.arguments import one_of
 from santa_fast.model.lazy import lazy
 from santa_fast.model.structure import item_worth
 from santa_fast.reduced.proof import Proof
@@ -127,8 +127,7 @@ def search_supply(
     support: Any,
 ) -> None:
     """Search the targets, and again while the corners cut may be what stands in the way."""
-    if not isinstance(support, str) or support not in SUPPORTS:
-        raise InvalidOption(f"support must be 'all' or 'lp', not {support!r}")
+    one_of("support", support, SUPPORTS)
     supply: Supply | None = None
 
     def prepare() -> Attempter:

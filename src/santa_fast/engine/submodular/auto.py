@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
-from santa_fast.submodular.bounds import Prover, bound_by_lone_player
-from santa_fast.submodular.dealing import deal, give_away_the_rest
+from santa_fast.engine.submodular.bounds import Prover, bound_by_lone_player
+from santa_fast.engine.submodular.dealing import deal, give_away_the_rest
+from santa_fast.engine.submodular.search import Climber, Finisher
+from santa_fast.engine.submodular.singles import solve_by_singles
 from santa_fast.submodular.run import SubmodularRun
-from santa_fast.submodular.search import Climber, Finisher
-from santa_fast.submodular.singles import solve_by_singles
 
 MOST_PAIRS_TO_EXHAUST = 400
 CATCH_UP_WORK = 10_000_000

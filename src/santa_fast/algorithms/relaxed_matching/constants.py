@@ -9,10 +9,9 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
-from numbers import Real
 from typing import Any
 
-from santa_fast.arguments import whole_number
+from santa_fast.arguments import number_between, one_of, whole_number
 from santa_fast.model.errors import InvalidOption
 
 PRESETS = ("practical", "paper")
@@ -74,15 +73,6 @@ def read_constants(n_items: int, options: Mapping[str, Any]) -> Constants:
         elif name != "preset" and given is not None:
             changes[name] = number_between(name, given, 1 if name == "alpha" else 1e-9, LARGEST)
     preset = options.get("preset")
-    if preset is not None and not (isinstance(preset, str) and preset in PRESETS):
-        raise InvalidOption(f"preset must be 'practical' or 'paper', not {preset!r}")
+    if preset is not None:
+        one_of("preset", preset, PRESETS)
     return replace(paper_constants(n_items) if preset == "paper" else Constants(), **changes)
-
-
-def number_between(name: str, given: Any, lowest: float, highest: float) -> float:
-    is_number = isinstance(given, Real) and not isinstance(given, bool)
-    if not (is_number and lowest <= given <= highest):
-        raise InvalidOption(
-            f"{name} must be a number from {lowest:g} to {highest:g}; not {given!r}"
-        )
-    return float(given)

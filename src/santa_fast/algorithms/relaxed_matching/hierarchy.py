@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from santa_fast._core.arrays import Indices, Ints
-from santa_fast.hypergraph.constants import Constants
-from santa_fast.hypergraph.groups import Groups
-from santa_fast.model.table import row_sums
+from santa_fast.algorithms.relaxed_matching.constants import Constants
+from santa_fast.algorithms.relaxed_matching.groups import Groups
+from santa_fast.model.rows import row_sums
 
 # With small constants no draw may satisfy Lemma 8 everywhere, so the best of these many is kept.
 MOST_DRAWS = 4

@@ -16,11 +16,10 @@ from santa_fast._core.arrays import Bools, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
 from santa_fast._core.flow import push_relabel
-from santa_fast.hypergraph.constants import Constants
-from santa_fast.hypergraph.groups import Groups
-from santa_fast.hypergraph.hierarchy import Hierarchy
-from santa_fast.hypergraph.weighted import gather, rows_of
-from santa_fast.model.table import row_sums
+from santa_fast.algorithms.relaxed_matching.constants import Constants
+from santa_fast.algorithms.relaxed_matching.groups import Groups
+from santa_fast.algorithms.relaxed_matching.hierarchy import Hierarchy
+from santa_fast.model.rows import gather, row_sums, rows_of
 
 # Lemma 10's demands are lowered in steps of one over this.
 STEPS = 16

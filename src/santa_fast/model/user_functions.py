@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from santa_fast._core.arrays import Ints
 from santa_fast._core.oracle import Oracle
 from santa_fast._core.user_oracles import BundleOracle, StepOracle
+from santa_fast.model import native
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.lazy import lazy
 from santa_fast.model.names import plain
 from santa_fast.model.set_function import SetFunction
-from santa_fast.submodular import native
 
 # Allowances for the rounding in a user's arithmetic, as a share of the value.
 DOUBLE_ROUNDING = 2.0**-42

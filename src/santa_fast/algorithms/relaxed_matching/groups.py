@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from santa_fast._core.arrays import Indices, Ints
-from santa_fast.hypergraph.weighted import WeightedEdges, rows_of, starts_of
+from santa_fast.algorithms.relaxed_matching.edges import WeightedEdges
+from santa_fast.model.rows import rows_of, starts_of
 
 
 @dataclass(frozen=True, eq=False)

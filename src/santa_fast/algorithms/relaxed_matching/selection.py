@@ -16,11 +16,11 @@ import numpy as np
 from santa_fast._core.arrays import SUM_BOUND, Floats, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.resampling import Resampler
-from santa_fast.hypergraph.constants import Constants
-from santa_fast.hypergraph.groups import Groups
-from santa_fast.hypergraph.hierarchy import Hierarchy
-from santa_fast.hypergraph.weighted import rows_of, starts_of
-from santa_fast.model.table import check_size, row_sums
+from santa_fast.algorithms.relaxed_matching.constants import Constants
+from santa_fast.algorithms.relaxed_matching.groups import Groups
+from santa_fast.algorithms.relaxed_matching.hierarchy import Hierarchy
+from santa_fast.model.rows import row_sums, rows_of, starts_of
+from santa_fast.model.table import check_size
 
 WIDENING = 1.25
 

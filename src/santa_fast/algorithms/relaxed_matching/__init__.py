@@ -1,0 +1,1 @@
+"""Relaxed hypergraph matchings by the local lemma, for `local-lemma` and `sf.hypergraph`."""

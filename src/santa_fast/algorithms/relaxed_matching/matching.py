@@ -1,0 +1,87 @@
+"""Relaxed perfect matchings by the local lemma: Bamas, Garg and Rohwedder, sections 2.1 and 3."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from santa_fast._core.arrays import Bools, Floats, Indices
+from santa_fast._core.budget import Budget
+from santa_fast._core.flat import Columns, Flat
+from santa_fast._core.greedy import hand_out
+from santa_fast.algorithms.relaxed_matching.constants import Constants
+from santa_fast.algorithms.relaxed_matching.edges import WeightedEdges
+from santa_fast.algorithms.relaxed_matching.groups import group_by_weight
+from santa_fast.algorithms.relaxed_matching.hierarchy import draw_hierarchy
+from santa_fast.algorithms.relaxed_matching.reconstruction import Reconstruction
+from santa_fast.algorithms.relaxed_matching.selection import list_events, select_edges
+from santa_fast.model.rows import gather, row_sums, rows_of
+
+WEIGHT_UNIT = 1 << 50
+
+
+class Kept(NamedTuple):
+    """Each player's edge and her share of its weight; and that players[k] keeps items[k]."""
+
+    edges: Indices
+    shares: Floats
+    players: Indices
+    items: Indices
+
+
+def match_edges(
+    edges: WeightedEdges,
+    constants: Constants,
+    random: np.random.Generator,
+    budget: Budget,
+    counters: Counter[str],
+) -> Kept | None:
+    """None if the budget ran out."""
+    groups = group_by_weight(edges)
+    hierarchy = draw_hierarchy(groups, constants, random)
+    counters["levels"] = max(counters["levels"], hierarchy.n_levels)
+    if budget.exhausted:
+        return None
+    events = list_events(groups, hierarchy, constants)
+    chosen = select_edges(
+        groups, events, constants, int(random.integers(1 << 63)), budget, counters
+    )
+    if budget.exhausted:
+        return None
+    parts = Reconstruction(groups, hierarchy, chosen, constants, budget, counters)
+    *_, shared = parts.descend(random)
+    # Where no edge is split, a player's share is her part's, and rounding down would cost it.
+    unsplit = bool((np.diff(groups.first_part) <= 1).all())
+    held = np.zeros(len(edges.items), bool)
+    held[parts.entries[parts.separate(shared, round_up=unsplit)]] = True
+    return None if budget.exhausted else _with_idle_items(edges, chosen, held)
+
+
+def _with_idle_items(edges: WeightedEdges, chosen: Indices, held: Bools) -> Kept:
+    """Give each idle item of the chosen edges, heaviest first, to the claimant who has least."""
+    starts, entries = gather(edges.starts, chosen)
+    items, weights = edges.items[entries], edges.weights[entries]
+    held = held[entries] | (np.bincount(items, minlength=edges.n_items)[items] == 1)
+    heaviest = np.zeros(edges.n_items)
+    np.maximum.at(heaviest, items, weights)
+    ranks = np.empty(edges.n_items, np.int32)
+    ranks[np.argsort(-heaviest, kind="stable")] = np.arange(edges.n_items)
+    ranked, units = ranks[items], np.ceil(weights * WEIGHT_UNIT).astype(np.int64)
+    spare = 1 - np.bincount(ranked[held], minlength=edges.n_items).astype(np.int32)
+    room = np.diff(starts)
+    flat = Flat(starts[:-1], starts[1:], ranked, units, 0 * room, room, 0 * spare, spare)
+    hand_out(
+        flat, Columns(starts, ranked, edges.n_items), held.view(np.uint8), spare, room,
+        row_sums(starts, units * held), np.ones(edges.n_players), False,
+    )  # fmt: skip
+    return Kept(chosen, shares_kept(starts, weights, held), rows_of(starts)[held], items[held])
+
+
+def shares_kept(starts: Indices, weights: Floats, held: Bools) -> Floats:
+    """The share of each edge's weight that is held; 1 for an edge that weighs nothing."""
+    totals = row_sums(starts, weights)
+    shares: Floats = np.ones(len(totals))
+    np.divide(row_sums(starts, weights * held), totals, out=shares, where=totals > 0)
+    return shares
