@@ -202,5 +202,5 @@ def test_an_lp_without_an_answer_proves_nothing(monkeypatch):
 def test_refusals():
     with pytest.raises(sf.InvalidOption, match="item 0 is wanted by 3 players"):
         solve([[1], [1], [1]])
-    with pytest.raises(sf.InvalidOption, match="auto, lp, forcing; not 'flow'"):
+    with pytest.raises(sf.InvalidOption, match="'auto', 'lp' or 'forcing', not 'flow'"):
         solve([[1]], "flow")

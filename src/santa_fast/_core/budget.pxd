@@ -1,6 +1,6 @@
 cimport cython
 
-from santa_fast._core.types cimport i64
+from santa_fast._core.types cimport MARGIN_BYTES, i64
 
 
 @cython.final
@@ -15,6 +15,7 @@ cdef class Budget:
     cdef bint cancelled
     cdef unsigned long main_thread
     cdef object pending
+    cdef char[MARGIN_BYTES] margin
 
     cdef bint poll(self) noexcept nogil
     cdef void check_signals(self) noexcept

@@ -1,7 +1,7 @@
 cimport cython
 
 from santa_fast._core.knapsack cimport Knapsack
-from santa_fast._core.types cimport i32, i64, u64
+from santa_fast._core.types cimport MARGIN_BYTES, i32, i64, u64
 
 cdef enum:
     # The largest magnitude of a cost, so that a dozen of them add up within 32 bits.
@@ -34,6 +34,7 @@ cdef class Exchange:
     cdef i32[MAX_CORE] core
     cdef i32 n_core, n_drops
     cdef float steepness
+    cdef char[MARGIN_BYTES] margin
 
     cdef bint solve(
         self, const i64* values, i32 n, i64 target, i32 fewest, i32 most, i32 width, u64* random

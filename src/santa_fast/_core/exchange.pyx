@@ -18,7 +18,7 @@ from libc.string cimport memcpy
 from santa_fast._core.knapsack cimport Knapsack
 from santa_fast._core.random cimport random_word
 from santa_fast._core.simd cimport WIDTH, vectorised
-from santa_fast._core.types cimport i32, i64, u64
+from santa_fast._core.types cimport MARGIN_BYTES, i32, i64, u64
 
 cdef enum:
     VALUE_BOUND = 1 << 26
@@ -238,7 +238,8 @@ cdef vectorised exchange(Exchange self, const Wish* wish) noexcept nogil:
 @cython.final
 cdef class Exchange:
     def __init__(self, i32 max_offers):
-        cdef i32[:, ::1] scratch = np.zeros((4, max_offers + 2 * WIDTH), np.int32)
+        cdef Py_ssize_t room = max_offers + 2 * WIDTH + MARGIN_BYTES // sizeof(i32)
+        cdef i32[:, ::1] scratch = np.zeros((4, room), np.int32)
         self.scratch = scratch
         self.cost, self.held = &scratch[0, 0], &scratch[1, 0]
         self.value, self.rank = &scratch[2, 0], &scratch[3, 0]

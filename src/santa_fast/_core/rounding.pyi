@@ -12,3 +12,6 @@ SPARE_CLAIMS: int
 def round_claims(
     claims: NDArray[Any], starts: Indices, copies: Indices, room: Indices, budget: Budget
 ) -> Bools | None: ...
+def dearest_first(
+    prices: NDArray[np.float32], usable: Indices, slots: Indices
+) -> tuple[Indices, Indices]: ...

@@ -6,6 +6,8 @@ last make up for what the large ones left uneven. Linear time, but for items of 
 
 import numpy as np
 
+from libc.string cimport memcpy
+
 from santa_fast._core.budget cimport Budget
 from santa_fast._core.rounding cimport Claim
 from santa_fast._core.types cimport i32, i64, prefetch, u8
@@ -15,6 +17,9 @@ CLAIM = np.dtype([("player", "i4"), ("pair", "i4"), ("bid", "f4"), ("share", "f4
 cpdef enum:
     SPARE_CLAIMS = 24
 
+cdef enum:
+    GRADES = 1 << 12
+
 cdef float NO_CLAIM = -1e38
 
 cdef struct Account:
@@ -22,6 +27,13 @@ cdef struct Account:
     i32 room
 
 ACCOUNT = np.dtype([("owed", "f4"), ("room", "i4")])
+
+
+cdef inline i32 grade_of(float price) noexcept nogil:
+    """0 for the highest prices."""
+    cdef i32 bits
+    memcpy(&bits, &price, sizeof(bits))
+    return (~bits >> 19) & (GRADES - 1)
 
 
 cdef inline i64 award(
@@ -48,6 +60,36 @@ cdef inline i64 award(
         held[claims[best].pair] = 1
         given += 1
     return 15 + (3 + <i64>given) * n
+
+
+def dearest_first(const float[::1] prices, const i32[::1] usable, i32[:, ::1] slots):
+    """Lay the items out by falling price. Returns `starts` and `copies` for `round_claims`.
+
+    slots[lane, j] comes as how many players of a lane want item j, and leaves as where their claims
+    begin. It is a counting sort on the top bits of the prices, which are not negative.
+    """
+    cdef i32 j, lane, grade, place, slot, n_items = prices.shape[0], n_lanes = slots.shape[0]
+    cdef i32[::1] starts = np.empty(n_items + 1, np.int32), copies = np.empty(n_items, np.int32)
+    cdef i32[::1] next_place = np.zeros(GRADES + 1, np.int32)
+    cdef i32[::1] next_slot = np.zeros(GRADES + 1, np.int32)
+    with nogil:
+        for j in range(n_items):
+            grade = grade_of(prices[j]) + 1
+            next_place[grade] += 1
+            for lane in range(n_lanes):
+                next_slot[grade] += slots[lane, j]
+        for grade in range(GRADES):
+            next_place[grade + 1] += next_place[grade]
+            next_slot[grade + 1] += next_slot[grade]
+        for j in range(n_items):
+            grade = grade_of(prices[j])
+            place, slot = next_place[grade], next_slot[grade]
+            starts[place], copies[place] = slot, usable[j]
+            for lane in range(n_lanes):
+                slots[lane, j], slot = slot, slot + slots[lane, j]
+            next_place[grade], next_slot[grade] = place + 1, slot
+        starts[n_items] = next_slot[GRADES]
+    return np.asarray(starts), np.asarray(copies)
 
 
 def round_claims(

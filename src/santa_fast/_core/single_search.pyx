@@ -21,7 +21,7 @@ from santa_fast._core.knapsack cimport Knapsack
 from santa_fast._core.random cimport random_fraction, random_word
 from santa_fast._core.simd cimport WIDTH, vectorised
 from santa_fast._core.temper cimport Temper
-from santa_fast._core.types cimport i32, i64, prefetch, u8, u64
+from santa_fast._core.types cimport MARGIN_BYTES, i32, i64, prefetch, u8, u64
 
 cdef enum:
     NOBODY = -1
@@ -29,6 +29,7 @@ cdef enum:
     NOISE_OFFSETS = 1024
     FEWEST_PAIRS_TO_PREFETCH = 60000
     LOOK_AHEAD = 6
+    PAIRS_AHEAD = 96
 
 cdef float JITTER = 0.1  # the relative noise in a penalty
 cdef float HIGHEST_PRICE = 1e20
@@ -74,10 +75,11 @@ cdef class Lane:
     cdef i32[::1] owner, idle
     cdef i32 n_idle
     cdef float typical
+    cdef char[MARGIN_BYTES] margin
 
     def __init__(self, Flat flat, stock, players, queued, held, halt, bint sized, u64 seed):
         """The arrays are shared by all lanes. `held` masks the pairs as their players last saw."""
-        cdef Py_ssize_t i, room = flat.longest_row + WIDTH
+        cdef Py_ssize_t i, room = flat.longest_row + WIDTH + MARGIN_BYTES // sizeof(float)
         self.flat, self.stock, self.players, self.queued = flat, stock, players, queued
         self.held, self.halt, self.sized, self.random = held, halt, sized, seed
         self.exchange = Exchange(flat.longest_row)
@@ -102,22 +104,27 @@ cdef class Lane:
                 if self.players[p].utility < targets[p]:
                     self.enqueue(p)
 
-    def shed(self, const i64[::1] enough):
-        """Players give up what they can while keeping `enough`, so that others see it lie idle."""
-        cdef i32 p, k
-        cdef i64 surplus, least
+    def seat(self, i32 first, i32 last, const i64[::1] enough):
+        """Give players `first` to `last` - 1 their pairs in `held`, less what they can spare.
+
+        They keep `enough`. What they shed lies idle for others to see.
+        """
+        cdef i32* kept = &self.idle[0]
+        cdef i32 p, i, k, start, stop, size
+        cdef i64 utility
         with nogil:
-            for p in range(0 if self.sized else self.flat.n_players):
-                least = surplus = self.players[p].utility - enough[p]
-                # Large items go first, in passes over ever smaller ones.
-                while surplus > 0 and least > 0:
-                    least = min(least, surplus) // 4
-                    for k in range(self.flat.start[p], self.flat.stop[p]):
-                        if self.held[k] and least < self.flat.value[k] <= surplus:
-                            self.held[k], self.stock[self.flat.item[k]].owner = False, NOBODY
-                            self.players[p].utility -= self.flat.value[k]
-                            surplus -= self.flat.value[k]
-                    least *= least > enough[p] // 1000
+            for p in range(first, last):
+                start, stop, size, utility = self.flat.start[p], self.flat.stop[p], 0, 0
+                for k in range(start, stop):
+                    self.prefetch_if_held(<i64>k + PAIRS_AHEAD)
+                    kept[size] = k
+                    size += self.held[k]
+                    utility += self.flat.value[k] & -<i64>self.held[k]
+                if not self.sized:
+                    utility -= self.shed(kept, size, utility - enough[p], enough[p] // 1000)
+                for i in range(size):
+                    self.stock[self.flat.item[kept[i]]].owner = p if self.held[kept[i]] else NOBODY
+                self.players[p] = Player(0, utility, start, stop - start, 0, NOBODY)
 
     def serve(self, Budget budget):
         """Serve the queue until some lane's is empty, which sets `halt`."""
@@ -126,7 +133,7 @@ cdef class Lane:
         budget.raise_pending()
 
     def audit(self, i32 first, i32 last, Budget budget):
-        """Record the bundles of players `first` to `last` - 1, and queue those who are short.
+        """Strike lost items from the bundles of players `first` to `last` - 1; queue the short.
 
         All queues must be empty, and nobody may be searching. False if the budget ran out.
         """
@@ -137,8 +144,8 @@ cdef class Lane:
             for p in range(first, last):
                 utility = size = 0
                 for k in range(self.flat.start[p], self.flat.stop[p]):
-                    self.prefetch_stock(k)
-                    self.held[k] = held = self.stock[self.flat.item[k]].owner == p
+                    self.prefetch_if_held(<i64>k + PAIRS_AHEAD)
+                    self.held[k] = held = self.held[k] & (self.stock_if_held(k).owner == p)
                     utility += self.flat.value[k] & -<i64>held
                     size += held
                 self.players[p].utility, self.queued[p] = utility, 0
@@ -156,9 +163,28 @@ cdef class Lane:
             other.enqueue(self.dequeue())
             count -= 1
 
-    cdef inline void prefetch_stock(self, i32 pair) noexcept nogil:
-        if pair < self.flat.n_pairs - 32:
-            prefetch(&self.stock[self.flat.item[pair + 32]])
+    cdef inline i64 shed(self, const i32* pairs, i32 n, i64 surplus, i64 trifle) noexcept nogil:
+        """Drop large items first, in passes over ever smaller ones. Returns the value dropped."""
+        cdef i64 value, least = surplus, left = surplus
+        cdef i32 i
+        cdef u8 spared
+        while left > 0 and least > 0:
+            least = min(least, left) // 4
+            for i in range(n):
+                value = self.flat.value[pairs[i]]
+                spared = self.held[pairs[i]] & (least < value) & (value <= left)
+                self.held[pairs[i]] ^= spared
+                left -= value & -<i64>spared
+            least *= least > trifle
+        return surplus - left
+
+    cdef inline Stock* stock_if_held(self, i32 pair) noexcept nogil:
+        """Or else the first item's, which costs neither a branch nor a cache miss."""
+        return &self.stock[self.flat.item[pair] & -<i32>self.held[pair]]
+
+    cdef inline void prefetch_if_held(self, i64 pair) noexcept nogil:
+        if pair < self.flat.n_pairs:
+            prefetch(self.stock_if_held(<i32>pair))
 
     cdef inline bint is_content(self, i32 p, i64 utility, i32 size) noexcept nogil:
         return utility >= self.players[p].target and (

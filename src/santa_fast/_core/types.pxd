@@ -12,6 +12,10 @@ ctypedef int32_t i32
 ctypedef int64_t i64
 ctypedef uint64_t u64
 
+cdef enum:
+    # Bytes left unused after what one thread writes, so that another's data shares no cache line.
+    MARGIN_BYTES = 128
+
 cdef extern from *:
     """
     #define SANTA_SUM_BOUND (INT64_C(1) << 60)

@@ -24,6 +24,7 @@ from santa_fast.engine.rounds import WORK_PER_SECOND, Task, run_rounds
 from santa_fast.engine.search import SearchTask
 from santa_fast.engine.small import is_small, solve_small
 from santa_fast.model.result import relative_gap
+from santa_fast.reduced.lanes import together
 from santa_fast.reduced.run import Run
 
 FEWEST_PLAYERS_WITH_BOTTLENECK = 8
@@ -34,13 +35,13 @@ HUGE = 12_000_000  # beyond this, handing out leftovers slows down several times
 
 
 def solve_auto(run: Run) -> None:
-    with run.phase("presolve"):
-        classes = classes_of(run.instance, run.problem)
     with run.phase("first allocation"):
-        if is_small(run):
-            solve_small(run)
-        else:
-            allocate_at_once(run)
+        _, classes = together(
+            lambda _: solve_small(run) if is_small(run) else allocate_at_once(run),
+            lambda _: classes_of(run.instance, run.problem),
+            run.budget,
+            run.lanes,
+        )
     n_pairs = run.problem.n_pairs
     reserve = LEFTOVERS_PER_PAIR * n_pairs * min(1 + n_pairs / HUGE, 5) / WORK_PER_SECOND
     run.budget = run.budget.part(seconds=run.budget.seconds_left - reserve)

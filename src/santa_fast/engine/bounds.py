@@ -99,7 +99,6 @@ class AscentTask(Task):
         self.passes_counted = 0
         # The first prices know nothing of bundle sizes, and then leave much to gain here.
         self.waits = run.problem.n_pairs > MOST_PAIRS_AT_ONCE and not run.problem.has_size_limits
-        self.turn = 40.0 * run.problem.n_pairs * self.waits
 
     @lazy
     def ascent(self) -> PriceAscent:
@@ -114,12 +113,14 @@ class AscentTask(Task):
         """Beside a search that has only one lane, one thread is always the search's."""
         return self.lanes if self.run.problem.has_single_copies else max(self.lanes - 1, 1)
 
+    @property
+    def can_wait(self) -> bool:
+        return self.waits and not self.search.has_stalled
+
     def weight(self) -> float:
         run = self.run
         if run.certified.level <= run.problem.above(run.best.level):
             return 0
-        if self.waits and not self.search.has_stalled:
-            return 0.02
         return self.freshness**2 + 0.05
 
     def work(self, budget: Budget) -> None:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from santa_fast._core.greedy import first_picks
 from santa_fast.reduced.assignment import SCHEDULES, WARM_UP, AssignmentEstimate
 from santa_fast.reduced.feasibility import meet_lower_limits
 from santa_fast.reduced.flow_bounds import Count, count_items, refute_by_count
-from santa_fast.reduced.lanes import side_by_side
+from santa_fast.reduced.lanes import together
 from santa_fast.reduced.leftovers import with_leftovers
 from santa_fast.reduced.problem import Holding, Level, Problem
 from santa_fast.reduced.proof import Proof, certify, certify_by_weights
@@ -123,8 +122,7 @@ def open_market(run: Run, budget: Budget, counting: bool = False) -> Market:
         prices = _if_scarce(problem, estimate.best_prices)
         return certify_by_weights(problem, prices, estimate.best_weights, level, part)
 
-    jobs: list[Callable[[Budget], Any]] = [allocate, prove]
-    holding, proof = side_by_side(lambda job, part: job(part), jobs, budget, run.lanes)
+    holding, proof = together(allocate, prove, budget, run.lanes)
     if holding is not None:
         run.offer(holding)
     run.prove(proof)

@@ -37,6 +37,11 @@ class Task(ABC):
     def useful_threads(self) -> int:
         return 1
 
+    @property
+    def can_wait(self) -> bool:
+        """Whether it should get only the threads that no other task can use, and for nothing."""
+        return False
+
     @abstractmethod
     def weight(self) -> float:
         """The task's claim on the threads; 0 while it has nothing to do."""
@@ -71,7 +76,7 @@ def run_rounds(run: Run, tasks: Sequence[Task], budget: Budget, done: Callable[[
         budget.charge(size)
         for task, spent in zip(chosen, seconds, strict=True):
             task.spent += size * task.threads
-            task.turn += size * task.threads / max(task.weight(), 1e-3)
+            task.turn += (not task.can_wait) * size * task.threads / max(task.weight(), 1e-3)
             run.add_seconds(task.phase, spent)
             if task.deliver():
                 task.spent_at_last_gain = task.spent
@@ -80,7 +85,8 @@ def run_rounds(run: Run, tasks: Sequence[Task], budget: Budget, done: Callable[[
 
 def _choose(tasks: Sequence[Task], threads: int) -> list[Task]:
     """Stride scheduling: the tasks that have had least, for their weights, go next."""
-    waiting = sorted((task for task in tasks if task.weight() > 0), key=lambda task: task.turn)
+    waiting = [task for task in tasks if task.weight() > 0]
+    waiting.sort(key=lambda task: (task.can_wait, task.turn))
     chosen = []
     for task in waiting:
         if threads:

@@ -126,10 +126,10 @@ class SearchTask(Task):
         setup, breadth = run.budget.part(), BREADTHS[self._restarts % len(BREADTHS)]
         reached = self._reached if self._resumed is None else max(self._reached, self._resumed)
         level = reached + run.problem.whole(0.8 * (run.bound.level - reached))
+        enough = run.problem.targets_above(level)
         walker = Walker(
-            run.problem, prices, holding, level, self.random, setup, breadth, self._lanes
+            run.problem, prices, holding, level, self.random, setup, breadth, self._lanes, enough
         )
-        walker.searcher.shed(run.problem.targets_above(level))
         walker.earlier_steps = self._steps_inherited() if self.walker is None else self.walker.steps
         budget.charge(setup.work)
         self._next_restart = self._effort + EFFORT_PER_SETUP * setup.work

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,9 +45,6 @@ class GeneralSearcher:
     def set_temper(self, **temper: float) -> None:
         self.kernel.temper = temper
 
-    def shed(self, enough: Ints) -> None:
-        """Nothing: this kernel sees who can spare an item when it picks a loser."""
-
     def aim(self, targets: Ints) -> None:
         self.kernel.aim(targets)
 
@@ -65,14 +61,18 @@ class SingleCopySearcher:
     """For items of one copy. On several threads its course depends on their timing."""
 
     def __init__(
-        self, problem: Problem, prices: Floats, holding: Holding, seed: int, n_lanes: int
+        self,
+        problem: Problem,
+        prices: Floats,
+        holding: Holding,
+        enough: Ints,
+        seed: int,
+        n_lanes: int,
     ) -> None:
-        table, self._problem = problem.table, problem
-        stock, players = np.empty(problem.n_items, STOCK), np.zeros(problem.n_players, PLAYER)
+        """Players start with no more of `holding` than they need to keep `enough`."""
+        self._problem = problem
+        stock, players = np.empty(problem.n_items, STOCK), np.empty(problem.n_players, PLAYER)
         stock["price"], stock["owner"] = prices, -1
-        stock["owner"][table.item[holding.pairs]] = holding.players
-        players["start"], players["length"] = table.start, table.stop - table.start
-        players["utility"], players["lost"] = problem.utilities(holding) - problem.offset, -1
         self.prices: NDArray[np.float32] = stock["price"]
         self._owners = stock["owner"]
         self.gains: Ints = players["utility"]
@@ -85,6 +85,8 @@ class SingleCopySearcher:
             for lane in range(n_lanes)
         ]
         self._raced = False
+        jobs = self._players_by_lane(n_lanes)
+        side_by_side(lambda job, _: job[0].seat(*job[1], enough), jobs, Budget())
 
     @property
     def n_waiting(self) -> int:
@@ -101,9 +103,6 @@ class SingleCopySearcher:
     def set_temper(self, **temper: float) -> None:
         for lane in self._lanes:
             lane.temper = temper
-
-    def shed(self, enough: Ints) -> None:
-        self._lanes[0].shed(enough)
 
     def aim(self, targets: Ints) -> None:
         self._lanes[0].aim(targets)
@@ -130,11 +129,13 @@ class SingleCopySearcher:
             first.hand_over(lane, share - lane.n_waiting)
         return self._lanes[:n_lanes]
 
+    def _players_by_lane(self, threads: int) -> list[tuple[Lane, tuple[int, int]]]:
+        lanes = self._lanes[:threads]
+        return list(zip(lanes, ranges(self._problem.n_players, len(lanes)), strict=True))
+
     def _audit(self, budget: Budget, threads: int) -> bool:
         """A slice may be too thin for a whole audit, so it draws on the whole run's budget."""
-        lanes = self._lanes[:threads]
-        jobs = list(zip(lanes, ranges(self._problem.n_players, len(lanes)), strict=True))
-        unhurried = budget.whole_part()
+        jobs, unhurried = self._players_by_lane(threads), budget.whole_part()
         done = side_by_side(lambda job, part: job[0].audit(*job[1], part), jobs, unhurried)
         budget.charge(unhurried.work)
         return all(done)

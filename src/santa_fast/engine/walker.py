@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from santa_fast._core.arrays import Floats, Ints
+from santa_fast._core.arrays import SUM_BOUND, Floats, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.shortlist import shortlist
 from santa_fast.engine.searchers import GeneralSearcher, SingleCopySearcher, Snapshot
@@ -20,6 +20,7 @@ BASE_WIDTH = 24
 WIDTH_PER_ITEM = 4
 SHORTEST_ROW_CUT = 80
 CORE_WIDTH = 5
+SAMPLED_PRICES = 50_000
 YOUTH_IN_TURNS = 100
 LARGEST_EFFECTIVE_BUNDLE = 6  # a turn changes only a few items, however many are held
 
@@ -44,6 +45,7 @@ class Walker:
     """A search that starts from `holding`, with prices that are good near `level`.
 
     It may use up to `lanes` threads. With None it uses the general kernel, which can lift.
+    Where items have one copy, players first give up what they hold beyond `enough`.
     """
 
     def __init__(
@@ -56,11 +58,12 @@ class Walker:
         budget: Budget,
         breadth: int = 1,
         lanes: int | None = 1,
+        enough: Ints | None = None,
     ) -> None:
-        largest = np.abs(prices).max(initial=0)
+        largest = max(prices.max(initial=0), -prices.min(initial=0))
         prices = prices / largest if largest > 0 else np.ones(len(prices))
         self.bundle_size = max(len(holding.pairs) / problem.n_players, 1)
-        self.price_spread = float(prices.std() / np.abs(prices).mean()) if len(prices) else 0.0
+        self.price_spread = _spread(prices)
         if problem.table.shared:
             takers = breadth * int(2 * BASE_WIDTH / self.bundle_size + WIDTH_PER_ITEM)
             self.excerpt = sample_identical(problem, takers, holding, random)
@@ -70,7 +73,8 @@ class Walker:
         assert start is not None
         self.searcher: SingleCopySearcher | GeneralSearcher
         if lanes is not None and part.has_single_copies:
-            self.searcher = SingleCopySearcher(part, prices, start, _seed(random), lanes)
+            enough = np.full(part.n_players, SUM_BOUND) if enough is None else enough
+            self.searcher = SingleCopySearcher(part, prices, start, enough, _seed(random), lanes)
         else:
             self.searcher = GeneralSearcher(part, prices, start, _seed(random))
         self.earlier_steps = 0  # by the walkers that this one follows
@@ -135,6 +139,12 @@ def _without_unusable_copies(problem: Problem) -> Problem:
         return problem
     usable = np.maximum(problem.min_copies + np.int64(spare_room), 1)
     return replace(problem, copies=np.minimum(problem.copies, usable).astype(np.int32))
+
+
+def _spread(prices: Floats) -> float:
+    """The standard deviation over the mean magnitude, from a sample if there are many."""
+    sample = prices[:: len(prices) // SAMPLED_PRICES + 1]
+    return float(sample.std() / (np.abs(sample).mean() or 1)) if len(sample) else 0.0
 
 
 def _seed(random: np.random.Generator) -> int:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from santa_fast._core.arrays import Floats, Indices
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import column_sizes
-from santa_fast._core.rounding import CLAIM, SPARE_CLAIMS, round_claims
+from santa_fast._core.rounding import CLAIM, SPARE_CLAIMS, dearest_first, round_claims
 from santa_fast._core.weights import Balancer
 from santa_fast.reduced.lanes import lanes_for, ranges, side_by_side
 from santa_fast.reduced.problem import Holding, Level, Problem
@@ -75,7 +75,9 @@ class AssignmentEstimate:
         return self._best_prices.astype(np.float64)
 
     def _needs(self, level: float) -> Floats:
-        return np.maximum(level * self.problem.shares - self.problem.offset, 0.0) + 1
+        needs = level * self.problem.shares
+        needs -= self.problem.offset - 1
+        return np.maximum(needs, 1, out=needs)
 
     def improve(self, sharpness: Iterable[int], budget: Budget) -> bool:
         """One sweep for each entry. False if the budget ran out."""
@@ -99,8 +101,8 @@ class AssignmentEstimate:
     def _sweep(self, squarings: int, budget: Budget) -> float | None:
         """What all items cost after one more sweep, or None if the budget ran out."""
         balancer, lanes = self._balancer, range(len(self._players))
-        targets = self._needs(self._reached)
         caps = self._caps = self._needs(self._ceiling)
+        targets = caps if self._reached == self._ceiling else self._needs(self._reached)
 
         def bid(lane: int, part: Budget) -> bool:
             return balancer.sweep(lane, *self._players[lane], targets, caps, squarings, part)
@@ -122,22 +124,18 @@ class AssignmentEstimate:
         if self._sweeps < 2:
             return None
         problem, table, lanes = self.problem, self.problem.table, range(len(self._players))
-        # The top bits of a float sort it coarsely, and NumPy sorts so few bits in linear time.
-        grades = (self._prices.view(np.int32) >> 19).astype(np.int16)
-        order = np.argsort(-grades, kind="stable")
+        slots = np.empty((len(lanes), problem.n_items), np.int32)
 
-        def count(lane: int, _: Budget) -> Indices:
+        def count(lane: int, _: Budget) -> None:
             first, last = table.indptr[list(self._players[lane])]
-            return column_sizes(table.item[first:last], problem.n_items)
+            slots[lane] = column_sizes(table.item[first:last], problem.n_items)
 
         def claim(lane: int, part: Budget) -> bool:
-            players, own = self._players[lane], slots + sum(counts[:lane])
+            players, own = self._players[lane], slots[lane]
             return self._balancer.list_claims(lane, *players, self._caps, own, claims, part)
 
-        counts = side_by_side(count, lanes, budget)
-        starts, slots = np.zeros(problem.n_items + 1, np.int32), np.empty(problem.n_items, np.int32)
-        np.cumsum(np.take(sum(counts), order), out=starts[1:])
-        slots[order], copies = starts[:-1], problem.usable_copies[order]
+        side_by_side(count, lanes, budget)
+        starts, copies = dearest_first(self._prices, problem.usable_copies, slots)
         claims = np.zeros(problem.n_pairs + SPARE_CLAIMS, CLAIM)
         if not all(side_by_side(claim, lanes, budget)):
             return None

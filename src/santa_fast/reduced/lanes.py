@@ -6,12 +6,13 @@ from _thread import allocate_lock, start_new_thread
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from santa_fast._core.budget import Budget
 
 Lane = TypeVar("Lane")
 Answer = TypeVar("Answer")
+Other = TypeVar("Other")
 
 PAIRS_PER_LANE = 50_000
 
@@ -72,3 +73,12 @@ def side_by_side(
         raise failure
     budget.charge(max(part.work for part in parts))
     return [answers[position] for position in range(len(lanes))]
+
+
+def together(
+    one: Callable[[Budget], Answer], other: Callable[[Budget], Other], budget: Budget, threads: int
+) -> tuple[Answer, Other]:
+    """Two different jobs side by side. The first runs on the calling thread."""
+    jobs: list[Callable[[Budget], Any]] = [one, other]
+    first, second = side_by_side(lambda job, part: job(part), jobs, budget, threads)
+    return first, second

@@ -15,6 +15,7 @@ from santa_fast._core.arrays import SUM_BOUND, Bools, Floats, Indices, Ints
 from santa_fast._core.flat import Columns, Flat, column_sizes
 from santa_fast._core.one_value import one_value_each
 from santa_fast._core.pricing import best_utilities
+from santa_fast._core.tally import add_values, count_holders, list_held
 from santa_fast.model.lazy import lazy
 from santa_fast.model.table import Table
 
@@ -123,7 +124,7 @@ class Problem:
 
     def utilities(self, holding: Holding) -> Ints:
         utilities = self.offset.copy()
-        np.add.at(utilities, holding.players, self.table.value[holding.pairs])
+        add_values(self.table.value, *holding, utilities)
         return utilities
 
     def levels(self, utilities: Ints) -> Ints | Floats:
@@ -169,9 +170,7 @@ class Problem:
 
     def holding(self, held: Bools) -> Holding:
         """The allocation in a mask of pairs."""
-        pairs = np.flatnonzero(held).astype(np.int32)
-        sizes = np.diff(np.searchsorted(pairs, self.table.indptr))
-        return Holding(np.arange(self.n_players, dtype=np.int32).repeat(sizes), pairs)
+        return Holding(*list_held(self.table.indptr, held))
 
     def mask(self, holding: Holding) -> Bools:
         held = np.zeros(self.n_pairs, bool)
@@ -179,10 +178,10 @@ class Problem:
         return held
 
     def sizes(self, holding: Holding) -> Indices:
-        return np.bincount(holding.players, minlength=self.n_players).astype(np.int32)
+        return column_sizes(holding.players, self.n_players)
 
     def loads(self, holding: Holding) -> Indices:
-        return np.bincount(self.table.item[holding.pairs], minlength=self.n_items).astype(np.int32)
+        return count_holders(self.table.item, holding.pairs, self.n_items)
 
     def with_table(self, table: Table) -> Problem:
         return replace(self, table=table)

@@ -50,6 +50,8 @@ def supply_cost(problem: Problem, prices: Ints) -> int:
     counts = problem.copies
     if problem.has_lower_limits:
         counts = np.where(prices > 0, counts, problem.min_copies)
+    if problem.has_single_copies:  # so that the sum is within 2**61
+        return int(prices.sum(where=counts > 0))
     return exact_sum(prices * counts)
 
 

@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import Bools, Indices, Ints
+from santa_fast._core.flat import column_sizes
 from santa_fast.model.errors import Infeasible
 from santa_fast.model.instance import Instance
 from santa_fast.model.names import Names
 from santa_fast.model.result import TOLERANCE
+from santa_fast.model.rows import starts_of
 from santa_fast.model.table import Table
 from santa_fast.reduced.grid import Grid, to_grid
 from santa_fast.reduced.problem import Holding, Problem
@@ -61,9 +63,8 @@ class Reduction:
             pairs = pairs[np.lexsort((pairs, players))]
         elif (pairs[1:] < pairs[:-1]).any():
             pairs = np.sort(pairs)
-        indptr = np.zeros(n_players + 1, np.int32)
-        np.bincount(players, minlength=n_players).cumsum(out=indptr[1:])
-        entries = np.ones(len(pairs), bool), self.table.item[pairs], indptr
+        indptr = starts_of(column_sizes(players, n_players))
+        entries = np.ones(len(pairs), bool), self.table.item.take(pairs), indptr
         return csr_array(entries, shape=(n_players, n_items))
 
     def holding(self, players: Indices, items: Indices) -> Holding:

@@ -155,6 +155,7 @@ class Run(Record):
         return True
 
     def _findings(self) -> tuple[csr_array[Any], NDArray[Any], Certificate]:
-        reduction, holding = self.best.reduction, self.best.holding
+        reduction, holding, utilities, *_ = self.best
+        own = utilities.copy() if self.instance.is_integral else reduction.utilities(holding)
         proof = certificate(self.certified.reduction, self.certified.proof)
-        return reduction.allocation(holding), reduction.utilities(holding), proof
+        return reduction.allocation(holding), own, proof

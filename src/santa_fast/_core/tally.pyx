@@ -1,0 +1,47 @@
+"""Linear passes over an allocation, for which NumPy would take several, each with a temporary."""
+
+import numpy as np
+
+from santa_fast._core.types cimport i32, i64, prefetch, u8
+
+cdef enum:
+    LOOK_AHEAD = 32
+
+
+def add_values(
+    const i64[::1] value, const i32[::1] players, const i32[::1] pairs, i64[::1] utilities
+):
+    """Add the value of each of the pairs to its player's utility."""
+    cdef Py_ssize_t i, count = pairs.shape[0]
+    with nogil:
+        for i in range(count):
+            if i + LOOK_AHEAD < count:
+                prefetch(&value[pairs[i + LOOK_AHEAD]])
+            utilities[players[i]] += value[pairs[i]]
+
+
+def count_holders(const i32[::1] item, const i32[::1] pairs, i32 n_items):
+    """How many of the pairs each item is in."""
+    cdef i32[::1] loads = np.zeros(n_items, np.int32)
+    cdef Py_ssize_t i, count = pairs.shape[0]
+    with nogil:
+        for i in range(count):
+            if i + LOOK_AHEAD < count:
+                prefetch(&loads[item[pairs[i + LOOK_AHEAD]]])
+            loads[item[pairs[i]]] += 1
+    return np.asarray(loads)
+
+
+def list_held(const i32[::1] indptr, held):
+    """The rows and the positions of the pairs in a boolean mask."""
+    cdef const u8[::1] is_held = held.view(np.uint8)
+    cdef i32[:, ::1] listed = np.empty((2, np.count_nonzero(held) + 1), np.int32)
+    cdef i32* rows = &listed[0, 0]
+    cdef i32* pairs = &listed[1, 0]
+    cdef i32 row, k, count = 0
+    with nogil:
+        for row in range(indptr.shape[0] - 1):
+            for k in range(indptr[row], indptr[row + 1]):
+                rows[count], pairs[count] = row, k
+                count += is_held[k] != 0
+    return np.asarray(listed[0, :count]), np.asarray(listed[1, :count])
