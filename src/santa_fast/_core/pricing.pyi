@@ -18,5 +18,13 @@ class Pricing:
 def best_utilities(flat: Flat) -> Ints: ...
 def round_prices(flat: Flat, prices: Floats) -> Ints: ...
 def floors_at_rates(
-    flat: Flat, prices: Ints, targets: Ints, rates: Floats, budget: Budget
-) -> tuple[Ints, Ints] | None: ...
+    flat: Flat,
+    first: int,
+    last: int,
+    prices: Ints,
+    targets: Ints,
+    rates: Floats,
+    floors: Ints,
+    multipliers: Ints,
+    budget: Budget,
+) -> bool: ...

@@ -103,19 +103,18 @@ cdef class Pricing:
 
 
 def floors_at_rates(
-    Flat flat, const i64[::1] prices, const i64[::1] targets, const double[::1] rates, Budget budget
+    Flat flat, i32 first, i32 last, const i64[::1] prices, const i64[::1] targets,
+    const double[::1] rates, i64[::1] floors, i64[:, ::1] multipliers, Budget budget,
 ):
-    """Floors and multipliers from each player's given rate, or None if the budget ran out.
+    """Fill in these players' floors and multipliers from their rates. False if the budget ran out.
 
     It takes one pass and no knapsack. Values must be positive, and bundle sizes are ignored.
     """
-    cdef i64[::1] floors = np.zeros(flat.n_players, np.int64)
-    cdef i64[:, ::1] multipliers = np.zeros((flat.n_players, 3), np.int64)
     cdef i32 p, k
     cdef i64 target, rate, shift = 0, floor, reduced
     cdef bint stopped = False
     with nogil:
-        for p in range(flat.n_players):
+        for p in range(first, last):
             target = max(targets[p], 0)
             rate = whole_rate(rates[p], max(target, 1), &shift)
             floor = credit(target, rate, shift)
@@ -129,7 +128,7 @@ def floors_at_rates(
             if stopped:
                 break
     budget.raise_pending()
-    return None if stopped else (np.asarray(floors), np.asarray(multipliers))
+    return not stopped
 
 
 def best_utilities(Flat flat):

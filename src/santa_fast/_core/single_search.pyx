@@ -31,6 +31,12 @@ cdef enum:
     LOOK_AHEAD = 6
     PAIRS_AHEAD = 96
 
+# A player's mark in `queued`. A race can only hide a theft from one who is not UNTOUCHED.
+cdef enum:
+    UNTOUCHED = 0
+    WAITING = 1
+    SERVED = 2
+
 cdef float JITTER = 0.1  # the relative noise in a penalty
 cdef float HIGHEST_PRICE = 1e20
 cdef float LOWEST_TYPICAL_PRICE = 1e-15
@@ -142,13 +148,15 @@ cdef class Lane:
         cdef bint held, stopped = False
         with nogil:
             for p in range(first, last):
+                if self.queued[p] == UNTOUCHED:
+                    continue
                 utility = size = 0
                 for k in range(self.flat.start[p], self.flat.stop[p]):
                     self.prefetch_if_held(<i64>k + PAIRS_AHEAD)
                     self.held[k] = held = self.held[k] & (self.stock_if_held(k).owner == p)
                     utility += self.flat.value[k] & -<i64>held
                     size += held
-                self.players[p].utility, self.queued[p] = utility, 0
+                self.players[p].utility, self.queued[p] = utility, UNTOUCHED
                 if not self.is_content(p, utility, size):
                     self.enqueue(p)
                 if budget.spend(10 + 2 * <i64>(self.flat.stop[p] - self.flat.start[p])):
@@ -194,13 +202,13 @@ cdef class Lane:
     cdef inline void enqueue(self, i32 p) noexcept nogil:
         """Only a race can fill the ring; the audit then finds who was left out."""
         self.queue[self.tail & self.ring_mask] = p
-        self.tail += (self.queued[p] == 0) & (self.tail - self.head < self.ring_mask)
-        self.queued[p] = 1
+        self.tail += (self.queued[p] != WAITING) & (self.tail - self.head < self.ring_mask)
+        self.queued[p] = WAITING
 
     cdef inline i32 dequeue(self) noexcept nogil:
         cdef i32 p = self.waiting(0)
         self.head += 1
-        self.queued[p] = 0
+        self.queued[p] = SERVED
         return p
 
     cdef inline i32 waiting(self, i32 behind_head) noexcept nogil:

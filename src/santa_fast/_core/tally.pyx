@@ -32,6 +32,25 @@ def count_holders(const i32[::1] item, const i32[::1] pairs, i32 n_items):
     return np.asarray(loads)
 
 
+def find_pairs(
+    const i32[::1] indptr, const i32[::1] item, const i32[::1] rows, const i32[::1] columns
+):
+    """The position of each (row, column) in CSR rows with rising items, or -1."""
+    cdef i32[::1] found = np.empty(rows.shape[0], np.int32)
+    cdef i32 low, half, width
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(rows.shape[0]):
+            low = indptr[rows[i]]
+            width = indptr[rows[i] + 1] - low
+            while width > 1:
+                half = width >> 1
+                low += half & -<i32>(item[low + half] <= columns[i])
+                width -= half
+            found[i] = low if width and item[low] == columns[i] else -1
+    return np.asarray(found)
+
+
 def list_held(const i32[::1] indptr, held):
     """The rows and the positions of the pairs in a boolean mask."""
     cdef const u8[::1] is_held = held.view(np.uint8)

@@ -71,18 +71,29 @@ def raise_the_worst_off(
     if budget.exhausted or (done() and not _lacks_proof(run, LOOSE_CERTIFICATE)):
         return
     with run.phase("assignment bound"):
-        counting = not run.problem.has_size_limits
-        market = resume_market(run, budget) or open_market(run, budget, counting)
+        market = resume_market(run, budget)
+        if market is None and run.gap_is_closed and not _lacks_proof(run, LOOSE_CERTIFICATE):
+            return
+        market = market or open_market(run, budget, counting=not run.problem.has_size_limits)
     run.report()
     if done() and not _lacks_proof(run, 0):
         return
     tasks = _tasks(run, market)
+    if run.earlier is not None:
+        _repair(run, tasks[:2], budget, done)
     run_rounds(run, tasks, budget, done)
     if _lacks_proof(run, 0):
         provers = [task for task in tasks if isinstance(task, AscentTask | BottleneckTask)]
         loose = _lacks_proof(run, LOOSE_CERTIFICATE)
         work = 3e6 + budget.work / 2 + loose * min(100 * run.problem.n_pairs**2, 3e8)
         run_rounds(run, provers, budget.part(work=work), lambda: not _lacks_proof(run, 0))
+
+
+def _repair(run: Run, tasks: list[Task], budget: Budget, done: Callable[[], bool]) -> None:
+    """After a warm start, the search and the ascent are alone until the search stalls."""
+    search = tasks[0]
+    assert isinstance(search, SearchTask)
+    run_rounds(run, tasks, budget, lambda: done() or search.ladder.has_stalled)
 
 
 def _lacks_proof(run: Run, allowance: float) -> bool:
@@ -101,12 +112,15 @@ def _tasks(run: Run, market: Market) -> list[Task]:
     afforded = market.level if can_count else -math.inf
     n_searches = run.settings.threads if is_light else 1
     searches = [SearchTask(run, prices, rank, afforded) for rank in range(n_searches)]
-    if market.holding is not None and len(market.holding.pairs) > len(run.best.holding.pairs):
+    is_fuller = market.holding is not None and len(market.holding.pairs) > len(
+        run.best.holding.pairs
+    )
+    if is_fuller and run.earlier is None:
         for search in searches:
             search.start = market.holding
     tasks: list[Task] = [searches[0], AscentTask(run, prices, searches[0])]
     if can_finish(run):
-        tasks.append(FinishTask(run, prices))
+        tasks.append(FinishTask(run, prices, searches[0]))
     if not problem.table.shared and problem.n_players >= FEWEST_PLAYERS_WITH_BOTTLENECK:
         tasks.append(BottleneckTask(run, searches[0]))
         if can_count and is_light:

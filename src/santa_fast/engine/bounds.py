@@ -98,7 +98,8 @@ class AscentTask(Task):
         self.lanes = run.lanes
         self.passes_counted = 0
         # The first prices know nothing of bundle sizes, and then leave much to gain here.
-        self.waits = run.problem.n_pairs > MOST_PAIRS_AT_ONCE and not run.problem.has_size_limits
+        is_costly = run.problem.n_pairs > MOST_PAIRS_AT_ONCE and not run.problem.has_size_limits
+        self.waits = is_costly or run.earlier is not None
 
     @lazy
     def ascent(self) -> PriceAscent:
@@ -115,7 +116,7 @@ class AscentTask(Task):
 
     @property
     def can_wait(self) -> bool:
-        return self.waits and not self.search.has_stalled
+        return self.waits and not self.search.ladder.has_stalled
 
     def weight(self) -> float:
         run = self.run

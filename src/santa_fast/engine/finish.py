@@ -6,7 +6,7 @@ from santa_fast._core.arrays import Floats
 from santa_fast._core.branch_bound import BranchAndBound, Verdict
 from santa_fast._core.budget import Budget
 from santa_fast.engine.rounds import Task
-from santa_fast.engine.search import FEW_PLAYERS
+from santa_fast.engine.search import FEW_PLAYERS, SearchTask
 from santa_fast.model.lazy import lazy
 from santa_fast.reduced.decision import SOURCE, branch_and_bound
 from santa_fast.reduced.leftovers import with_leftovers
@@ -16,6 +16,7 @@ from santa_fast.reduced.subproblem import Excerpt, with_own_rows
 
 # A first packing can outlast many slices, so beyond a few players the search goes first.
 HEAD_START = 2e6
+HEAD_START_PER_PAIR = 10_000
 MOST_PLAYERS_AT_ONCE = 12
 SECONDS_PER_PAIR = 5e-6
 WORK_PER_PAIR_AT_THE_BOUND = 1000
@@ -42,9 +43,11 @@ class FinishTask(Task):
 
     phase = "branch and bound"
 
-    def __init__(self, run: Run, prices: Floats) -> None:
+    def __init__(self, run: Run, prices: Floats, search: SearchTask | None = None) -> None:
+        """Among many players, a `search` goes first: one pass here would outlast a short run."""
         super().__init__(run)
         self.prices = prices
+        self.leader = search if run.problem.n_players > FEW_PLAYERS else None
         self.tree: BranchAndBound | None = None
         self.level: Level = 0
         self.stride = 0.0
@@ -60,10 +63,12 @@ class FinishTask(Task):
 
     def weight(self) -> float:
         # A deadline does not cut a pass short, so none is begun that could overrun it.
-        pass_seconds = SECONDS_PER_PAIR * listed_pairs(self.run.problem)
-        if self.run.is_optimal or self.run.budget.seconds_left < pass_seconds:
+        n_pairs = listed_pairs(self.run.problem)
+        if self.run.is_optimal or self.run.budget.seconds_left < SECONDS_PER_PAIR * n_pairs:
             return 0
-        weight = min(max(30 / listed_pairs(self.run.problem) ** 0.5, 0.02), 4)
+        if self.leader is not None and self.leader.spent < HEAD_START_PER_PAIR * n_pairs:
+            return 0
+        weight = min(max(30 / n_pairs**0.5, 0.02), 4)
         return (
             weight
             if self.run.problem.n_players <= FEW_PLAYERS

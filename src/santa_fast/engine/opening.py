@@ -52,7 +52,7 @@ def allocate_at_once(run: Run) -> None:
     is_large = problem.n_pairs >= FEWEST_PAIRS_WITHOUT_GREEDY
     if is_plain and in_time and is_large and len(run.best.holding.pairs) == 0:
         run.adopt(Holding(*first_picks(problem.flat)))
-    else:
+    elif run.earlier is None:
         hand_out_leftovers(run)
 
 
@@ -61,7 +61,8 @@ def count_bound(run: Run, budget: Budget) -> None:
     problem = run.problem
     if problem.table.shared or problem.n_pairs == 0:
         return
-    if problem.table.value.min() != problem.table.value.max():
+    values = problem.table.value
+    if values[0] != values[-1] or values.min() != values.max():
         if run.best.level == 0:
             take_count(run, count_items(problem, 0, budget), 0, budget)
         return

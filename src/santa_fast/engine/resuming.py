@@ -1,4 +1,4 @@
-"""Go on from the prices of an earlier result, on an instance that may have changed a little."""
+"""Go on from the certificate of an earlier result, on an instance that has changed a little."""
 
 from __future__ import annotations
 
@@ -7,8 +7,13 @@ import numpy as np
 from santa_fast._core.budget import Budget
 from santa_fast._core.pricing import Pricing
 from santa_fast.engine.opening import Market
+from santa_fast.model.rows import positions
 from santa_fast.reduced.ascent import PriceAscent
+from santa_fast.reduced.flow_bounds import refute_by_count
+from santa_fast.reduced.problem import Level, Problem
+from santa_fast.reduced.proof import Proof, certify_at_rates, widen
 from santa_fast.reduced.run import Earlier, Run
+from santa_fast.reduced.subproblem import isolate
 
 LEAST_SHARE_PRICED = 0.5
 LARGEST_DRIFT = 0.03
@@ -16,27 +21,50 @@ SAMPLED_PLAYERS = 50
 
 
 def resume_market(run: Run, budget: Budget) -> Market | None:
-    """None unless the earlier prices speak of most items, and still prove nearly their bound."""
+    """Prove again what the earlier prices can. They are the market if they speak of most items,
+    and still prove nearly their bound."""
     earlier, problem = run.earlier, run.problem
     if earlier is None or earlier.reduction is not run.reduction or not earlier.prices.any():
         return None
-    if np.count_nonzero(earlier.prices) < LEAST_SHARE_PRICED * problem.n_items:
-        return None
-    if earlier.prices[earlier.prices != 0].std() == 0:  # a count of items, whatever they are worth
-        return None
     near = earlier.bound + problem.whole(LARGEST_DRIFT * abs(earlier.bound))
-    if near < run.certified.level:
-        ascent = PriceAscent(problem, earlier.prices, earlier.level, near + 1, run.lanes)
-        ascent.certify_near(earlier.bound, budget, exactly=_needed_knapsacks(run, earlier, budget))
-        if not run.prove(ascent.proof):
-            return None
-    return Market(earlier.prices, run.certified.level)
+    is_broad = np.count_nonzero(earlier.prices) >= LEAST_SHARE_PRICED * problem.n_items
+    if earlier.bound < run.certified.level:
+        prove = _prove_on_all if is_broad else _prove_on_the_few
+        run.prove(prove(run, earlier, min(near + 1, run.certified.level), budget))
+    if is_broad and run.certified.level <= near:
+        return Market(earlier.prices.astype(np.float64), run.certified.level)
+    return None
 
 
-def _needed_knapsacks(run: Run, earlier: Earlier, budget: Budget) -> bool:
+def _prove_on_all(run: Run, earlier: Earlier, ceiling: Level, budget: Budget) -> Proof | None:
+    problem, prices = run.problem, earlier.prices
+    if not (problem.has_lower_limits or problem.has_size_limits or problem.table.shared):
+        if prices.max() == 1:
+            return refute_by_count(problem, ceiling, run.lanes)
+        if earlier.rates.any() and not _needed_knapsacks(problem, earlier, budget):
+            return certify_at_rates(
+                problem, prices, earlier.rates, earlier.bound, budget, run.lanes
+            )
+    ascent = PriceAscent(problem, prices.astype(np.float64), run.best.level, ceiling, run.lanes)
+    ascent.certify_near(earlier.bound, budget)
+    return ascent.proof
+
+
+def _prove_on_the_few(run: Run, earlier: Earlier, ceiling: Level, budget: Budget) -> Proof | None:
+    """Only the players of the earlier bottleneck had anything to pay."""
+    players = positions(earlier.floors > 0)
+    if len(players) == 0 or run.problem.table.shared:
+        return None
+    group = isolate(run.problem, players)
+    prices = np.maximum(earlier.prices[group.items], 0.0)
+    ascent = PriceAscent(group.problem, prices, run.best.level, ceiling)
+    ascent.certify_near(earlier.bound, budget)
+    return None if ascent.proof is None else widen(run.problem, group, ascent.proof)
+
+
+def _needed_knapsacks(problem: Problem, earlier: Earlier, budget: Budget) -> bool:
     """Whether the earlier floors were above the far cheaper LP floors, for the first players."""
-    problem = run.problem
     sample = Pricing(problem.flat, 0, min(problem.n_players, SAMPLED_PLAYERS))
-    sample.begin(earlier.prices.astype(np.int64), problem.targets_above(earlier.bound), 0)
+    sample.begin(earlier.prices, problem.targets_above(earlier.bound), 0)
     sample.advance(budget)
     return bool(np.median(earlier.floors[: len(sample.floors)] - 1.0001 * sample.floors) > 0)

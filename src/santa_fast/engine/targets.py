@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from santa_fast._core.arrays import Bools, Floats, Indices, Ints
 from santa_fast._core.budget import Budget
-from santa_fast.engine.search import TEMPERS
+from santa_fast.engine.ladder import TEMPERS
 from santa_fast.engine.walker import Walker
 from santa_fast.model.table import Table
 from santa_fast.reduced.assignment import SHARPNESS, AssignmentEstimate

@@ -163,6 +163,7 @@ def _from_mask(what: str, mask: Any, players: Names, items: Names) -> tuple[Indi
         )
     if sparse.issparse(mask):
         table = sparse_table(mask, what)
-        return table.owners()[table.value != 0], table.item[table.value != 0]
+        marked = slice(None) if table.value.all() else table.value != 0
+        return table.owners()[marked], table.item[marked]
     rows, columns = np.asarray(mask).nonzero()
     return rows.astype(np.int32), columns.astype(np.int32)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import INDEX_BOUND, Bools, Indices
+from santa_fast._core.tally import find_pairs
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.rows import row_sums, rows_of, starts_of
 
@@ -69,17 +70,9 @@ class Table:
 
     def find(self, players: NDArray[Any], items: NDArray[Any]) -> Indices:
         """The position of each (player, item), or -1 if it is not on offer."""
-        low, stop = self.start[players].astype(np.int64), self.stop[players]
-        if len(self.item) == 0:
-            return np.full(len(low), -1, np.int32)
-        # Each round halves every range, so this loop is logarithmic in the longest row.
-        width = stop - low
-        while width.max(initial=0) > 1:
-            half = width >> 1
-            low += half * (self.item.take(low + half, mode="clip") <= items)
-            width -= half
-        found = (low < stop) & (self.item.take(low, mode="clip") == items)
-        return np.where(found, low, -1).astype(np.int32)
+        rows = np.zeros(len(players), np.int32) if self.shared else players
+        asked = (np.ascontiguousarray(each, np.int32) for each in (rows, items))
+        return find_pairs(self.indptr, self.item, *asked)
 
     def select(self, kept: Bools) -> Self:
         """The table of the pairs in a mask."""

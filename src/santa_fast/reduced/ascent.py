@@ -14,7 +14,7 @@ from santa_fast._core.drift import Buyers, PriceDrift
 from santa_fast._core.pricing import MAX_EFFORT, UNREACHABLE, Pricing, round_prices
 from santa_fast.reduced.lanes import ranges, side_by_side
 from santa_fast.reduced.problem import Level, Problem
-from santa_fast.reduced.proof import Proof, proof_from, supply_cost
+from santa_fast.reduced.proof import Proof, proof_from, rates_of, supply_cost
 
 FIRST_EFFORT = 1024
 FIRST_EPOCH = 8
@@ -85,13 +85,9 @@ class PriceAscent:
                 return
         self.epoch, self._epoch = self.epoch + 1, None
 
-    def certify_near(self, level: Level, budget: Budget, exactly: bool) -> None:
-        """Look for a proof at the present prices, which are known to be good near this level.
-
-        Unless `exactly`, the floors are the LP's.
-        """
-        self._budget, self.estimate = budget, float(level)
-        self._effort, self._flatness = FIRST_EFFORT * exactly, 1.0
+    def certify_near(self, level: Level, budget: Budget) -> None:
+        """Look for a proof at the present prices, which are known to be good near this level."""
+        self._budget, self.estimate, self._flatness = budget, float(level), 1.0
         for _ in self._certify():
             if self.is_done or budget.exhausted:
                 return
@@ -187,11 +183,10 @@ class PriceAscent:
             self.proof, self.bound = proof, problem.level_missing(targets)
         if floors.max() == UNREACHABLE:
             return (self.low - self.bound) / 3
-        rates = np.ldexp(multipliers[:, 0], -multipliers[:, 1].astype(np.int32))
-        slope = max(float((rates * problem.shares).sum()), 1e-100)
+        slope = max(float((rates_of(multipliers) * problem.shares).sum()), 1e-100)
         shortfall = (supply_cost(problem, prices) - floors.sum(dtype=np.float64)) / slope
         doubt = (costs - floors).sum(dtype=np.float64) / slope
-        if self._effort and doubt > 0.03 * (self.bound - self.low):
+        if doubt > 0.03 * (self.bound - self.low):
             shortfall -= doubt * (self._effort < MAX_EFFORT)
             self._effort = min(4 * self._effort, MAX_EFFORT)
         return float(shortfall)

@@ -10,11 +10,13 @@ from santa_fast._core.arrays import PRICE_BOUND, Floats, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.pricing import UNREACHABLE, Pricing, floors_at_rates, round_prices
 from santa_fast.model.certificate import Certificate
+from santa_fast.reduced.lanes import ranges, side_by_side
 from santa_fast.reduced.problem import Level, Problem
 from santa_fast.reduced.reduction import Reduction
 from santa_fast.reduced.subproblem import Group
 
 DEFAULT_EFFORT = 1 << 14
+MOST_TRIES_AT_RATES = 5
 # At equal prices the checker keeps a partial bundle of each size, for each pair of a row. A proof
 # by counting must keep the product of the two below this.
 CHECKED_STEPS = 1 << 23
@@ -51,7 +53,7 @@ def supply_cost(problem: Problem, prices: Ints) -> int:
     if problem.has_lower_limits:
         counts = np.where(prices > 0, counts, problem.min_copies)
     if problem.has_single_copies:  # so that the sum is within 2**61
-        return int(prices.sum(where=counts > 0))
+        return int(prices.sum() if counts.all() else prices @ counts)
     return exact_sum(prices * counts)
 
 
@@ -106,8 +108,53 @@ def certify_by_weights(
     whole, targets = whole_prices(problem, prices), problem.targets_above(level)
     largest = prices.max(initial=0)
     rates = weights * (int(whole.max(initial=0)) / largest if largest > 0 else PRICE_BOUND)
-    found = floors_at_rates(problem.flat, whole, targets, rates, budget)
+    found = _floors_at_rates(problem, whole, targets, rates, budget)
     return None if found is None else proof_from(problem, targets, whole, *found)
+
+
+def certify_at_rates(
+    problem: Problem, prices: Ints, rates: Floats, level: Level, budget: Budget, lanes: int
+) -> Proof | None:
+    """A proof of about the lowest level that these prices and rates refute. It is near `level`.
+
+    Values must be positive. Each try is one pass, and no knapsack is solved.
+    """
+    supply, slope = supply_cost(problem, prices), float((rates * problem.shares).sum())
+    proof, last = None, None
+    for _ in range(MOST_TRIES_AT_RATES):
+        targets = problem.targets_above(level)
+        found = _floors_at_rates(problem, prices, targets, rates, budget, lanes)
+        if found is None:
+            break
+        shortfall = supply - exact_sum(found[0])
+        proof = proof_from(problem, targets, prices, *found) or proof
+        if last is not None:  # values are capped at the target, so floors rise slower than rates
+            slope = min(max((last[1] - shortfall) / (level - last[0]), 0.1 * slope), slope)
+        hoped = level + min(max(shortfall / slope, -abs(level) / 2), abs(level) / 2)
+        hoped += 0.03 * abs(hoped - level) + 1e-5 * abs(level)
+        last, level = (level, shortfall), int(hoped) + 1 if problem.entitlements is None else hoped
+        if level == last[0] or (
+            proof and level >= (1 - 1e-4) * problem.level_missing(proof.targets)
+        ):
+            break
+    return proof
+
+
+def rates_of(multipliers: Ints) -> Floats:
+    """What a unit of value is worth to each player, in units of price."""
+    rates: Floats = np.ldexp(multipliers[:, 0], -multipliers[:, 1].astype(np.int32))
+    return rates
+
+
+def _floors_at_rates(
+    problem: Problem, prices: Ints, targets: Ints, rates: Floats, budget: Budget, lanes: int = 1
+) -> tuple[Ints, Ints] | None:
+    found = np.zeros(problem.n_players, np.int64), np.zeros((problem.n_players, 3), np.int64)
+
+    def fill(players: tuple[int, int], part: Budget) -> bool:
+        return floors_at_rates(problem.flat, *players, prices, targets, rates, *found, part)
+
+    return found if all(side_by_side(fill, ranges(problem.n_players, lanes), budget)) else None
 
 
 def widen(problem: Problem, group: Group, proof: Proof) -> Proof:

@@ -70,7 +70,8 @@ class Reduction:
     def holding(self, players: Indices, items: Indices) -> Holding:
         """Those of the given pairs that the problem has."""
         pairs = self.problem.table.find(players, items)
-        return Holding(players[pairs >= 0], pairs[pairs >= 0])
+        found = slice(None) if pairs.min(initial=0) >= 0 else pairs >= 0
+        return Holding(players[found], pairs[found])
 
     def upper_bound(self, targets: Ints) -> float:
         """The bound, in the caller's units and rounded up, if these targets are out of reach."""

@@ -43,8 +43,9 @@ class Earlier(NamedTuple):
     """The result that a run starts from: its certificate, and its value and bound as levels."""
 
     reduction: Reduction
-    prices: Floats
+    prices: Ints
     floors: Ints
+    rates: Floats
     level: Level
     bound: Level
 

@@ -8,17 +8,17 @@ from santa_fast._core.arrays import PRICE_BOUND, SUM_BOUND, Bools, Indices
 from santa_fast.model.result import Result
 from santa_fast.reduced.feasibility import meet_lower_limits
 from santa_fast.reduced.problem import Holding
+from santa_fast.reduced.proof import rates_of
 from santa_fast.reduced.reduction import Reduction
 from santa_fast.reduced.run import Earlier
+
+LARGEST_SHIFT = 93
 
 
 def warm_start(reduction: Reduction, players: Indices, items: Indices) -> Holding:
     """Keep what the limits allow of the given pairs, the most valuable first, and repair it."""
     problem = reduction.problem
-    players, pairs = reduction.holding(players, items)
-    keys = np.sort(players.astype(np.int64) * max(problem.n_pairs, 1) + pairs)
-    distinct = np.divmod(keys[np.diff(keys, prepend=-1) > 0], max(problem.n_pairs, 1))
-    holding = Holding(*(half.astype(np.int32) for half in distinct))
+    holding = _distinct(reduction.holding(players, items), problem.n_pairs)
     if (problem.sizes(holding) > problem.max_items).any():
         kept = _best_few(holding.players, problem.table.value[holding.pairs], problem.max_items)
         holding = Holding(holding.players[kept], holding.pairs[kept])
@@ -31,19 +31,30 @@ def warm_start(reduction: Reduction, players: Indices, items: Indices) -> Holdin
 
 def recall(reduction: Reduction, result: Result) -> Earlier | None:
     """What else an earlier result has to offer, if it had the same items."""
-    prices, scale = result.certificate.prices, reduction.grid.scale
+    problem, certificate = reduction.problem, result.certificate
+    prices, scale = certificate.prices, reduction.grid.scale
     same_items = isinstance(result.items, range) or result.items == reduction.instance.items
-    figures = result.value, result.certificate.upper_bound
-    if not (same_items and len(prices) == reduction.problem.n_items):
+    figures = result.value, certificate.upper_bound
+    if not (same_items and len(prices) == problem.n_items):
         return None
     if reduction.grid.exponent > 1000 or not all(abs(x) * scale < SUM_BOUND for x in figures):
         return None
-    lowest = np.where(reduction.problem.min_copies > 0, -PRICE_BOUND, 0)
-    allowed, floors = prices.clip(lowest, PRICE_BOUND), result.certificate.floors
-    if len(floors) != reduction.problem.n_players:
-        floors = np.zeros(reduction.problem.n_players, np.int64)
-    levels = (reduction.problem.whole(figure * scale) for figure in figures)
-    return Earlier(reduction, allowed.astype(np.float64), floors, *levels)
+    lowest = -PRICE_BOUND * (problem.min_copies > 0) if problem.has_lower_limits else 0
+    floors, rates = np.zeros(problem.n_players, np.int64), np.zeros(problem.n_players)
+    if len(certificate.floors) == problem.n_players:
+        # A file may hold any numbers as hints.
+        hints = certificate.multipliers.clip(0, (PRICE_BOUND << 1, LARGEST_SHIFT, 0))
+        floors, rates = certificate.floors, rates_of(hints) * min(certificate.scale / scale, 1e100)
+    levels = (problem.whole(figure * scale) for figure in figures)
+    return Earlier(reduction, prices.clip(lowest, PRICE_BOUND), floors, rates, *levels)
+
+
+def _distinct(holding: Holding, n_pairs: int) -> Holding:
+    if (holding.pairs[1:] > holding.pairs[:-1]).all():
+        return holding
+    keys = np.sort(holding.players.astype(np.int64) * n_pairs + holding.pairs)
+    halves = np.divmod(keys[np.diff(keys, prepend=-1) > 0], n_pairs)
+    return Holding(*(half.astype(np.int32) for half in halves))
 
 
 def _best_few(owners: Indices, values: np.ndarray, limits: Indices) -> Bools:
