@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from santa_fast._core.arrays import Floats
@@ -17,10 +19,20 @@ from santa_fast.reduced.run import Run
 from santa_fast.reduced.subproblem import Group, isolate
 
 FIRST_GROUP_EPOCH = 1
-# Multiples of the number of players who take more than their share of the search's turns.
+# Multiples of the crowd among whom the search is stuck.
 GROUP_SIZES = (0.8, 0.25, 1.5, 0.05, 0.5, 0.01, 2.5)
 SMALLEST_GROUP_BY_PRICES = 50
 LARGEST_GROUP_SEARCHED = 60
+WIDE = 10  # times the crowd
+
+
+class Shelved(NamedTuple):
+    """A wide group that waits until so many groups have been tried."""
+
+    group: Group
+    ascent: PriceAscent
+    last_epoch: int
+    until: int
 
 
 class BottleneckTask(Task):
@@ -28,6 +40,7 @@ class BottleneckTask(Task):
 
     Prices on the whole problem are slow to gather on a small bottleneck, and every pass pays for
     all the other players. Groups of several sizes take turns. A small one is also searched in full.
+    A wide one waits for a tour of smaller ones, once the search has narrowed its trouble down.
     """
 
     phase = "bottleneck bound"
@@ -39,6 +52,8 @@ class BottleneckTask(Task):
         self.group: Group | None = None
         self.ascent: PriceAscent | None = None
         self.tree: tuple[BranchAndBound, Level] | None = None
+        self.shelved: Shelved | None = None
+        self.may_shelve = False
         self.allowance = self.last_epoch = 0
         self.proof: Proof | None = None
         self.refuted: Level | None = None
@@ -54,8 +69,9 @@ class BottleneckTask(Task):
         return 4 * self.freshness**3 * 0.15**fruitless + 0.03
 
     def work(self, budget: Budget) -> None:
+        self._shelve_if_wide()
         while not budget.exhausted and self.refuted is None:
-            if self.group is None and not self._pick_group(budget):
+            if self.group is None and not (self._take_from_shelf() or self._pick_group(budget)):
                 return
             before = budget.work
             if self.tree is None:
@@ -64,13 +80,27 @@ class BottleneckTask(Task):
             else:
                 self._exhaust(budget)
 
+    def _shelve_if_wide(self) -> None:
+        group, ascent, trouble = self.group, self.ascent, self.search.trouble
+        if not (self.may_shelve and group and ascent and trouble and self.tree is None):
+            return
+        if len(group.players) > WIDE * max(trouble.crowd, LARGEST_GROUP_SEARCHED):
+            self.shelved = Shelved(group, ascent, self.last_epoch, self.groups + len(GROUP_SIZES))
+            self.group, self.groups_at_gain = None, self.groups + 1
+
+    def _take_from_shelf(self) -> bool:
+        if self.shelved is None or self.groups < self.shelved.until:
+            return False
+        self.group, self.ascent, self.last_epoch, _ = self.shelved
+        self.shelved, self.may_shelve = None, False
+        return True
+
     def _pick_group(self, budget: Budget) -> bool:
         run = self.run
         if self.search.trouble is None or (self.ascent is not None and self.ascent.is_done):
             return False
-        turns, prices = self.search.trouble
+        turns, prices, crowd = self.search.trouble
         problem = run.problem
-        crowd = int(np.count_nonzero(turns > turns.mean()))
         size = int(crowd * GROUP_SIZES[self.groups % len(GROUP_SIZES)])
         size = min(max(size, 2 + self.groups % 7), problem.n_players - 1)
         heat: Floats = turns.astype(np.float64)
@@ -88,7 +118,7 @@ class BottleneckTask(Task):
         self.ascent = PriceAscent(self.group.problem, start, run.best.level, bound)
         self.ascent.epoch = FIRST_GROUP_EPOCH
         self.last_epoch = FIRST_GROUP_EPOCH + 1 + self.groups // len(GROUP_SIZES)
-        self.allowance = 0
+        self.allowance, self.may_shelve = 0, self.shelved is None
         budget.charge(200_000 + 10 * len(turns) + 50 * len(self.group.pairs))
         return True
 

@@ -24,10 +24,14 @@ BREADTHS = (1, 1, 2, 1, 4, 1, 2, 16)
 
 
 class Trouble(NamedTuple):
-    """Where a stuck search spends its time: turns by player, and its prices by item."""
+    """Where a stuck search spends its time: turns by player, and its prices by item.
+
+    The `crowd` is how many players take more than their share of the turns.
+    """
 
     turns: Indices
     prices: Floats
+    crowd: int
 
 
 class SearchTask(Task):
@@ -152,6 +156,7 @@ class SearchTask(Task):
                 len(turns) <= FEW_PLAYERS
                 or turns.max() > CONCENTRATION * (turns.mean() + 10) * scatter
             ):
-                self.trouble = Trouble(turns.copy(), self.walker.prices)
+                crowd = int(np.count_nonzero(turns > turns.mean()))
+                self.trouble = Trouble(turns.copy(), self.walker.prices, crowd)
         found, self._found, self._steps = self._found, None, 0
         return found is not None and self.run.offer(*found)
