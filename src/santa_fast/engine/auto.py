@@ -71,29 +71,22 @@ def raise_the_worst_off(
     if budget.exhausted or (done() and not _lacks_proof(run, LOOSE_CERTIFICATE)):
         return
     with run.phase("assignment bound"):
-        market = resume_market(run, budget)
-        if market is None and run.gap_is_closed and not _lacks_proof(run, LOOSE_CERTIFICATE):
+        resumed = resume_market(run, budget)
+        if resumed is None and run.gap_is_closed and not _lacks_proof(run, LOOSE_CERTIFICATE):
             return
-        market = market or open_market(run, budget, counting=not run.problem.has_size_limits)
+        market = resumed or open_market(run, budget, counting=not run.problem.has_size_limits)
     run.report()
     if done() and not _lacks_proof(run, 0):
         return
-    tasks = _tasks(run, market)
-    if run.earlier is not None:
-        _repair(run, tasks[:2], budget, done)
+    search, tasks = _tasks(run, market)
+    if resumed is not None:  # a repair is likely to be all that is needed
+        run_rounds(run, tasks[:2], budget, lambda: done() or search.ladder.has_stalled)
     run_rounds(run, tasks, budget, done)
     if _lacks_proof(run, 0):
         provers = [task for task in tasks if isinstance(task, AscentTask | BottleneckTask)]
         loose = _lacks_proof(run, LOOSE_CERTIFICATE)
         work = 3e6 + budget.work / 2 + loose * min(100 * run.problem.n_pairs**2, 3e8)
         run_rounds(run, provers, budget.part(work=work), lambda: not _lacks_proof(run, 0))
-
-
-def _repair(run: Run, tasks: list[Task], budget: Budget, done: Callable[[], bool]) -> None:
-    """After a warm start, the search and the ascent are alone until the search stalls."""
-    search = tasks[0]
-    assert isinstance(search, SearchTask)
-    run_rounds(run, tasks, budget, lambda: done() or search.ladder.has_stalled)
 
 
 def _lacks_proof(run: Run, allowance: float) -> bool:
@@ -105,7 +98,8 @@ def _lacks_proof(run: Run, allowance: float) -> bool:
     return is_behind and certified_gap > max(allowance, run.settings.gap or 0)
 
 
-def _tasks(run: Run, market: Market) -> list[Task]:
+def _tasks(run: Run, market: Market) -> tuple[SearchTask, list[Task]]:
+    """The leading search, and all tasks: first that search, then the ascent."""
     problem, prices = run.problem, market.prices
     can_count, is_light = not problem.has_size_limits, problem.n_pairs <= MOST_PAIRS_FOR_FLOW
     # The market knows nothing of bundle sizes.
@@ -125,4 +119,4 @@ def _tasks(run: Run, market: Market) -> list[Task]:
         tasks.append(BottleneckTask(run, searches[0]))
         if can_count and is_light:
             tasks += [FlowTask(run), CountTask(run)]
-    return tasks + searches[1:]
+    return searches[0], tasks + searches[1:]

@@ -9,6 +9,7 @@ import numpy as np
 from santa_fast._core.arrays import Floats
 from santa_fast._core.branch_bound import BranchAndBound, Verdict
 from santa_fast._core.budget import Budget
+from santa_fast.engine.resuming import earlier_bottleneck
 from santa_fast.engine.rounds import Task
 from santa_fast.engine.search import FEW_PLAYERS, SearchTask
 from santa_fast.reduced.ascent import PriceAscent
@@ -19,6 +20,7 @@ from santa_fast.reduced.run import Run
 from santa_fast.reduced.subproblem import Group, isolate
 
 FIRST_GROUP_EPOCH = 1
+RESUMED_EPOCH = 3
 # Multiples of the crowd among whom the search is stuck.
 GROUP_SIZES = (0.8, 0.25, 1.5, 0.05, 0.5, 0.01, 2.5)
 SMALLEST_GROUP_BY_PRICES = 50
@@ -57,6 +59,9 @@ class BottleneckTask(Task):
         self.allowance = self.last_epoch = 0
         self.proof: Proof | None = None
         self.refuted: Level | None = None
+        if (found := earlier_bottleneck(run)) is not None:
+            self.group, self.ascent = found
+            self.ascent.epoch, self.last_epoch = RESUMED_EPOCH, RESUMED_EPOCH + 1
 
     def weight(self) -> float:
         run = self.run

@@ -99,7 +99,7 @@ class AscentTask(Task):
         self.passes_counted = 0
         # The first prices know nothing of bundle sizes, and then leave much to gain here.
         is_costly = run.problem.n_pairs > MOST_PAIRS_AT_ONCE and not run.problem.has_size_limits
-        self.waits = is_costly or run.earlier is not None
+        self.waits = is_costly or search.ladder.is_warm
 
     @lazy
     def ascent(self) -> PriceAscent:

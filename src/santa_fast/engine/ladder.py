@@ -19,7 +19,8 @@ TEMPERS = (
 )
 # A few short players in a settled allocation should disturb it as little as they can.
 REPAIR = Temper(push=2, churn=3, extra_width=1)
-SWEEPS_INHERITED = 300
+FEWEST_SWEEPS_INHERITED = 30
+MOST_SWEEPS_INHERITED = 300
 RESUMED_STRIDE = 0.1
 RESUMED_STRIDE_TO_A_GAP = 0.3
 FIRST_STRIDE = 0.6
@@ -41,11 +42,15 @@ class Ladder:
         self.former: Level | None = None
         self.stalls = 0  # since the last success
         self.has_stalled = False
-        self._is_warm = run.earlier is not None and run.earlier.reduction is run.reduction
-        self._stride, self._turn = FIRST_STRIDE, first_temper + self._is_warm
+        # Under a narrow bound only a few players are tight, and the usual search suits them.
+        self.is_warm = run.earlier is not None and run.earlier.is_broad
+        self._stride, self._turn = FIRST_STRIDE, first_temper + self.is_warm
+        self._sweeps_inherited = 0
         self._queues = [0] * len(TEMPERS)  # how many were waiting when each temper last stalled
-        if run.earlier is not None and self._is_warm:
+        if run.earlier is not None:
             self.former = run.problem.below(run.earlier.level)
+            sweeps = min(max(2 * run.earlier.turns, FEWEST_SWEEPS_INHERITED), MOST_SWEEPS_INHERITED)
+            self._sweeps_inherited = self.is_warm * int(sweeps)
             self._note_progress()
 
     def last_target(self, bound: Level) -> Level:
@@ -72,13 +77,13 @@ class Ladder:
 
     @property
     def temper(self) -> Temper:
-        is_repair = self._is_warm and not self.has_stalled
+        is_repair = self.is_warm and not self.has_stalled
         return REPAIR if is_repair else TEMPERS[self._turn % len(TEMPERS)]
 
     def patience(self, searched: Problem, effort: int) -> int:
         """The work that a target gets, after so much work in all."""
         sweep = 8 * searched.n_pairs + 200 * searched.n_players
-        effort += self._is_warm * SWEEPS_INHERITED * sweep
+        effort += self._sweeps_inherited * sweep
         patience = max(2 * sweep, 200_000, effort // 10)
         # A temper that leaves a long queue is still tried, as a shake-up, but only briefly.
         queue = self._queues[self._turn % len(TEMPERS)]

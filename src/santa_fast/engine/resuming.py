@@ -13,27 +13,45 @@ from santa_fast.reduced.flow_bounds import refute_by_count
 from santa_fast.reduced.problem import Level, Problem
 from santa_fast.reduced.proof import Proof, certify_at_rates, widen
 from santa_fast.reduced.run import Earlier, Run
-from santa_fast.reduced.subproblem import isolate
+from santa_fast.reduced.subproblem import Group, isolate
 
-LEAST_SHARE_PRICED = 0.5
 LARGEST_DRIFT = 0.03
 SAMPLED_PLAYERS = 50
 
 
 def resume_market(run: Run, budget: Budget) -> Market | None:
-    """Prove again what the earlier prices can. They are the market if they speak of most items,
-    and still prove nearly their bound."""
-    earlier, problem = run.earlier, run.problem
-    if earlier is None or earlier.reduction is not run.reduction or not earlier.prices.any():
+    """Prove again what the earlier prices can.
+
+    They are the market if they speak of most items, and still prove nearly their bound.
+    """
+    earlier = run.earlier
+    if earlier is None or not earlier.prices.any():
         return None
-    near = earlier.bound + problem.whole(LARGEST_DRIFT * abs(earlier.bound))
-    is_broad = np.count_nonzero(earlier.prices) >= LEAST_SHARE_PRICED * problem.n_items
+    near = earlier.bound + run.problem.whole(LARGEST_DRIFT * abs(earlier.bound))
+    if not earlier.is_broad:
+        if (found := earlier_bottleneck(run)) is not None:
+            group, ascent = found
+            ascent.narrow(run.best.level, near + 1)
+            ascent.certify_near(earlier.bound, budget)
+            run.prove(ascent.proof and widen(run.problem, group, ascent.proof))
+        return None
     if earlier.bound < run.certified.level:
-        prove = _prove_on_all if is_broad else _prove_on_the_few
-        run.prove(prove(run, earlier, min(near + 1, run.certified.level), budget))
-    if is_broad and run.certified.level <= near:
-        return Market(earlier.prices.astype(np.float64), run.certified.level)
-    return None
+        run.prove(_prove_on_all(run, earlier, min(near + 1, run.certified.level), budget))
+    if run.certified.level > near:
+        return None
+    return Market(earlier.prices.astype(np.float64), run.certified.level)
+
+
+def earlier_bottleneck(run: Run) -> tuple[Group, PriceAscent] | None:
+    """The players who had to pay under the earlier certificate, if it priced only a few items."""
+    earlier = run.earlier
+    if earlier is None or earlier.is_broad or run.problem.table.shared:
+        return None
+    if not (earlier.prices.any() and (earlier.floors > 0).any()):
+        return None
+    group = isolate(run.problem, positions(earlier.floors > 0))
+    prices = np.maximum(earlier.prices[group.items], 0.0)
+    return group, PriceAscent(group.problem, prices, run.best.level, run.certified.level)
 
 
 def _prove_on_all(run: Run, earlier: Earlier, ceiling: Level, budget: Budget) -> Proof | None:
@@ -48,18 +66,6 @@ def _prove_on_all(run: Run, earlier: Earlier, ceiling: Level, budget: Budget) ->
     ascent = PriceAscent(problem, prices.astype(np.float64), run.best.level, ceiling, run.lanes)
     ascent.certify_near(earlier.bound, budget)
     return ascent.proof
-
-
-def _prove_on_the_few(run: Run, earlier: Earlier, ceiling: Level, budget: Budget) -> Proof | None:
-    """Only the players of the earlier bottleneck had anything to pay."""
-    players = positions(earlier.floors > 0)
-    if len(players) == 0 or run.problem.table.shared:
-        return None
-    group = isolate(run.problem, players)
-    prices = np.maximum(earlier.prices[group.items], 0.0)
-    ascent = PriceAscent(group.problem, prices, run.best.level, ceiling)
-    ascent.certify_near(earlier.bound, budget)
-    return None if ascent.proof is None else widen(run.problem, group, ascent.proof)
 
 
 def _needed_knapsacks(problem: Problem, earlier: Earlier, budget: Budget) -> bool:

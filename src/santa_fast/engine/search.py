@@ -52,8 +52,6 @@ class SearchTask(Task):
         self.ladder = Ladder(run, rank)
         self._effort = self._effort_on_target = self._restarts = self._steps = 0
         self._fewest_waiting = self._next_restart = 0
-        # An earlier result's bundles are thrifty already, and a young search would waste that.
-        self._turns_inherited = TURNS_INHERITED * (run.earlier is not None)
         # Lanes race each other, and a run without a time limit must be repeatable.
         may_race = rank == 0 and run.settings.time_limit is not None
         self._lanes = run.lanes if may_race else 1
@@ -92,7 +90,8 @@ class SearchTask(Task):
         if self.walker is not None and (ladder.stalls < STALLS_PER_RESTART or too_soon):
             return self.walker
         self._collect()
-        steps = self._turns_inherited * run.problem.n_players
+        # An earlier result's bundles are thrifty already, and a young search would waste that.
+        steps = ladder.is_warm * TURNS_INHERITED * run.problem.n_players
         if self.walker is not None:
             self._restarts += 1
             prices, steps = self.walker.prices if self._restarts % 3 else prices, self.walker.steps

@@ -40,12 +40,16 @@ class Certified(NamedTuple):
 
 
 class Earlier(NamedTuple):
-    """The result that a run starts from: its certificate, and its value and bound as levels."""
+    """The result that a run starts from: its certificate, and its value and bound as levels.
 
-    reduction: Reduction
+    `is_broad` says that most items have a price. `turns` is the length of its search, by player.
+    """
+
     prices: Ints
     floors: Ints
     rates: Floats
+    is_broad: bool
+    turns: float
     level: Level
     bound: Level
 
@@ -148,7 +152,7 @@ class Run(Record):
             self._grid_is_final = True
             return True
         factor = 2 ** (new.grid.exponent - old.grid.exponent)
-        self.reduction = new
+        self.reduction, self.earlier = new, None
         self.adopt(self.best.holding)
         self.bound = self.bound._replace(level=self.bound.level * factor)
         # The new grid caps values at twice the bound, so it cannot speak of higher levels.

@@ -13,6 +13,7 @@ from santa_fast.reduced.reduction import Reduction
 from santa_fast.reduced.run import Earlier
 
 LARGEST_SHIFT = 93
+LEAST_SHARE_PRICED = 0.5
 
 
 def warm_start(reduction: Reduction, players: Indices, items: Indices) -> Holding:
@@ -46,7 +47,10 @@ def recall(reduction: Reduction, result: Result) -> Earlier | None:
         hints = certificate.multipliers.clip(0, (PRICE_BOUND << 1, LARGEST_SHIFT, 0))
         floors, rates = certificate.floors, rates_of(hints) * min(certificate.scale / scale, 1e100)
     levels = (problem.whole(figure * scale) for figure in figures)
-    return Earlier(reduction, prices.clip(lowest, PRICE_BOUND), floors, rates, *levels)
+    prices = prices.clip(lowest, PRICE_BOUND)
+    is_broad = bool(np.count_nonzero(prices) >= LEAST_SHARE_PRICED * len(prices))
+    turns = result.stats.counters.get("search_steps", 0) / problem.n_players
+    return Earlier(prices, floors, rates, is_broad, turns, *levels)
 
 
 def _distinct(holding: Holding, n_pairs: int) -> Holding:
