@@ -131,3 +131,16 @@ def test_real_reviewers_with_negative_scores(fewest, most):
     instance = sf.Instance(scores, min_items=3, max_items=3, min_copies=fewest, copies=most)
     best_three = np.sort(scores)[:, -3:].sum(axis=1).min()
     assert sf.verify(instance, sf.solve(instance, gap=0)).value == pytest.approx(best_three)
+
+
+def test_a_gap_within_the_search_s_reach_pays_for_no_branch_and_bound():
+    result = sf.solve(sf.generators.few(3000), gap=0.035, threads=4)
+    assert result.gap <= 0.035
+    assert "branch and bound" not in result.stats.phases
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_poorest_of_many_small_components_is_found(seed):
+    parts = [sf.generators.few(20, seed=part).values for part in range(100)]
+    values = sparse.block_diag(parts, format="csr")
+    assert sf.verify(values, sf.solve(values, seed=seed, threads=2)).gap <= 0.02

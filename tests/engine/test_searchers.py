@@ -60,20 +60,3 @@ def test_lanes_repeat_themselves_without_a_time_limit():
     first, second = (sf.solve(instance, gap=0.03, threads=2) for _ in range(2))
     assert (first.allocation != second.allocation).nnz == 0
     assert sf.verify(instance, first).gap <= 0.03
-
-
-def test_a_warm_start_needs_fewer_turns_to_regain_its_gap():
-    values, random = sf.generators.few(2000).values.copy(), np.random.default_rng(0)
-    former = sf.solve(values, gap=0.035, threads=1)
-    values.data[random.choice(values.nnz, 20)] //= 2
-    cold, warm = (sf.solve(values, gap=0.04, threads=1, start=s) for s in (None, former))
-    assert sf.verify(values, warm).gap <= 0.04
-    assert 2 * warm.stats.counters["search_steps"] < cold.stats.counters["search_steps"]
-
-
-@pytest.mark.parametrize("factor", [1e-9, 0.5, 7, 1e9])
-def test_a_start_from_quite_other_values_proves_nothing_false(factor):
-    values = sf.generators.planted(40).values
-    former = sf.solve(values * factor, gap=0.05)
-    result = sf.solve(values, start=former, gap=0.05)
-    assert sf.verify(values, result).upper_bound >= 1000

@@ -25,7 +25,8 @@ RESUMED_EPOCH = 3
 GROUP_SIZES = (0.8, 0.25, 1.5, 0.05, 0.5, 0.01, 2.5)
 SMALLEST_GROUP_BY_PRICES = 50
 LARGEST_GROUP_SEARCHED = 60
-WIDE = 10  # times the crowd
+WIDE = 5  # times the crowd
+EPOCHS_BEFORE_A_TOUR = 4
 
 
 class Shelved(NamedTuple):
@@ -42,7 +43,8 @@ class BottleneckTask(Task):
 
     Prices on the whole problem are slow to gather on a small bottleneck, and every pass pays for
     all the other players. Groups of several sizes take turns. A small one is also searched in full.
-    A wide one waits for a tour of smaller ones, once the search has narrowed its trouble down.
+    A wide one goes on for as long as it gains, so it breaks off for tours of smaller ones: when the
+    search has narrowed its trouble down, and after each long epoch.
     """
 
     phase = "bottleneck bound"
@@ -54,8 +56,8 @@ class BottleneckTask(Task):
         self.group: Group | None = None
         self.ascent: PriceAscent | None = None
         self.tree: tuple[BranchAndBound, Level] | None = None
-        self.shelved: Shelved | None = None
-        self.may_shelve = False
+        self.shelf: list[Shelved] = []
+        self.toured_at = 0  # the epoch of this group's last tour
         self.allowance = self.last_epoch = 0
         self.proof: Proof | None = None
         self.refuted: Level | None = None
@@ -87,17 +89,19 @@ class BottleneckTask(Task):
 
     def _shelve_if_wide(self) -> None:
         group, ascent, trouble = self.group, self.ascent, self.search.trouble
-        if not (self.may_shelve and group and ascent and trouble and self.tree is None):
+        if not (group and ascent and trouble) or len(group.players) <= LARGEST_GROUP_SEARCHED:
             return
-        if len(group.players) > WIDE * max(trouble.crowd, LARGEST_GROUP_SEARCHED):
-            self.shelved = Shelved(group, ascent, self.last_epoch, self.groups + len(GROUP_SIZES))
-            self.group, self.groups_at_gain = None, self.groups + 1
+        is_due = ascent.epoch >= EPOCHS_BEFORE_A_TOUR or len(group.players) > WIDE * trouble.crowd
+        if is_due and ascent.epoch > self.toured_at:
+            until = self.groups + len(GROUP_SIZES)
+            self.shelf.append(Shelved(group, ascent, self.last_epoch, until))
+            self.group, self.groups_at_gain = None, until
 
     def _take_from_shelf(self) -> bool:
-        if self.shelved is None or self.groups < self.shelved.until:
+        if not self.shelf or self.groups < self.shelf[-1].until:
             return False
-        self.group, self.ascent, self.last_epoch, _ = self.shelved
-        self.shelved, self.may_shelve = None, False
+        self.group, self.ascent, self.last_epoch, _ = self.shelf.pop()
+        self.toured_at = self.ascent.epoch
         return True
 
     def _pick_group(self, budget: Budget) -> bool:
@@ -106,6 +110,8 @@ class BottleneckTask(Task):
             return False
         turns, prices, crowd = self.search.trouble
         problem = run.problem
+        if self.shelf:
+            crowd = min(crowd, len(self.shelf[-1].group.players) // WIDE)
         size = int(crowd * GROUP_SIZES[self.groups % len(GROUP_SIZES)])
         size = min(max(size, 2 + self.groups % 7), problem.n_players - 1)
         heat: Floats = turns.astype(np.float64)
@@ -123,7 +129,7 @@ class BottleneckTask(Task):
         self.ascent = PriceAscent(self.group.problem, start, run.best.level, bound)
         self.ascent.epoch = FIRST_GROUP_EPOCH
         self.last_epoch = FIRST_GROUP_EPOCH + 1 + self.groups // len(GROUP_SIZES)
-        self.allowance, self.may_shelve = 0, self.shelved is None
+        self.allowance = self.toured_at = 0
         budget.charge(200_000 + 10 * len(turns) + 50 * len(self.group.pairs))
         return True
 

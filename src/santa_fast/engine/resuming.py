@@ -60,9 +60,8 @@ def _prove_on_all(run: Run, earlier: Earlier, ceiling: Level, budget: Budget) ->
         if prices.max() == 1:
             return refute_by_count(problem, ceiling, run.lanes)
         if earlier.rates.any() and not _needed_knapsacks(problem, earlier, budget):
-            return certify_at_rates(
-                problem, prices, earlier.rates, earlier.bound, budget, run.lanes
-            )
+            levels = earlier.bound, ceiling
+            return certify_at_rates(problem, prices, earlier.rates, *levels, budget, run.lanes)
     ascent = PriceAscent(problem, prices.astype(np.float64), run.best.level, ceiling, run.lanes)
     ascent.certify_near(earlier.bound, budget)
     return ascent.proof

@@ -113,29 +113,35 @@ def certify_by_weights(
 
 
 def certify_at_rates(
-    problem: Problem, prices: Ints, rates: Floats, level: Level, budget: Budget, lanes: int
+    problem: Problem,
+    prices: Ints,
+    rates: Floats,
+    level: Level,
+    ceiling: Level,
+    budget: Budget,
+    lanes: int = 1,
 ) -> Proof | None:
-    """A proof of about the lowest level that these prices and rates refute. It is near `level`.
+    """A proof of about the lowest level that these prices and rates refute, if below `ceiling`.
 
-    Values must be positive. Each try is one pass, and no knapsack is solved.
+    The first try is at `level`. Each is one pass, without a knapsack. Values must be positive.
     """
-    supply, slope = supply_cost(problem, prices), float((rates * problem.shares).sum())
-    proof, last = None, None
+    supply = supply_cost(problem, prices)
+    slope = max(float((rates * problem.shares).sum()), 1e-100)
+    proof, tried = None, None
     for _ in range(MOST_TRIES_AT_RATES):
         targets = problem.targets_above(level)
         found = _floors_at_rates(problem, prices, targets, rates, budget, lanes)
         if found is None:
             break
+        if (better := proof_from(problem, targets, prices, *found)) is not None:
+            proof, ceiling = better, (1 - 1e-4) * level
         shortfall = supply - exact_sum(found[0])
-        proof = proof_from(problem, targets, prices, *found) or proof
-        if last is not None:  # values are capped at the target, so floors rise slower than rates
-            slope = min(max((last[1] - shortfall) / (level - last[0]), 0.1 * slope), slope)
-        hoped = level + min(max(shortfall / slope, -abs(level) / 2), abs(level) / 2)
+        if tried is not None:  # values are capped at the target, so floors rise slower than rates
+            slope = min(max((tried[1] - shortfall) / (level - tried[0]), 0.1 * slope), slope)
+        hoped = min(max(level + shortfall / slope, level / 2), ceiling)
         hoped += 0.03 * abs(hoped - level) + 1e-5 * abs(level)
-        last, level = (level, shortfall), int(hoped) + 1 if problem.entitlements is None else hoped
-        if level == last[0] or (
-            proof and level >= (1 - 1e-4) * problem.level_missing(proof.targets)
-        ):
+        tried, level = (level, shortfall), int(hoped) + 1 if problem.entitlements is None else hoped
+        if level >= ceiling or level == tried[0]:
             break
     return proof
 

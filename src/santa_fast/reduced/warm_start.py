@@ -42,10 +42,10 @@ def recall(reduction: Reduction, result: Result) -> Earlier | None:
         return None
     lowest = -PRICE_BOUND * (problem.min_copies > 0) if problem.has_lower_limits else 0
     floors, rates = np.zeros(problem.n_players, np.int64), np.zeros(problem.n_players)
-    if len(certificate.floors) == problem.n_players:
+    if len(certificate.floors) == problem.n_players and 1e-100 < certificate.scale / scale < 1e100:
         # A file may hold any numbers as hints.
         hints = certificate.multipliers.clip(0, (PRICE_BOUND << 1, LARGEST_SHIFT, 0))
-        floors, rates = certificate.floors, rates_of(hints) * min(certificate.scale / scale, 1e100)
+        floors, rates = certificate.floors, rates_of(hints) * (certificate.scale / scale)
     levels = (problem.whole(figure * scale) for figure in figures)
     prices = prices.clip(lowest, PRICE_BOUND)
     is_broad = bool(np.count_nonzero(prices) >= LEAST_SHARE_PRICED * len(prices))
