@@ -144,3 +144,25 @@ def test_the_poorest_of_many_small_components_is_found(seed):
     parts = [sf.generators.few(20, seed=part).values for part in range(100)]
     values = sparse.block_diag(parts, format="csr")
     assert sf.verify(values, sf.solve(values, seed=seed, threads=2)).gap <= 0.02
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [
+        {"min_items": 1},
+        {"max_items": 6},
+        {"min_items": 5, "max_items": 5},
+        {"min_copies": 1, "max_items": 5},
+    ],
+    ids=str,
+)
+def test_limits_that_the_planted_optimum_meets_cost_little(limits):
+    instance = sf.Instance(sf.generators.planted(2000).values, **limits)
+    proved = sf.verify(instance, sf.solve(instance, threads=1))
+    assert 970 <= proved.value <= 1000 <= proved.upper_bound <= 1005
+
+
+@pytest.mark.parametrize("limits", [{"min_items": 1}, {"max_items": 7}], ids=str)
+def test_items_are_counted_under_size_limits_too(limits):
+    instance = sf.Instance(sf.generators.sparse(1000).values, **limits)
+    assert sf.verify(instance, sf.solve(instance, threads=1)).gap <= 0.01

@@ -126,7 +126,7 @@ cdef class Lane:
                     kept[size] = k
                     size += self.held[k]
                     utility += self.flat.value[k] & -<i64>self.held[k]
-                if not self.sized:
+                if self.flat.min_items[p] <= (enough[p] > 0):
                     utility -= self.shed(kept, size, utility - enough[p], enough[p] // 1000)
                 for i in range(size):
                     self.stock[self.flat.item[kept[i]]].owner = p if self.held[kept[i]] else NOBODY

@@ -74,7 +74,7 @@ def raise_the_worst_off(
         resumed = resume_market(run, budget)
         if resumed is None and run.gap_is_closed and not _lacks_proof(run, LOOSE_CERTIFICATE):
             return
-        market = resumed or open_market(run, budget, counting=not run.problem.has_size_limits)
+        market = resumed or open_market(run, budget, counting=True)
     run.report()
     if done() and not _lacks_proof(run, 0):
         return
@@ -101,7 +101,7 @@ def _lacks_proof(run: Run, allowance: float) -> bool:
 def _tasks(run: Run, market: Market) -> tuple[SearchTask, list[Task]]:
     """The leading search, and all tasks: first that search, then the ascent."""
     problem, prices = run.problem, market.prices
-    can_count, is_light = not problem.has_size_limits, problem.n_pairs <= MOST_PAIRS_FOR_FLOW
+    can_count, is_light = not problem.has_tight_sizes, problem.n_pairs <= MOST_PAIRS_FOR_FLOW
     # The market knows nothing of bundle sizes.
     afforded = market.level if can_count else -math.inf
     n_searches = run.settings.threads if is_light else 1

@@ -98,7 +98,7 @@ class AscentTask(Task):
         self.lanes = run.lanes
         self.passes_counted = 0
         # The first prices know nothing of bundle sizes, and then leave much to gain here.
-        is_costly = run.problem.n_pairs > MOST_PAIRS_AT_ONCE and not run.problem.has_size_limits
+        is_costly = run.problem.n_pairs > MOST_PAIRS_AT_ONCE and not run.problem.has_tight_sizes
         self.waits = is_costly or search.ladder.is_warm
 
     @lazy

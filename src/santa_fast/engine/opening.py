@@ -147,7 +147,7 @@ def _schedule(estimate: AssignmentEstimate, affordable: float, known: Level) -> 
     # Unrelated values need more sweeps, but only where the market is what sets the bound.
     if problem.worth is not None or estimate.best_bound > 1.03 * known:
         sweeps = min(sweeps, max(MOST_PAIRS_SWEPT / (problem.n_pairs + 1), 6))
-    if problem.has_size_limits:
+    if problem.has_tight_sizes:
         sweeps = 0  # the sweeps ignore sizes, so accuracy would be wasted
     return next((each for each in SCHEDULES if len(each) <= sweeps), SCHEDULES[-1])
 

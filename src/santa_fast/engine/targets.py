@@ -74,7 +74,7 @@ def _market(problem: Problem, targets: Ints, budget: Budget) -> tuple[Floats, fl
     shared_out = replace(problem, entitlements=np.maximum(targets, 1).astype(np.float64))
     estimate = AssignmentEstimate(shared_out, max(shared_out.level(problem.best_utilities), 1))
     estimate.improve(SHARPNESS, budget)
-    if problem.has_size_limits:  # of which the market knows nothing
+    if problem.has_tight_sizes:  # of which the market knows nothing
         return estimate.prices, SLACK_OF_A_WARM_START
     return estimate.prices, max(1 - 1 / max(estimate.bound, 1), SMALLEST_SLACK)
 

@@ -69,11 +69,14 @@ class Walker:
             self.excerpt = sample_identical(problem, takers, holding, random)
         else:
             self.excerpt = _shortlisted(problem, prices, holding, level, random, budget, breadth)
-        part, start = _without_unusable_copies(self.excerpt.problem), self.excerpt.inward(holding)
+        part, start = _with_implied_limits(self.excerpt.problem), self.excerpt.inward(holding)
+        if part.min_items.any() and not part.has_tight_sizes:
+            prices = prices + _price_of_a_place(part, self.price_spread) * prices.mean()
         assert start is not None
         self.searcher: SingleCopySearcher | GeneralSearcher
         if lanes is not None and part.has_single_copies:
-            enough = np.full(part.n_players, SUM_BOUND) if enough is None else enough
+            if enough is None or part.has_tight_sizes:
+                enough = np.full(part.n_players, SUM_BOUND)
             self.searcher = SingleCopySearcher(part, prices, start, enough, _seed(random), lanes)
         else:
             self.searcher = GeneralSearcher(part, prices, start, _seed(random))
@@ -87,7 +90,7 @@ class Walker:
         With little, bundles must be thrifty. Prices move fast while players have had few turns,
         and more gently once there has been time for them to settle.
         """
-        if self.excerpt.problem.has_size_limits:
+        if self.excerpt.problem.has_tight_sizes:
             heat = slack * min(self.bundle_size, LARGEST_EFFECTIVE_BUNDLE)
             penalty, by_price = min(max(5 * heat, 0.06), 0.6), 0.15
             rise, tabu, youth = min(max(0.1 * heat, 0.008), 0.02), min(2 * heat, 0.3), 1.0
@@ -130,15 +133,31 @@ class Walker:
         return lambda: excerpt.outward(inner())
 
 
-def _without_unusable_copies(problem: Problem) -> Problem:
-    """Where the items' minimums nearly fill all bundles, no item can go far above its own."""
+def _with_implied_limits(problem: Problem) -> Problem:
+    """The same allocations, under limits that suit the kernels better."""
     if not problem.has_lower_limits:
         return problem
+    if problem.copies.max(initial=0) == 1 and np.array_equal(problem.copies, problem.min_copies):
+        for sizes in (problem.min_items, problem.max_items):
+            if sizes.sum() == problem.copies.sum():  # full bundles leave no item over
+                none = np.zeros_like(problem.copies)
+                return replace(problem, min_items=sizes, max_items=sizes, min_copies=none)
+    # Where the items' minimums nearly fill all bundles, no item can go far above its own.
     spare_room = int(problem.max_items.sum()) - int(problem.min_copies.sum())
     if spare_room >= (problem.copies - problem.min_copies).max(initial=0):
         return problem
     usable = np.maximum(problem.min_copies + np.int64(spare_room), 1)
     return replace(problem, copies=np.minimum(problem.copies, usable).astype(np.int32))
+
+
+def _price_of_a_place(problem: Problem, spread: float) -> float:
+    """What every item costs for filling a place in a bundle, in mean prices.
+
+    Where `min_items` call for nearly all items, the poorest are scarce too. They can only be steered
+    to those who lack one if their prices have room to fall.
+    """
+    spare = 1 - int(problem.min_items.sum()) / max(problem.supply, 1)
+    return min(max(0.1 * spread**2 / (max(spare, 0) + 0.005) - 0.3, 0), 4)
 
 
 def _spread(prices: Floats) -> float:

@@ -94,7 +94,7 @@ class PriceAscent:
 
     def _run_epoch(self) -> Iterator[None]:
         """Yields whenever a stage is over or the budget has run out."""
-        steps = LARGEST_STEPS_WITH_SIZES if self.problem.has_size_limits else LARGEST_STEPS
+        steps = LARGEST_STEPS_WITH_SIZES if self.problem.has_tight_sizes else LARGEST_STEPS
         largest, smallest = steps[self.epoch % len(steps)], SMALLEST_STEP / (1 + self.epoch / 2)
         length = int(FIRST_EPOCH * 1.7 ** min(self.epoch, 16)) // STAGES_PER_EPOCH + self.epoch
         for stage in range(STAGES_PER_EPOCH):

@@ -122,6 +122,22 @@ class Problem:
         lengths = self.table.stop - self.table.start
         return bool(self.min_items.any() or (self.max_items < lengths).any())
 
+    @lazy
+    def supply(self) -> int:
+        """How many copies could be given out, size limits aside."""
+        return int(np.minimum(self.copies, self.takers).sum())
+
+    @lazy
+    def has_tight_sizes(self) -> bool:
+        """Whether size limits matter more than the assignment LP's prices. It only steers effort."""
+        if not self.has_size_limits or self.table.value.min(initial=1) < 0:
+            return self.has_size_limits
+        usual = self.supply / self.n_players
+        is_bound = self.max_items < np.minimum(0.95 * usual, self.table.stop - self.table.start)
+        if not self.has_single_copies:
+            is_bound |= self.min_items > max(usual / 2, 1)
+        return bool(is_bound.mean() > 0.1)
+
     def utilities(self, holding: Holding) -> Ints:
         utilities = self.offset.copy()
         add_values(self.table.value, *holding, utilities)
