@@ -153,8 +153,8 @@ def _with_implied_limits(problem: Problem) -> Problem:
 def _price_of_a_place(problem: Problem, spread: float) -> float:
     """What every item costs for filling a place in a bundle, in mean prices.
 
-    Where `min_items` call for nearly all items, the poorest are scarce too. They can only be steered
-    to those who lack one if their prices have room to fall.
+    Where `min_items` call for nearly all items, the poorest are scarce too. They can be steered
+    to those who lack one only if their prices have room to fall.
     """
     spare = 1 - int(problem.min_items.sum()) / max(problem.supply, 1)
     return min(max(0.1 * spread**2 / (max(spare, 0) + 0.005) - 0.3, 0), 4)

@@ -129,12 +129,12 @@ class Problem:
 
     @lazy
     def has_tight_sizes(self) -> bool:
-        """Whether size limits matter more than the assignment LP's prices. It only steers effort."""
+        """Whether size limits matter more than the assignment LP's prices, for the heuristics."""
         if not self.has_size_limits or self.table.value.min(initial=1) < 0:
             return self.has_size_limits
         usual = self.supply / self.n_players
         is_bound = self.max_items < np.minimum(0.95 * usual, self.table.stop - self.table.start)
-        if not self.has_single_copies:
+        if not self.has_single_copies and self.min_items.sum() < 0.95 * self.supply:
             is_bound |= self.min_items > max(usual / 2, 1)
         return bool(is_bound.mean() > 0.1)
 
