@@ -106,12 +106,10 @@ def _tasks(run: Run, market: Market) -> tuple[SearchTask, list[Task]]:
     afforded = market.level if can_count else -math.inf
     n_searches = run.settings.threads if is_light else 1
     searches = [SearchTask(run, prices, rank, afforded) for rank in range(n_searches)]
-    is_fuller = market.holding is not None and len(market.holding.pairs) > len(
-        run.best.holding.pairs
-    )
-    if is_fuller and run.earlier is None:
+    rounded = market.holding if run.earlier is None else None
+    if rounded is not None and len(rounded.pairs) > len(run.best.holding.pairs):
         for search in searches:
-            search.start = market.holding
+            search.start = rounded
     tasks: list[Task] = [searches[0], AscentTask(run, prices, searches[0])]
     if can_finish(run):
         tasks.append(FinishTask(run, prices, searches[0]))

@@ -87,6 +87,11 @@ class BottleneckTask(Task):
             else:
                 self._exhaust(budget)
 
+    @property
+    def _known_bound(self) -> Level:
+        """The last group's proof may not have been delivered yet."""
+        return min(self.run.certified.level, self.ascent.bound if self.ascent else np.inf)
+
     def _shelve_if_wide(self) -> None:
         group, ascent, trouble = self.group, self.ascent, self.search.trouble
         if not (group and ascent and trouble) or len(group.players) <= LARGEST_GROUP_SEARCHED:
@@ -100,8 +105,9 @@ class BottleneckTask(Task):
     def _take_from_shelf(self) -> bool:
         if not self.shelf or self.groups < self.shelf[-1].until:
             return False
-        self.group, self.ascent, self.last_epoch, _ = self.shelf.pop()
-        self.toured_at = self.ascent.epoch
+        group, ascent, self.last_epoch, _ = self.shelf.pop()
+        ascent.narrow(self.run.best.level, self._known_bound)
+        self.group, self.ascent, self.toured_at = group, ascent, ascent.epoch
         return True
 
     def _pick_group(self, budget: Budget) -> bool:
@@ -124,9 +130,8 @@ class BottleneckTask(Task):
         players = np.sort(np.argpartition(-heat, size)[:size]).astype(np.int32)
         self.groups += 1
         self.group = isolate(run.problem, players)
-        bound = min(run.certified.level, self.ascent.bound if self.ascent else np.inf)
         start = np.maximum(prices[self.group.items], 0)
-        self.ascent = PriceAscent(self.group.problem, start, run.best.level, bound)
+        self.ascent = PriceAscent(self.group.problem, start, run.best.level, self._known_bound)
         self.ascent.epoch = FIRST_GROUP_EPOCH
         self.last_epoch = FIRST_GROUP_EPOCH + 1 + self.groups // len(GROUP_SIZES)
         self.allowance = self.toured_at = 0
