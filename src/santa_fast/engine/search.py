@@ -20,6 +20,8 @@ STALLS_PER_RESTART = 4
 EFFORT_PER_SETUP = 8
 FEW_PLAYERS = 300
 CONCENTRATION = 3
+TELLING_TURNS = 8
+SHARE_AT_EASE = 0.3
 BREADTHS = (1, 1, 2, 1, 4, 1, 2, 16)
 
 
@@ -150,12 +152,17 @@ class SearchTask(Task):
         self.run.count("search_steps", self._steps)
         if self.ladder.stalls and self.walker is not None and self.rank == 0:
             turns = self.walker.searcher.turns
-            scatter = max(np.log10(len(turns)) - 2, 1)  # among more players, chance alone does more
-            if (
-                len(turns) <= FEW_PLAYERS
-                or turns.max() > CONCENTRATION * (turns.mean() + 10) * scatter
-            ):
+            if len(turns) <= FEW_PLAYERS or _are_uneven(turns):
                 crowd = int(np.count_nonzero(turns > turns.mean()))
                 self.trouble = Trouble(turns.copy(), self.walker.prices, crowd)
         found, self._found, self._steps = self._found, None, 0
         return found is not None and self.run.offer(*found)
+
+
+def _are_uneven(turns: Indices) -> bool:
+    """Whether a few players take far more turns than the rest, or many take next to none."""
+    mean = turns.mean()
+    scatter = max(np.log10(len(turns)) - 2, 1)  # among more players, chance alone does more
+    if turns.max() > CONCENTRATION * (mean + 10) * scatter:
+        return True
+    return bool(mean >= TELLING_TURNS and np.mean(turns < mean / 10) >= SHARE_AT_EASE)
