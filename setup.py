@@ -1,6 +1,7 @@
 """Builds every .pyx file under src/.
 
-SANTA_FAST_CHECKED=1 turns bounds checks on. SANTA_FAST_FLAGS goes last to the compiler and linker.
+SANTA_FAST_CHECKED=1 turns on bounds checks, and a check of every allocation that a solver offers.
+SANTA_FAST_FLAGS goes last to the compiler and linker.
 """
 
 import multiprocessing
@@ -31,6 +32,7 @@ UNIX_FLAGS = ["-O1" if CHECKED else "-O3", "-g0", "-fno-trapping-math"]
 FLAGS = {
     "extra_compile_args": (["/O2"] if sys.platform == "win32" else UNIX_FLAGS) + EXTRA_FLAGS,
     "extra_link_args": EXTRA_FLAGS,
+    "define_macros": [("SANTA_CHECKED", str(int(CHECKED)))],
 }
 
 

@@ -5,7 +5,7 @@ from support.cases import limited_case, plain_case
 
 from santa_fast._core.branch_bound import Verdict
 from santa_fast._core.budget import Budget
-from santa_fast.reduced.decision import branch_and_bound
+from santa_fast.reduced.decision import branch_and_bound, tiers_of
 from santa_fast.reduced.reduction import reduce
 from santa_fast.reduced.subproblem import with_own_rows
 
@@ -21,7 +21,9 @@ def close_case(seed):
 def ask(problem, targets, packs, seed, quota=None):
     """Search in small slices, from arbitrary prices."""
     prices = np.random.default_rng(seed).random(problem.n_items)
-    tree = branch_and_bound(problem, targets, prices, quota)
+    tree = branch_and_bound(
+        problem, tiers_of(problem, targets.reshape(len(targets), -1), quota), prices
+    )
     tree.may_pack = packs
     while (verdict := tree.run(Budget(work=20_000))) == Verdict.UNDECIDED:
         pass

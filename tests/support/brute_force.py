@@ -21,7 +21,9 @@ class Case:
     def instance(self):
         if self.offered is None:
             return sf.Instance(self.values, **self.limits)
-        entries = (self.values[self.offered], self.offered.nonzero())
+        # SciPy's sparse arrays hold no float16.
+        values = self.values.astype(np.float32) if self.values.dtype == np.float16 else self.values
+        entries = (values[self.offered], self.offered.nonzero())
         return sf.Instance(csr_array(entries, shape=self.values.shape), **self.limits)
 
     def limit(self, name, default, shape):

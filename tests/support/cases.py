@@ -36,10 +36,15 @@ def plain_case(seed, whole=True):
 def limited_case(seed, whole=True):
     """Any mix of limits, with negative values now and then. It may be infeasible."""
     rng = np.random.default_rng(seed)
-    n_players, n_items = shape = (rng.integers(1, 5), rng.integers(1, 6))
+    shape = (rng.integers(1, 5), rng.integers(1, 6))
     values = small_values(rng, shape) % 10**13 if whole else rng.random(shape)
     if rng.random() < 0.4:
         values = values - (values.max() // 2 if whole else 0.4)
+    return random_limits(rng, values)
+
+
+def random_limits(rng, values):
+    n_players, n_items = shape = values.shape
     offered = rng.random(shape) < 0.85 if rng.random() < 0.3 else None
     limits = {}
     if rng.random() < 0.7:

@@ -17,6 +17,8 @@ class BranchAndBound:
         self,
         flat: Flat,
         columns: Columns,
+        values: Ints,
+        grid: Indices,
         targets: Ints,
         quota: Indices,
         prices: Floats,

@@ -7,7 +7,8 @@ cheapest bundles happen to fit together. Where the slack leaves few bundles, the
 node; its failures are kept to a share of the work. Otherwise it branches on a contested pair.
 
 For leximin a player has several targets, rising by tier, and at most quota[t] players may stop
-at tier t or below. The quotas are priced like items. Rows must be CSR.
+at tier t or below. The quotas are priced like items. Tiers may differ so much in size that they need
+their own units: tier t counts the pairs' values[grid[t]], and grid[0] is 0. Rows must be CSR.
 """
 
 import numpy as np
@@ -52,8 +53,8 @@ cdef class BranchAndBound:
     cdef Columns columns
     cdef Knapsack knapsack
     cdef Packer packer
-    cdef const i64[:, ::1] targets
-    cdef const i32[::1] quota, player_kind, item_kind
+    cdef const i64[:, ::1] values, targets
+    cdef const i32[::1] grid, quota, player_kind, item_kind
     cdef i32 n_tiers, n_goods  # goods are the items, then the quotas
 
     cdef i8[::1] status
@@ -63,7 +64,7 @@ cdef class BranchAndBound:
 
     # Rebuilt by `propagate`: the open pairs of each player, and what is fixed already.
     cdef i32[::1] open_pair, open_start, size, fewest, most
-    cdef i64[::1] utility
+    cdef i64[:, ::1] utility  # by grid and player
 
     cdef double[::1] price, direction, usage
     cdef i64[::1] whole_price, regret
@@ -84,9 +85,13 @@ cdef class BranchAndBound:
 
     cdef readonly i64 nodes
 
-    def __init__(self, Flat flat, Columns columns, targets, quota, prices, player_kind, item_kind):
+    def __init__(
+        self, Flat flat, Columns columns, values, grid, targets, quota, prices, player_kind,
+        item_kind,
+    ):
         """Players, or items, of one kind must be interchangeable."""
         self.flat, self.columns, self.targets, self.quota = flat, columns, targets, quota
+        self.values, self.grid = values, grid
         self.player_kind, self.item_kind = player_kind, item_kind
         self.knapsack = Knapsack(flat.longest_row, EFFORT)
         self.n_tiers, self.n_goods = len(quota) + 1, flat.n_items + len(quota)
@@ -95,7 +100,7 @@ cdef class BranchAndBound:
             (4, flat.n_pairs + 1), np.int32
         )
         self.open_start, self.size = np.empty((2, flat.n_players + 1), np.int32)
-        self.utility = np.empty(flat.n_players, np.int64)
+        self.utility = np.empty((len(values), flat.n_players), np.int64)
         self.fewest, self.most, self.demand = np.zeros((3, self.n_goods), np.int32)
         np.asarray(self.most)[flat.n_items:] = quota
         self.price = np.concatenate([prices, np.zeros(len(quota))])
@@ -195,28 +200,32 @@ cdef class BranchAndBound:
         return True
 
     cdef bint propagate_players(self) noexcept nogil:
-        cdef i32 p, i, k, size, n_open = 0
+        cdef i32 p, i, k, grid, size, n_open = 0
         cdef i64 utility, spare
         for p in range(self.flat.n_players):
             self.open_start[p] = n_open
             utility = spare = size = 0
             for k in range(self.flat.start[p], self.flat.stop[p]):
                 if self.status[k] == IN:
-                    utility += self.flat.value[k]
+                    utility += self.values[0, k]
                     size += 1
                 elif self.status[k] == OPEN:
-                    spare += max(self.flat.value[k], 0)
+                    spare += max(self.values[0, k], 0)
                     self.open_pair[n_open] = k
                     n_open += 1
-            self.utility[p], self.size[p] = utility, size
+            self.utility[0, p], self.size[p] = utility, size
+            for grid in range(1, self.values.shape[0]):
+                self.utility[grid, p] = 0
+                for k in range(self.flat.start[p], self.flat.stop[p]):
+                    self.utility[grid, p] += self.values[grid, k] * (self.status[k] == IN)
             spare += utility - self.targets[p, 0]
             if spare < 0 or size > self.flat.max_items[p]:
                 return False
             for i in range(self.open_start[p], n_open):
                 k = self.open_pair[i]
-                if size == self.flat.max_items[p] or -self.flat.value[k] > spare:
+                if size == self.flat.max_items[p] or -self.values[0, k] > spare:
                     self.fix(k, OUT)
-                elif self.flat.value[k] > spare:
+                elif self.values[0, k] > spare:
                     self.fix(k, IN)
         self.open_start[self.flat.n_players] = n_open
         return True
@@ -251,6 +260,9 @@ cdef class BranchAndBound:
             self.slack -= floor
         return self.slack >= 0
 
+    cdef inline i64 need(self, i32 p, i32 tier) noexcept nogil:
+        return self.targets[p, tier] - self.utility[self.grid[tier], p]
+
     cdef i64 price_player(self, i32 p, i64* work) noexcept nogil:
         cdef i32 first = self.open_start[p], n = self.open_start[p + 1] - first
         cdef i32 i, k, tier, best_tier = -1
@@ -260,10 +272,10 @@ cdef class BranchAndBound:
                 toll += self.whole_price[self.flat.n_items + tier]
             for i in range(n):
                 k = self.open_pair[first + i]
-                self.knapsack.value[i] = self.flat.value[k]
+                self.knapsack.value[i] = self.values[self.grid[tier], k]
                 self.knapsack.cost[i] = self.whole_price[self.flat.item[k]]
             if self.knapsack.solve(
-                n, self.targets[p, tier] - self.utility[p], self.flat.min_items[p] - self.size[p],
+                n, self.need(p, tier), self.flat.min_items[p] - self.size[p],
                 self.flat.max_items[p] - self.size[p], EFFORT,
             ):
                 self.rate[p, tier] = ldexp(self.knapsack.rate, -<int>self.knapsack.shift)
@@ -322,6 +334,7 @@ cdef class BranchAndBound:
     cdef bint list_bundles(self) noexcept nogil:
         """Hand the node to the packer. False if it has too many bundles, or is of another kind."""
         cdef i32 j, p, group, tier, i, k, first, n
+        cdef i64 value
         self.packer.begin(&self.whole_price[0], &self.most[0], self.slack, self.packing_limit)
         for j in range(self.n_goods):
             if self.fewest[j]:
@@ -335,14 +348,14 @@ cdef class BranchAndBound:
             for tier in range(self.n_tiers):
                 for i in range(n):
                     k = self.open_pair[first + i]
-                    j = self.flat.item[k]
-                    if self.flat.value[k] < 0:
+                    j, value = self.flat.item[k], self.values[self.grid[tier], k]
+                    if value < 0:
                         return False
                     self.packer.offers[i] = Offer(
-                        self.flat.value[k], self.whole_price[j], j, k - self.flat.start[p], 0, 0
+                        value, self.whole_price[j], j, k - self.flat.start[p], 0, 0
                     )
                 if not self.packer.list_bundles(n, Request(
-                    self.targets[p, tier] - self.utility[p], self.floor[p], self.rate[p, tier],
+                    self.need(p, tier), self.floor[p], self.rate[p, tier],
                     self.flat.min_items[p] - self.size[p], self.flat.max_items[p] - self.size[p],
                     self.flat.n_items + tier,
                 )):

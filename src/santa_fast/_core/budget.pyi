@@ -1,3 +1,7 @@
+IS_CHECKED_BUILD: bool
+
+def expire_after(readings: int) -> int: ...
+
 class Budget:
     def __init__(
         self, work: float | None = None, seconds: float | None = None, parent: Budget | None = None

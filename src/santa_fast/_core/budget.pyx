@@ -37,12 +37,36 @@ cdef extern from *:
     }
     #endif
     """
-    double now "santa_seconds"() noexcept nogil
+    double system_seconds "santa_seconds"() noexcept nogil
+
+cdef extern from *:
+    const bint SANTA_CHECKED
 
 cdef enum:
     WORK_BETWEEN_POLLS = 20000
 
 cdef double SECONDS_BETWEEN_SIGNAL_CHECKS = 0.02
+cdef i64 readings_left = -1
+
+IS_CHECKED_BUILD = SANTA_CHECKED
+
+
+def expire_after(i64 readings):
+    """For tests: the clock jumps a year ahead after so many readings. -1 puts it right again.
+
+    Returns how many readings were still left of the last such call.
+    """
+    global readings_left
+    before, readings_left = readings_left, readings
+    return before
+
+
+cdef inline double now() noexcept nogil:
+    global readings_left
+    cdef i64 left = readings_left
+    if left > 0:
+        readings_left = left - 1
+    return system_seconds() + (3e7 if left == 0 else 0)
 
 
 @cython.final

@@ -1,7 +1,7 @@
 """Round fractional shares of items, from the dearest down, each to whoever is owed the most.
 
 A player is owed her shares of the items so far, less the items she got. The small items that come
-last make up for what the large ones left uneven. Linear time, but for items of many copies.
+last make up for what the large ones left uneven. Linear time, and a heap for many copies.
 """
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from libc.string cimport memcpy
 
 from santa_fast._core.budget cimport Budget
+from santa_fast._core.heap cimport sift_down
 from santa_fast._core.rounding cimport Claim
 from santa_fast._core.types cimport i32, i64, prefetch, u8
 
@@ -19,8 +20,9 @@ cpdef enum:
 
 cdef enum:
     GRADES = 1 << 12
+    MOST_COPIES_SCANNED = 16
 
-cdef float NO_CLAIM = -1e38
+cdef double NO_CLAIM = 1e38
 
 cdef struct Account:
     float owed
@@ -37,29 +39,39 @@ cdef inline i32 grade_of(float price) noexcept nogil:
 
 
 cdef inline i64 award(
-    const Claim* claims, i32 n, i32 copies, Account* accounts, float* owed, u8* held
+    const Claim* claims, i32 n, i32 copies, Account* accounts, double* credit, i32* heap, u8* held
 ) noexcept nogil:
+    """Give one item's copies to the claims with the least credit. Returns the work done."""
     cdef i32 k, best, given = 0
-    cdef float most
+    cdef bint is_heap = copies > MOST_COPIES_SCANNED
+    cdef double least
     cdef Account* account
     for k in range(n):
         account = &accounts[claims[k].player]
         account.owed += claims[k].share * claims[k].bid
-        owed[k] = account.owed if (claims[k].bid > 0) & (account.room > 0) else NO_CLAIM
-    while given < copies:
-        best, most = -1, NO_CLAIM
-        for k in range(n):
-            best = k if owed[k] > most else best
-            most = max(most, owed[k])
-        if best < 0:
+        credit[k] = -account.owed if (claims[k].bid > 0) & (account.room > 0) else NO_CLAIM
+    if is_heap:
+        for k in range(n - 1, -1, -1):
+            heap[k] = k
+            sift_down(heap, credit, k, n)
+    while given < min(copies, n):
+        best, least = 0, NO_CLAIM
+        if is_heap:
+            sift_down(heap, credit, 0, n)
+            best = heap[0]
+        else:
+            for k in range(n):
+                best = k if credit[k] < least else best
+                least = min(least, credit[k])
+        if credit[best] == NO_CLAIM:
             break
-        owed[best] = NO_CLAIM
+        credit[best] = NO_CLAIM
         account = &accounts[claims[best].player]
         account.room -= 1
         account.owed -= claims[best].bid
         held[claims[best].pair] = 1
         given += 1
-    return 15 + (3 + <i64>given) * n
+    return 15 + (3 + <i64>min(given, MOST_COPIES_SCANNED)) * n
 
 
 def dearest_first(const float[::1] prices, const i32[::1] usable, i32[:, ::1] slots):
@@ -103,7 +115,8 @@ def round_claims(
     books = np.zeros(len(room), ACCOUNT)
     books["room"] = room
     cdef Account[::1] accounts = books
-    cdef float[::1] owed = np.empty(len(room) + 1, np.float32)
+    cdef double[::1] credit = np.empty(len(room) + 1)
+    cdef i32[::1] heap = np.empty(len(room) + 1, np.int32)
     cdef u8[::1] held = np.zeros(len(claims), np.uint8)
     cdef i32 i, k
     cdef bint stopped = False
@@ -112,8 +125,8 @@ def round_claims(
             for k in range(starts[i], starts[i + 1]):
                 prefetch(&accounts[claims[k + SPARE_CLAIMS - 1].player])
             stopped = budget.spend(award(
-                &claims[starts[i]], starts[i + 1] - starts[i], copies[i], &accounts[0], &owed[0],
-                &held[0],
+                &claims[starts[i]], starts[i + 1] - starts[i], copies[i], &accounts[0], &credit[0],
+                &heap[0], &held[0],
             ))
             if stopped:
                 break

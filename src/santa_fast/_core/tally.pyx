@@ -6,6 +6,7 @@ from santa_fast._core.types cimport i32, i64, prefetch, u8
 
 cdef enum:
     LOOK_AHEAD = 32
+    MOST_PARTS = 2100  # one for each bit position that a finite double can have
 
 
 def add_values(
@@ -64,3 +65,30 @@ def list_held(const i32[::1] indptr, held):
                 rows[count], pairs[count] = row, k
                 count += is_held[k] != 0
     return np.asarray(listed[0, :count]), np.asarray(listed[1, :count])
+
+
+def sum_exactly(const double[::1] values, const i32[::1] starts):
+    """The sum of each row to within one unit in the last place, however much of it cancels.
+
+    The running sum is a list of floats whose bits do not overlap, smallest first (Shewchuk,
+    "Adaptive Precision Floating-Point Arithmetic and Fast Robust Geometric Predicates").
+    """
+    cdef double[::1] sums = np.zeros(starts.shape[0] - 1)
+    cdef double[MOST_PARTS] parts
+    cdef double carried, total, lost, absorbed
+    cdef i32 row, k, i, n_parts, n_kept
+    with nogil:
+        for row in range(starts.shape[0] - 1):
+            n_parts = 0
+            for k in range(starts[row], starts[row + 1]):
+                carried, n_kept = values[k], 0
+                for i in range(n_parts):
+                    total = carried + parts[i]
+                    absorbed = total - carried
+                    lost = (carried - (total - absorbed)) + (parts[i] - absorbed)
+                    parts[n_kept], carried = lost, total
+                    n_kept += lost != 0
+                parts[n_kept], n_parts = carried, n_kept + 1
+            for i in range(n_parts - 1, -1, -1):
+                sums[row] += parts[i]
+    return np.asarray(sums)

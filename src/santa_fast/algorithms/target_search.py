@@ -15,7 +15,6 @@ from typing import Any, NamedTuple
 
 from santa_fast._core.arrays import SUM_BOUND
 from santa_fast.model.errors import InvalidOption
-from santa_fast.model.result import TOLERANCE
 from santa_fast.reduced.problem import Holding
 from santa_fast.reduced.proof import Proof
 from santa_fast.reduced.record import Record
@@ -66,17 +65,9 @@ def search_targets(
             return
 
 
-def meets_ratio(run: Record, ratio: Fraction | int) -> bool:
-    """Whether ratio x value reaches the bound: exactly, or for floats within the tolerance."""
-    if not math.isfinite(run.bound.value):
-        return False
-    slack = 0 if run.instance.is_integral else Fraction(TOLERANCE)
-    return ratio * Fraction(run.value) >= Fraction(run.bound.value) * (1 - slack)
-
-
 def claim_guarantee(run: Record, ratio: Fraction | int) -> bool:
     """True if value and bound bear out the ratio. It is the guarantee unless there is a better."""
-    if not meets_ratio(run, ratio):
+    if not run.meets_ratio(ratio):
         return False
     rounded = float(ratio)
     rounded = rounded if rounded >= ratio else math.nextafter(rounded, math.inf)

@@ -86,15 +86,13 @@ def bound(
     capped = arguments.flag("capped", capped)
     if not capped and relaxation != "assignment":
         raise InvalidOption("capped=False applies only to relaxation='assignment'")
-    # A leximin run keeps large floats as they are, where a max-min run would cap them.
-    objective = "max-min" if capped else "leximin"
-    settings = Settings(relaxation, objective, *arguments.stopping_rules(time_limit, gap))
+    settings = Settings(relaxation, "max-min", *arguments.stopping_rules(time_limit, gap))
     instance = as_instance(instance)
     if relaxation == "assignment":
         instance.require_additive("the assignment LP")
     if instance.function is not None:
         return _submodular_bound(instance, settings, started)
-    run = Run(instance, settings, started)
+    run = Run(instance, settings, started, capped)
     search: AssignmentSearch | ConfigurationSearch | None = None
     try:
         hand_out_leftovers(run)

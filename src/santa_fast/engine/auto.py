@@ -11,6 +11,7 @@ from santa_fast.engine.bounds import AscentTask, CountTask, FlowTask
 from santa_fast.engine.effort import default_work
 from santa_fast.engine.finish import FinishTask, can_finish
 from santa_fast.engine.guarantee import classes_of, inherit_guarantee
+from santa_fast.engine.leximin import LevelTask, SortedLevels
 from santa_fast.engine.opening import (
     Market,
     allocate_at_once,
@@ -52,6 +53,7 @@ def solve_auto(run: Run) -> None:
     while run.refine_grid():
         raise_the_worst_off(run, budget, others.are_due)
     inherit_guarantee(run, classes)
+    _settle_beyond_the_grid(run, budget)
     others.raise_them(budget.work)
     with run.phase("leftovers"):
         hand_out_leftovers(run)
@@ -87,6 +89,16 @@ def raise_the_worst_off(
         loose = _lacks_proof(run, LOOSE_CERTIFICATE)
         work = 3e6 + budget.work / 2 + loose * min(100 * run.problem.n_pairs**2, 3e8)
         run_rounds(run, provers, budget.part(work=work), lambda: not _lacks_proof(run, 0))
+
+
+def _settle_beyond_the_grid(run: Run, budget: Budget) -> None:
+    """One grid cannot be fine enough for all, where entitlements or losses lie far apart."""
+
+    def done() -> bool:
+        return run.is_proved or relative_gap(run.value, run.bound.value) <= (run.settings.gap or 0)
+
+    if run.is_optimal and not (done() or budget.exhausted):
+        run_rounds(run, [LevelTask(run, SortedLevels(run), 1)], budget, done)
 
 
 def _lacks_proof(run: Run, allowance: float) -> bool:

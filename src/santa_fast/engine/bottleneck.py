@@ -124,9 +124,8 @@ class BottleneckTask(Task):
         if size >= SMALLEST_GROUP_BY_PRICES:
             # Turns are too noisy to outline a wide bottleneck, but the prices it drove up are not.
             now, before = (np.abs(each, dtype=np.float32) for each in (prices, self.search.prices))
-            heat = problem.table.totals(now[problem.table.item]) / (
-                problem.table.totals(before[problem.table.item]) + 1e-30
-            )
+            now, before = (problem.table.totals(each[problem.table.item]) for each in (now, before))
+            heat = now / (before.astype(np.float64) + 1e-30)
         players = np.sort(np.argpartition(-heat, size)[:size]).astype(np.int32)
         self.groups += 1
         self.group = isolate(run.problem, players)

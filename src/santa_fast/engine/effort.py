@@ -9,7 +9,9 @@ TAKERS_SAMPLED = 16
 
 def searched_pairs(run: Run) -> int:
     problem = run.problem
-    return problem.n_pairs * (TAKERS_SAMPLED if problem.table.shared else 1) + problem.n_players
+    return (
+        TAKERS_SAMPLED * problem.supply if problem.table.shared else problem.n_pairs
+    ) + problem.n_players
 
 
 def default_work(run: Run) -> float:

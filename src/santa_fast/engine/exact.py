@@ -43,7 +43,7 @@ def solve_exact(run: Run) -> None:
         _close_the_gap(run)
     # What is left is the same as there: the players above the worst-off, and the leftovers.
     solve_auto(run)
-    run.guarantee = 1.0 if run.is_optimal else None
+    run.guarantee = 1.0 if run.is_proved else None
 
 
 def _close_the_gap(run: Run) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from santa_fast._core.arrays import Ints
 from santa_fast._core.one_value import one_value_each
-from santa_fast.algorithms.target_search import claim_guarantee, meets_ratio
+from santa_fast.algorithms.target_search import claim_guarantee
 from santa_fast.methods import METHODS
 from santa_fast.model.instance import Instance
 from santa_fast.reduced.leftovers import with_leftovers
@@ -46,7 +46,7 @@ def inherit_guarantee(run: Run, known: Classes | None) -> None:
     if _has_two_takers(run):
         fall_backs.append(FOR_TWO_TAKERS)
     for fall_back in sorted(fall_backs, key=lambda fall_back: fall_back.ratio):
-        if not (run.gap_is_closed or meets_ratio(run, fall_back.ratio) or run.budget.exhausted):
+        if not (run.gap_is_closed or run.meets_ratio(fall_back.ratio) or run.budget.exhausted):
             _fall_back(run, fall_back)
         if claim_guarantee(run, fall_back.ratio):
             return

@@ -135,9 +135,9 @@ def _warm_up(estimate: AssignmentEstimate, budget: Budget) -> float | None:
     work, seconds = budget.work_left, budget.seconds_left
     if not estimate.improve(WARM_UP, budget):
         return None
-    used = max(work - budget.work_left, 1) / work
+    used = max(work - budget.work_left, 1) / max(work, 1)
     if math.isfinite(seconds):
-        used = max(used, 1 - budget.seconds_left / seconds)
+        used = max(used, 1 - budget.seconds_left / seconds) if seconds > 0 else 1
     return SHARE_FOR_SWEEPS * len(WARM_UP) / used
 
 
@@ -166,16 +166,19 @@ def _if_scarce(problem: Problem, prices: Floats) -> Floats:
 
 
 def _identical_prices(problem: Problem, ceiling: Level) -> tuple[Floats, float]:
-    """Values capped at the level that the capped values just afford, and that level."""
-    table, shares = problem.table, problem.shares
+    """Values capped just above the level that the capped values just afford, and that level."""
+    table, total_share = problem.table, problem.shares.sum()
     copies = np.minimum(problem.copies[table.item], problem.n_players)
-    values, level = np.maximum(table.value, 0).astype(np.float64), float(ceiling)
-    for _ in range(30):
-        capped = np.minimum(values, max(level * shares.max(), 0) + 1)
-        afforded = float((capped * copies).sum() / shares.sum())
-        if afforded >= level * (1 - 1e-9):
+    values, level = np.maximum(table.value, 0).astype(np.float64), max(float(ceiling), 0)
+    for _ in range(40):
+        cap = level * problem.largest_share
+        shortfall = level - float((np.minimum(values, cap) * copies).sum() / total_share)
+        slope = 1 - float(copies[values > cap].sum() * problem.largest_share / total_share)
+        if shortfall <= 1e-12 * level or slope <= 0:
             break
-        level = afforded
+        level = max(level - shortfall / slope, 0)  # Newton's step, from above
     prices = np.zeros(problem.n_items)
-    prices[table.item] = capped
-    return prices, afforded
+    prices[table.item] = np.minimum(
+        values, math.floor(level * problem.largest_share * 1.000002) + 1
+    )
+    return prices, level - min(shortfall, 0)

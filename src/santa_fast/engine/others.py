@@ -5,12 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from santa_fast.engine.effort import default_work, searched_pairs
-from santa_fast.engine.leximin import LevelTask, LiftTask
+from santa_fast.engine.leximin import LevelTask, LiftTask, SortedLevels
 from santa_fast.engine.lifting import Lifter
 from santa_fast.engine.opening import hand_out_leftovers
 from santa_fast.engine.rounds import WORK_PER_SECOND, run_rounds
 from santa_fast.engine.small import is_small
-from santa_fast.reduced.reduction import reduce
 from santa_fast.reduced.run import Run
 
 SHARES = {"max-min": 0.05, "leximin": 0.5}
@@ -64,20 +63,23 @@ class Others:
         uses_up_time = run.settings.time_limit is not None and not run.gap_is_closed
         budget = run.budget.part(work=None if uses_up_time else work)
         with run.phase("lift"):
-            # Floats were capped at what the worst-off can use; the others can use more.
-            reduction = (
-                run.reduction if run.instance.is_integral else reduce(run.instance, leximin=True)
-            )
-            lifter = Lifter(reduction.problem, run.best.holding, run.random, budget)
+            lifter = Lifter(run.uncapped.problem, run.best.holding, run.random, budget)
             while not (budget.exhausted or (lifter.is_stuck and not uses_up_time)):
                 lifter.sweep(budget)
-            holding = lifter.holding()
-            if reduction.value(reduction.utilities(holding)) >= run.best.value:
-                run.adopt(holding)
+            lifted = run.appraise(lifter.holding())
+            if lifted.value >= run.best.value:
+                run.best = lifted
 
     def _level_by_level(self) -> None:
-        run = self.run
-        exact = run.settings.gap == 0 or run.settings.time_limit is not None
-        budget = run.budget.part(work=None if exact else default_work(run))
-        tasks = [LiftTask(run), LevelTask(run)]
-        run_rounds(run, tasks, budget, lambda: run.levels_proved == run.problem.n_players)
+        run, levels = self.run, SortedLevels(self.run)
+        is_timed = run.settings.time_limit is not None
+        budget = run.budget.part(
+            work=None if is_timed or run.settings.gap == 0 else default_work(run)
+        )
+        lifts, proofs = LiftTask(run, levels), LevelTask(run, levels, run.problem.n_players)
+
+        def done() -> bool:
+            is_stuck = proofs.is_stuck and (lifts.is_stuck or budget.work > default_work(run))
+            return run.levels_proved == proofs.wanted or (is_stuck and not is_timed)
+
+        run_rounds(run, [lifts, proofs], budget, done)

@@ -11,7 +11,7 @@ from santa_fast._core.budget import Budget
 from santa_fast.engine.ladder import Ladder
 from santa_fast.engine.rounds import Task
 from santa_fast.engine.searchers import Snapshot
-from santa_fast.engine.walker import Walker
+from santa_fast.engine.walker import Walker, can_set_up
 from santa_fast.reduced.problem import Holding, Level
 from santa_fast.reduced.run import Run
 
@@ -65,7 +65,8 @@ class SearchTask(Task):
         return self.walker.searcher.useful_threads
 
     def weight(self) -> float:
-        if self.run.is_optimal:
+        run = self.run
+        if run.is_optimal or (self.walker is None and not can_set_up(run.problem, run.budget)):
             return 0
         return 1 + self.freshness if self.rank == 0 else 0.1
 

@@ -20,6 +20,9 @@ BASE_WIDTH = 24
 WIDTH_PER_ITEM = 4
 SHORTEST_ROW_CUT = 80
 CORE_WIDTH = 5
+# Drawing pairs for identical players cannot be cut short, so it gets a quarter of the time left.
+MOST_PAIRS_SAMPLED = 12_000_000
+PAIRS_SAMPLED_PER_SECOND = 1_500_000
 SAMPLED_PRICES = 50_000
 YOUTH_IN_TURNS = 100
 LARGEST_EFFECTIVE_BUNDLE = 6  # a turn changes only a few items, however many are held
@@ -66,6 +69,8 @@ class Walker:
         self.price_spread = _spread(prices)
         if problem.table.shared:
             takers = breadth * int(2 * BASE_WIDTH / self.bundle_size + WIDTH_PER_ITEM)
+            affordable = min(MOST_PAIRS_SAMPLED, PAIRS_SAMPLED_PER_SECOND * budget.seconds_left)
+            takers = min(takers, max(int(affordable / (problem.supply + 1)), 2))
             self.excerpt = sample_identical(problem, takers, holding, random)
         else:
             self.excerpt = _shortlisted(problem, prices, holding, level, random, budget, breadth)
@@ -131,6 +136,12 @@ class Walker:
     def snapshot(self) -> Snapshot:
         inner, excerpt = self.searcher.snapshot(), self.excerpt
         return lambda: excerpt.outward(inner())
+
+
+def can_set_up(problem: Problem, budget: Budget) -> bool:
+    """Whether there is time for the least sample of identical players' pairs."""
+    affordable = PAIRS_SAMPLED_PER_SECOND * budget.seconds_left
+    return not problem.table.shared or problem.supply <= affordable
 
 
 def _with_implied_limits(problem: Problem) -> Problem:

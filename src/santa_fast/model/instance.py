@@ -28,6 +28,7 @@ from santa_fast.model.user_functions import Function
 from santa_fast.model.values import (
     GivenNames,
     NamedTable,
+    check_levels,
     check_sums,
     checked_numbers,
     read_row,
@@ -104,6 +105,7 @@ class Instance:
             "entitlements": read_entitlements(entitlements, player_names),
             "_forced": forced_pairs,
         }
+        check_levels(table, limits["entitlements"], player_names)
         if _are_defaults(copies, min_copies, min_items, max_items, forced, entitlements):
             limits["limits"] = ()
         else:

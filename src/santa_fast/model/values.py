@@ -223,3 +223,17 @@ def check_sums(table: Table, players: Names) -> None:
             f"{players.one(totals.argmax())}: her values' magnitudes sum to {totals.max():.3g}, "
             f"beyond the overflow bound of {'2**60' if whole else '1e308'}; scale them down"
         )
+
+
+def check_levels(table: Table, entitlements: NDArray[Any] | None, players: Names) -> None:
+    """A utility divided by an entitlement must be a float too."""
+    if entitlements is None or table.value.dtype.kind == "i":
+        return
+    with np.errstate(over="ignore"):
+        levels = table.totals(np.abs(table.value)) / entitlements
+    if levels.max() >= FLOAT_SUM_BOUND:
+        raise InvalidInstance(
+            f"{players.one(levels.argmax())}: her values over her entitlement of "
+            f"{entitlements[levels.argmax()]:g} are beyond the overflow bound of 1e308; "
+            "scale the values down, or the entitlements up"
+        )

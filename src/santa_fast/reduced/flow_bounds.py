@@ -53,12 +53,15 @@ def refute_by_count(problem: Problem, ceiling: Level, n_lanes: int = 1) -> Proof
         return None
     table, offered = problem.table, problem.takers > 0
     supply = int(problem.copies[offered].sum())
+    most_checkable = CHECKED_STEPS // 8 // max(problem.flat.longest_row, 1)
+    if supply >= most_checkable * problem.n_players:
+        return None
     highest, players = problem.targets_at(ceiling), ranges(problem.n_players, n_lanes)
     parts = side_by_side(
         lambda lane, _: short_totals(problem.flat, highest, *lane), players, Budget()
     )
     needs, totals = (np.concatenate(halves) for halves in zip(*parts, strict=True))
-    checkable = problem.flat.longest_row * int(needs.max()) <= CHECKED_STEPS // 8
+    checkable = needs.max() <= most_checkable
     if len(totals) <= supply or not checkable or table.value.max(initial=0) >= EXACTLY_ORDERED:
         return None
     owners = np.arange(problem.n_players).repeat(needs)

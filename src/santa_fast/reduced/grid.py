@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from santa_fast._core.arrays import Floats, Ints
 from santa_fast.model.table import Table
@@ -50,15 +51,20 @@ def to_grid(table: Table, ceiling: float | None) -> tuple[Ints, Grid]:
         REFERENCE_BITS - math.frexp(ceiling or largest_sum)[1],
         ROW_SUM_BITS - math.frexp(largest_sum)[1],
     )
-    with np.errstate(under="ignore"):
-        scaled = np.ldexp(values, exponent)
-    whole = np.ceil(scaled)
-    vanished = (scaled == 0) & (values != 0)
-    whole[vanished & (values > 0)] = 1
+    whole = scaled_up(values, exponent)
     integers = whole.astype(np.int64)
-    if vanished.any() or not np.array_equal(whole, scaled):
-        return integers, Grid(exponent, exact=False)
+    with np.errstate(over="ignore", under="ignore"):
+        if not np.array_equal(np.ldexp(whole, -exponent), values):
+            return integers, Grid(exponent, exact=False)
     # The coarsest exact grid: then a value that cannot be beaten by one unit is optimal.
     bits = int(np.bitwise_or.reduce(integers))
     spare = (bits & -bits).bit_length() - 1
     return integers >> spare, Grid(exponent - spare)
+
+
+def scaled_up(values: Floats, exponent: int | NDArray[Any]) -> Floats:
+    """Values x 2**exponent, rounded up to whole numbers even where the product underflows."""
+    with np.errstate(under="ignore"):
+        whole: Floats = np.ceil(np.ldexp(values, exponent))
+    whole[(whole == 0) & (values > 0)] = 1
+    return whole

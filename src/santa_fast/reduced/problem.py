@@ -20,6 +20,8 @@ from santa_fast.model.lazy import lazy
 from santa_fast.model.table import Table
 
 Level = float
+# A utility that every bundle reaches. A very large entitlement gets it for a negative level.
+NO_TARGET = -SUM_BOUND
 
 
 class Holding(NamedTuple):
@@ -154,13 +156,16 @@ class Problem:
         """The least that each player must gain for her level to exceed this one."""
         if self.entitlements is None:
             return int(level) + 1 - self.offset
-        wanted = np.clip(np.floor(level * self.entitlements), -SUM_BOUND, SUM_BOUND - 1024)
-        utilities = wanted.astype(np.int64)
-        # The product was rounded, so settle the last unit by the division that defines a level.
-        utilities -= utilities / self.entitlements > level
-        for _ in range(4):
-            utilities += (utilities / self.entitlements <= level) * (1 + (np.abs(utilities) >> 52))
-        return utilities - self.offset
+        shares = self.entitlements
+        guess = np.clip(np.floor(level * shares), -SUM_BOUND, SUM_BOUND).astype(np.int64)
+        # The product was rounded, so bisect around it by the division that defines a level.
+        doubt = 1 + (np.abs(guess) >> 50)
+        short, enough = guess - doubt, guess + 1 + doubt
+        for _ in range(int(2 * doubt.max()).bit_length()):
+            middle = (short + enough) >> 1
+            passes = middle / shares > level
+            short, enough = np.where(passes, short, middle), np.where(passes, middle, enough)
+        return enough.clip(NO_TARGET, SUM_BOUND - 1) - self.offset
 
     def targets_at(self, level: Level) -> Ints:
         """The least that each player must gain to reach a level, within the tolerance."""
@@ -181,8 +186,15 @@ class Problem:
 
     def level_missing(self, targets: Ints) -> Level:
         """The highest level of an allocation in which somebody misses her target."""
-        level: Level = self.levels(targets + self.offset - 1).max().item()
+        level: Level = self.levels_missing(targets).max().item()
         return level
+
+    def levels_missing(self, targets: Ints) -> Ints | Floats:
+        """Each player's highest level short of her target; minus infinity if she cannot miss it."""
+        missed = targets + self.offset - 1
+        if self.entitlements is None:
+            return missed
+        return np.where(missed < NO_TARGET, -np.inf, missed / self.entitlements)
 
     def holding(self, held: Bools) -> Holding:
         """The allocation in a mask of pairs."""

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from santa_fast._core.budget import Budget
+from santa_fast._core.budget import IS_CHECKED_BUILD, Budget
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.instance import Instance
 from santa_fast.model.lazy import lazy
@@ -47,6 +49,7 @@ class Record:
 
     bound: Bound
     budget: Budget
+    audits = IS_CHECKED_BUILD  # whether every allocation on offer goes through the checker
 
     def __init__(self, instance: Instance, settings: Settings, started: float) -> None:
         self.instance, self.settings, self.started = instance, settings, started
@@ -75,6 +78,19 @@ class Record:
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self.started
+
+    @property
+    def is_proved(self) -> bool:
+        """Whether the value is optimal in the caller's own numbers, which a grid may blur."""
+        whole = self.instance.is_integral and self.instance.entitlements is None
+        return relative_gap(self.value, self.bound.value) <= (0 if whole else TOLERANCE)
+
+    def meets_ratio(self, ratio: Fraction | float) -> bool:
+        """Whether ratio x value reaches the bound: exactly, or for floats within the tolerance."""
+        if self.is_proved or not math.isfinite(self.bound.value):
+            return self.is_proved
+        slack = 0 if self.instance.is_integral else Fraction(TOLERANCE)
+        return Fraction(ratio) * Fraction(self.value) >= Fraction(self.bound.value) * (1 - slack)
 
     @property
     def gap_is_closed(self) -> bool:
@@ -116,11 +132,10 @@ class Record:
     def result(self) -> Result:
         self.report()
         value, upper_bound = self.stats.trace[-1][1:]
-        whole = self.instance.is_integral and self.instance.entitlements is None
-        optimal = relative_gap(value, upper_bound) <= (0 if whole else TOLERANCE)
-        complete = optimal and (
-            self.settings.objective == "max-min" or self.levels_proved == self.instance.n_players
-        )
+        # Whatever a method believes, the result claims only what the value and bound bear out.
+        levels_proved = max(self.levels_proved, 1) if self.is_proved else 0
+        is_earned = self.guarantee is not None and self.meets_ratio(self.guarantee)
+        needed = self.instance.n_players if self.settings.objective == "leximin" else 1
         status: Status = "interrupted" if self.interrupted else "feasible"
         allocation, utilities, certificate = self._findings()
         result = Result(
@@ -128,13 +143,13 @@ class Record:
             utilities=utilities,
             value=value,
             upper_bound=upper_bound,
-            status="optimal" if complete else status,
+            status="optimal" if levels_proved >= needed else status,
             certificate=certificate,
             bound_source=self.bound.source,
             method=self.settings.method,
             objective=self.settings.objective,
-            guarantee=self.guarantee,
-            levels_proved=max(self.levels_proved, int(optimal)),
+            guarantee=self.guarantee if is_earned else None,
+            levels_proved=levels_proved,
             stats=self.stats,
             players=self.instance.players,
             items=self.instance.items,

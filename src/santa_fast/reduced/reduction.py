@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import Bools, Indices, Ints
 from santa_fast._core.flat import column_sizes
+from santa_fast._core.tally import sum_exactly
 from santa_fast.model.errors import Infeasible
 from santa_fast.model.instance import Instance
 from santa_fast.model.names import Names
@@ -20,6 +21,9 @@ from santa_fast.model.rows import starts_of
 from santa_fast.model.table import Table
 from santa_fast.reduced.grid import Grid, to_grid
 from santa_fast.reduced.problem import Holding, Problem
+
+# Among more players than this, a bound is raised past the error of floats instead of made exact.
+MOST_EXACT_RIVALS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,22 +49,39 @@ class Reduction:
     def utilities(self, holding: Holding) -> NDArray[Any]:
         """The utilities in the caller's own numbers."""
         players, pairs = self.in_table(holding)
-        utilities = np.zeros(self.table.n_players, self.table.value.dtype)
-        np.add.at(utilities, players, self.table.value[pairs])
+        values, n_players = self.table.value[pairs], self.table.n_players
+        if values.dtype.kind == "f" and values.min(initial=0) < 0 < values.max(initial=0):
+            by_player = values[np.argsort(players, kind="stable")]
+            return sum_exactly(by_player, starts_of(column_sizes(players, n_players)))
+        utilities = np.zeros(n_players, values.dtype)
+        np.add.at(utilities, players, values)
         return utilities
 
-    def value(self, utilities: NDArray[Any]) -> float:
+    def levels(self, utilities: NDArray[Any]) -> NDArray[Any]:
         entitlements = self.instance.entitlements
-        value: float = (
-            (utilities if entitlements is None else utilities / entitlements).min().item()
-        )
+        return utilities if entitlements is None else utilities / entitlements
+
+    def value(self, utilities: NDArray[Any]) -> float:
+        value: float = self.levels(utilities).min().item()
         return value
+
+    def best_levels(self) -> NDArray[Any]:
+        """In the caller's units, about the level that each player could have alone; no less.
+
+        The grid must be uncapped.
+        """
+        best = self.problem.best_utilities
+        if self.instance.is_integral:
+            return self.levels(best)
+        with np.errstate(under="ignore", over="ignore"):
+            utilities = np.nextafter(np.ldexp(best, -self.grid.exponent), np.inf)
+            return np.where(best == 0, 0, np.nextafter(self.levels(utilities), np.inf))
 
     def allocation(self, holding: Holding) -> csr_array[Any]:
         players, pairs = self.in_table(holding)
         n_players, n_items = self.table.n_players, self.table.n_items
         if self.table.shared:
-            pairs = pairs[np.lexsort((pairs, players))]
+            pairs = (np.sort(players.astype(np.int64) << 32 | pairs) & 0xFFFFFFFF).astype(np.int32)
         elif (pairs[1:] < pairs[:-1]).any():
             pairs = np.sort(pairs)
         indptr = starts_of(column_sizes(players, n_players))
@@ -79,16 +100,19 @@ class Reduction:
         if entitlements is None:
             most = int(missed.max())
             return most if self.instance.is_integral else self.grid.rounded_up(most)
-        levels = missed / entitlements
+        levels = self.problem.levels_missing(targets)
         near = levels >= levels.max() - 1e-15 * abs(levels.max())
+        if np.count_nonzero(near) > MOST_EXACT_RIVALS and np.ptp(entitlements[near]):
+            return self.grid.rounded_up(Fraction(levels.max() + 1e-15 * abs(levels.max())))
         rivals = set(zip(missed[near].tolist(), entitlements[near].tolist(), strict=True))
         return self.grid.rounded_up(max(most / Fraction(share) for most, share in rivals))
 
 
-def reduce(instance: Instance, *, leximin: bool = False, ceiling: float | None = None) -> Reduction:
+def reduce(instance: Instance, *, capped: bool = True, ceiling: float | None = None) -> Reduction:
     """Take out forced and useless pairs, merge identical rows, and put floats on a grid.
 
-    `ceiling` is a known bound on the optimum, which allows a finer grid.
+    With `capped`, no float counts for more than the worst-off can use, which allows a finer grid.
+    `ceiling` is a known bound on the optimum, which allows a finer one still.
     """
     table, is_forced = instance._table, instance._forced
     limits = [instance.min_items, instance.max_items, instance.min_copies, instance.copies]
@@ -109,7 +133,7 @@ def reduce(instance: Instance, *, leximin: bool = False, ceiling: float | None =
         kept |= is_forced
     whole, grid = table if np.count_nonzero(kept) == len(kept) else table.select(kept), Grid()
     if not instance.is_integral:
-        if leximin or whole.value.min(initial=0) < 0:
+        if not capped or whole.value.min(initial=0) < 0:
             ceiling = None
         else:
             ceiling = _utility_ceiling(instance, whole, ceiling)

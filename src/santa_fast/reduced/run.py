@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
@@ -11,6 +12,7 @@ from santa_fast._core.arrays import Floats, Ints
 from santa_fast._core.budget import Budget
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.instance import Instance
+from santa_fast.model.lazy import lazy
 from santa_fast.reduced.feasibility import make_feasible
 from santa_fast.reduced.lanes import lanes_for
 from santa_fast.reduced.leftovers import with_leftovers
@@ -18,17 +20,20 @@ from santa_fast.reduced.problem import Holding, Level, Problem
 from santa_fast.reduced.proof import Proof, certificate, first_proof
 from santa_fast.reduced.record import CERTIFICATE, Bound, Record, Settings
 from santa_fast.reduced.reduction import Reduction, reduce
+from santa_fast.verification.allocation import check_allocation
 
 __all__ = ["CERTIFICATE", "Bound", "Certified", "Incumbent", "Run", "Settings"]
 
 
 class Incumbent(NamedTuple):
-    """`utilities` and `level` are in the problem's units, `value` in the caller's."""
+    """`utilities` and `level` are in the problem's units; `own` utilities and `value` are in the
+    caller's."""
 
     reduction: Reduction
     holding: Holding
     utilities: Ints
     level: Level
+    own: NDArray[Any]
     value: float
 
 
@@ -66,12 +71,14 @@ class Run(Record):
     earlier: Earlier | None = None
     without_leftovers: Holding | None = None  # the last allocation known to leave nothing idle
 
-    def __init__(self, instance: Instance, settings: Settings, started: float) -> None:
+    def __init__(
+        self, instance: Instance, settings: Settings, started: float, capped: bool = True
+    ) -> None:
         super().__init__(instance, settings, started)
         instance.require_additive(f"method {settings.method!r}")
-        self._grid_is_final = settings.objective == "leximin"
+        self._grid_is_final = not capped
         with self.phase("presolve"):
-            self.reduction = reduce(instance, leximin=settings.objective == "leximin")
+            self.reduction = reduce(instance, capped=capped)
             holding = Holding.empty()
             if self.problem.has_lower_limits:
                 holding = make_feasible(self.reduction, with_leftovers(self.problem, holding))
@@ -83,6 +90,11 @@ class Run(Record):
     @property
     def problem(self) -> Problem:
         return self.reduction.problem
+
+    @lazy
+    def uncapped(self) -> Reduction:
+        """The same pairs on a grid for all players: `reduction` serves only the worst-off."""
+        return self.reduction if self.instance.is_integral else reduce(self.instance, capped=False)
 
     @property
     def lanes(self) -> int:
@@ -100,11 +112,15 @@ class Run(Record):
 
     def adopt(self, holding: Holding, utilities: Ints | None = None) -> None:
         """Make an allocation that meets the limits the answer, better or not."""
+        self.best = self.appraise(holding, utilities)
+
+    def appraise(self, holding: Holding, utilities: Ints | None = None) -> Incumbent:
+        self._audit(holding, utilities)
         if utilities is None:
             utilities = self.problem.utilities(holding)
         own = utilities if self.instance.is_integral else self.reduction.utilities(holding)
         level, value = self.problem.level(utilities), self.reduction.value(own)
-        self.best = Incumbent(self.reduction, holding, utilities, level, value)
+        return Incumbent(self.reduction, holding, utilities, level, own, value)
 
     def offer(self, holding: Holding, utilities: Ints | None = None) -> bool:
         """Keep an allocation that meets the limits if its worst-off player is better off."""
@@ -113,14 +129,27 @@ class Run(Record):
         better = self.problem.level(utilities) > self.best.level
         if better:
             self.adopt(holding, utilities)
+        else:
+            self._audit(holding, utilities)
         return better
+
+    def _audit(self, holding: Holding, utilities: Ints | None) -> None:
+        """On the checked build, test an allocation against every limit, kept or not."""
+        if not self.audits:
+            return
+        table, (players, pairs) = self.problem.table, holding
+        assert ((table.start[players] <= pairs) & (pairs < table.stop[players])).all()
+        assert utilities is None or np.array_equal(utilities, self.problem.utilities(holding))
+        allocation = self.reduction.allocation(holding)
+        assert allocation.has_canonical_format, "a pair is held twice"
+        check_allocation(self.instance, allocation)
 
     def prove(self, proof: Proof | None) -> bool:
         """Keep a proof if it is stronger than the certificate so far."""
         if proof is None or self.problem.level_missing(proof.targets) >= self.certified.level:
             return False
         self._certify(proof)
-        if self.certified.level <= self.bound.level:
+        if (self.certified.level, self.certified.value) <= self.bound[:2]:
             self.bound = Bound(self.certified.level, self.certified.value, CERTIFICATE)
         return True
 
@@ -135,6 +164,13 @@ class Run(Record):
         level = self.problem.level_missing(targets)
         if level < self.bound.level:
             self.bound = Bound(level, self.reduction.upper_bound(targets), source)
+
+    def refute_value(self, value: float, source: str) -> None:
+        """As `refute`, for a level in the caller's units, which may be finer than the grid."""
+        if self.instance.is_integral:
+            self.refute(value, source)
+        elif value < self.bound.value:
+            self.bound = Bound(self.bound.level, value, source)
 
     @property
     def grid_is_coarse(self) -> bool:
@@ -160,7 +196,5 @@ class Run(Record):
         return True
 
     def _findings(self) -> tuple[csr_array[Any], NDArray[Any], Certificate]:
-        reduction, holding, utilities, *_ = self.best
-        own = utilities.copy() if self.instance.is_integral else reduction.utilities(holding)
-        proof = certificate(self.certified.reduction, self.certified.proof)
-        return reduction.allocation(holding), own, proof
+        best, proof = self.best, certificate(self.certified.reduction, self.certified.proof)
+        return best.reduction.allocation(best.holding), best.own.copy(), proof

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +20,7 @@ from santa_fast.relaxations.levels import between, is_narrow, lowest_where
 # Prices have 30 bits, so they cannot tell apart levels that are much closer than this.
 RESOLUTION = 1e-8
 NEWTON_STEPS = 3
+MOST_STEPS = 130  # every other one halves the bracket, which has at most 64 bits to settle
 
 
 class Split(NamedTuple):
@@ -119,7 +119,7 @@ class AssignmentSearch:
     def _iterate(self, rows: Excerpt) -> None:
         """Ask at the top of the bracket, which mostly settles it; then bisect every other time."""
         run, problem = self.run, rows.problem
-        for step in count():
+        for step in range(MOST_STEPS):
             before = self.split.level, run.certified.level
             share = 1 if step < NEWTON_STEPS or step % 2 else 0.5
             level = between(problem, *before, share)
@@ -131,7 +131,9 @@ class AssignmentSearch:
                 return
             self._keep(rows, answer.fractions)
             self._refute(answer, level, caps)
-            if self.is_done or (share < 1 and before == (self.split.level, run.certified.level)):
+            # A bisection that hardly narrows the bracket shows that floats can tell no more.
+            is_stuck = run.certified.level - self.split.level > 0.9 * (before[1] - before[0])
+            if self.is_done or (share < 1 and is_stuck):
                 return
 
     def _keep(self, rows: Excerpt, fractions: Floats) -> None:

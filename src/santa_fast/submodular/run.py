@@ -117,17 +117,25 @@ class SubmodularRun(Record):
 
     def adopt(self, owner: Indices, utilities: Floats | None = None) -> None:
         """Make an allocation of wanted items the answer, better or not."""
+        self._audit(owner)
         utilities = self.utilities(owner) if utilities is None else utilities
         self.best = Incumbent(owner.copy(), utilities, self._number(utilities.min()))
         self._check_consistency()
 
     def offer(self, owner: Indices, utilities: Floats | None = None) -> bool:
         """Keep an allocation of wanted items if its worst-off player is better off."""
+        self._audit(owner)
         utilities = self.utilities(owner) if utilities is None else utilities
         better = bool(utilities.min() > self.level)
         if better:
             self.adopt(owner, utilities)
         return better
+
+    def _audit(self, owner: Indices) -> None:
+        """On the checked build, test that only wanted items are given. There is no other limit."""
+        if self.audits:
+            items = np.flatnonzero(owner != NOBODY)
+            assert (self.table.find(owner[items], items) >= 0).all()
 
     def prove(self, certificate: Certificate | None) -> bool:
         """Keep a certificate if it is stronger than the one so far."""

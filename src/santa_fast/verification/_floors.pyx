@@ -259,6 +259,8 @@ def check_floors(
                 checker.n_offers += 1
         # Every bundle reaches a target of -LIMIT, so lower ones need not be told apart.
         checker.target = max(claims[p, 0] + losses - gains, -LIMIT)
+        if claims[p, 0] == -LIMIT:  # she has no target, so her floor must hold for every bundle
+            checker.target = -LIMIT
         with nogil:
             outcome = checker.check(claims[p, 4], claims[p, 5], claims[p, 6])
         if outcome != HOLDS:

@@ -148,7 +148,9 @@ def _bound(instance: Instance, targets: Ints) -> Fraction:
     """Somebody misses her target, so no value exceeds the largest (target - 1) / entitlement."""
     if instance.entitlements is None:
         return Fraction(int(targets.max()) - 1)
-    distinct = set(zip(targets.tolist(), instance.entitlements.tolist(), strict=True))
+    # A target of -LIMIT asks nothing of a player, so it is somebody else who misses hers.
+    asked = targets >= min(targets.max(), 1 - LIMIT)
+    distinct = set(zip(targets[asked].tolist(), instance.entitlements[asked].tolist(), strict=True))
     top, bottom = None, 1
     for target, entitlement in distinct:
         numerator, denominator = entitlement.as_integer_ratio()

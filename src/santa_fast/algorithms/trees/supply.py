@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from santa_fast._core.arrays import Ints
-from santa_fast.algorithms.target_search import Attempt, Attempter, meets_ratio, search_targets
+from santa_fast.algorithms.target_search import Attempt, Attempter, search_targets
 from santa_fast.algorithms.trees.flows import refute_by_flow
 from santa_fast.algorithms.trees.pools import Pools, Sizes, WantedItems, pools_of_bundles
 from santa_fast.algorithms.trees.refutation import refute_by_average
@@ -140,5 +140,5 @@ def search_supply(
         return partial(attempt, supply)
 
     search_targets(run, prepare, ratio=ratio, target=target)
-    while supply is not None and not meets_ratio(run, ratio) and supply.refined():
+    while supply is not None and not run.meets_ratio(ratio) and supply.refined():
         search_targets(run, prepare, ratio=ratio)

@@ -1,0 +1,185 @@
+"""Compare every claim of a result with brute force in exact fractions, on hostile small cases.
+
+A long run, from the tests folder:  python -m support.claims FIRST_SEED COUNT
+"""
+
+import signal
+import sys
+import warnings
+from collections import Counter
+from contextlib import contextmanager
+from fractions import Fraction
+
+import numpy as np
+
+import santa_fast as sf
+from santa_fast.methods import METHODS
+from santa_fast.reduced.record import Record
+from support.brute_force import Case, certificate_holds, leximin_optimum
+from support.cases import random_limits
+
+TOLERANCE = Fraction(1, 10**9)
+SLOW_SECONDS = 10  # of processor time; a usual call takes milliseconds
+NARROW_TYPES = (np.int8, np.uint8, np.int16, np.int32, np.uint64, np.float16, np.float32, bool)
+
+
+def hostile_values(rng, shape):
+    def integers(high):
+        return rng.integers(0, high, shape)
+
+    top = min(1 << 58, ((1 << 60) - 1024) // shape[1])
+    values = [
+        lambda: integers(rng.choice([2, 4, 30, 1000])),
+        lambda: integers(top),
+        lambda: top - integers(4),
+        lambda: integers(100) * 10**15,
+        lambda: integers(top) >> integers(58),
+        lambda: integers(100).astype(NARROW_TYPES[rng.integers(len(NARROW_TYPES))]),
+        lambda: integers(100) / 10,
+        lambda: rng.random(shape) * 10.0 ** rng.choice([-200, -9, 0, 9, 200]),
+        lambda: 10.0 ** rng.uniform(-15, 15, shape),
+        lambda: integers(4) * 10.0 ** rng.choice([-15, -2, 0, 15], shape),
+        lambda: integers(10) * 10.0 ** rng.choice([-15, -2, 0, 15], (shape[0], 1)),
+    ][rng.integers(11)]()
+    if values.dtype.kind in "if":
+        signs = [1, 1, 1, -1, rng.choice([-1, 1], shape)][rng.integers(5)]
+        values = (values * signs).astype(values.dtype)
+    style = rng.integers(6)
+    if style == 0:
+        values[:] = values[0]
+    if style == 1:
+        values = values[:, rng.integers(0, shape[1], shape[1])]
+    if style == 2:  # restricted
+        values[:] = values[0]
+    return values if style == 0 else values * (rng.random(shape) < rng.choice([0.6, 1]))
+
+
+def hostile_case(rng):
+    n_players, _ = shape = (rng.integers(1, 5), rng.integers(1, 7))
+    values = hostile_values(rng, shape)
+    if rng.random() < 0.3:
+        return Case(values, rng.random(shape) < 0.85 if rng.random() < 0.3 else None)
+    case = random_limits(rng, values)
+    if rng.random() < 0.3:
+        shares = [[1, 1, 1000], [1e-20, 1, 3], [1e-90, 1e-9, 1, 1e90], [0.1, 0.3, 1 / 3]]
+        case.limits["entitlements"] = rng.choice(shares[rng.integers(4)], n_players)
+    return case
+
+
+def hostile_arguments(rng, case, instance):
+    objective = rng.choice(["max-min", "leximin"]).item()
+    named = [name for name, method in METHODS.items() if not method.objection(instance)]
+    method = rng.choice(named if rng.random() < 0.4 else ["auto", "auto", "exact"]).item()
+    arguments = {"method": method, "threads": int(rng.integers(1, 3))}
+    arguments |= [{}, {"gap": 0}, {"gap": 0}, {"gap": 0.1}, {}][stop := rng.integers(5)]
+    if stop == 4:
+        arguments["time_limit"] = rng.choice([0, 1e-4, 3e-4, 1e-3, 3e-3]).item()
+    if objective in METHODS[method].objectives:
+        arguments["objective"] = objective
+    if METHODS[method].takes_start and rng.random() < 0.3:
+        arguments["start"] = rng.random(case.values.shape) < 0.5
+        if rng.random() < 0.7:
+            other = Case(hostile_values(rng, case.values.shape), case.offered, case.limits)
+            arguments["start"] = sf.solve(other.instance() if rng.random() < 0.5 else instance)
+    return arguments
+
+
+def is_close(one, other):
+    """Within the tolerance, or within the smallest float, below which nothing can be said."""
+    return abs(one - other) <= TOLERANCE * max(abs(one), abs(other)) + Fraction(5e-324)
+
+
+def check_claims(case, result, best):
+    instance, levels = case.instance(), case.levels(result.allocation)
+    is_exact = instance.is_integral and instance.entitlements is None
+    agree = (lambda one, other: one == other) if is_exact else is_close
+    bound = Fraction(result.upper_bound)
+    assert agree(Fraction(result.value), levels[0]), "value"
+    assert best[0] <= bound, "upper_bound"
+    assert best[0] <= Fraction(result.certificate.upper_bound), "the certificate's bound"
+    assert certificate_holds(case, result.certificate), "certificate"
+    differing = (k for k in range(len(best)) if not agree(levels[k], best[k]))
+    first = next(differing, len(best))
+    # A tie within the tolerance can leave room to beat the exact vector further up.
+    right = len(best) if first < len(best) and levels[first] > best[first] else first
+    assert result.levels_proved <= right, "levels_proved"
+    needed = len(best) if result.objective == "leximin" else 1
+    assert (result.status == "optimal") == (result.levels_proved >= needed), "status"
+    if result.guarantee is not None:
+        promised = Fraction(result.guarantee) * levels[0]
+        assert right or promised >= best[0] or agree(promised, best[0]), "guarantee"
+    verified = sf.verify(instance, result)
+    assert agree(Fraction(verified.value), levels[0]), "the verified value"
+    assert best[0] <= Fraction(verified.upper_bound) <= result.certificate.upper_bound
+
+
+def must_be_optimal(case, arguments):
+    """Asked for a proof, only floats of both signs in one row are an excuse: they may cancel."""
+    values = case.values * case.allowed
+    cancels = values.dtype.kind == "f" and ((values < 0).any(1) & (values > 0).any(1)).any()
+    asked = arguments.get("gap") == 0 and arguments["method"] in ("auto", "exact")
+    return asked and not cancels
+
+
+def check_bound(case, relaxation, best):
+    bound = sf.bound(case.instance(), relaxation)
+    assert best[0] <= Fraction(bound.upper_bound), "the relaxation's bound"
+    assert certificate_holds(case, bound.certificate), "the relaxation's certificate"
+    assert sf.verify(case.instance(), bound).upper_bound <= bound.upper_bound
+
+
+@contextmanager
+def strictly():
+    """Warnings and slow calls are faults, and every allocation on offer is audited."""
+
+    def too_slow(*_):
+        raise TimeoutError("a slow call")
+
+    handler, audits = signal.signal(signal.SIGPROF, too_slow), Record.audits
+    signal.setitimer(signal.ITIMER_PROF, SLOW_SECONDS)
+    Record.audits = True
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            yield
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, handler)
+        Record.audits = audits
+
+
+def check_seed(seed):
+    """Raises at a false claim. Returns what the case came to."""
+    rng = np.random.default_rng(seed)
+    case = hostile_case(rng)
+    best = leximin_optimum(case)
+    with strictly():
+        try:
+            instance = case.instance()
+            arguments = hostile_arguments(rng, case, instance)
+            result = sf.solve(instance, **arguments)
+        except sf.Infeasible:
+            assert best is None, "Infeasible"
+            return "infeasible"
+        assert best is not None, "an infeasible case was solved"
+        check_claims(case, result, best)
+        assert result.status == "optimal" or not must_be_optimal(case, arguments), "not proved"
+        if rng.random() < 0.15:
+            check_bound(case, rng.choice(["configuration", "assignment"]).item(), best)
+    return result.status
+
+
+def main(first, count):
+    outcomes = Counter()
+    for seed in range(first, first + count):
+        try:
+            outcomes[check_seed(seed)] += 1
+        except Exception as error:
+            outcomes["faults"] += 1
+            print(f"seed {seed}: {error!r}"[:200], flush=True)
+    print(dict(outcomes))
+    return outcomes["faults"] > 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
