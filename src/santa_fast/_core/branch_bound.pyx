@@ -7,8 +7,8 @@ cheapest bundles happen to fit together. Where the slack leaves few bundles, the
 node; its failures are kept to a share of the work. Otherwise it branches on a contested pair.
 
 For leximin a player has several targets, rising by tier, and at most quota[t] players may stop
-at tier t or below. The quotas are priced like items. Tiers may differ so much in size that they need
-their own units: tier t counts the pairs' values[grid[t]], and grid[0] is 0. Rows must be CSR.
+at tier t or below. The quotas are priced like items. Tiers may differ so much in size that they
+need their own units: tier t counts the pairs' values[grid[t]], and grid[0] is 0. Rows must be CSR.
 """
 
 import numpy as np

@@ -50,7 +50,7 @@ class SortedLevels:
         return self.tolerance * abs(level)
 
     def is_better(self, levels: NDArray[Any]) -> bool:
-        """Whether sorted levels keep the proved ones, and beat the run's in the first of the rest."""
+        """Whether sorted levels keep the proved ones, and beat the run's in the rest."""
         count, proved = len(self.proved), np.array(self.proved, levels.dtype)
         ours, theirs = levels[count:], self.best[count:]
         differs = (

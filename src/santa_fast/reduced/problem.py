@@ -165,7 +165,8 @@ class Problem:
             middle = (short + enough) >> 1
             passes = middle / shares > level
             short, enough = np.where(passes, short, middle), np.where(passes, middle, enough)
-        return enough.clip(NO_TARGET, SUM_BOUND - 1) - self.offset
+        targets: Ints = enough.clip(NO_TARGET, SUM_BOUND - 1) - self.offset
+        return targets
 
     def targets_at(self, level: Level) -> Ints:
         """The least that each player must gain to reach a level, within the tolerance."""
