@@ -15,6 +15,7 @@ from santa_fast._core.arrays import Bools, Indices
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
 from santa_fast._core.matching import match_rows
+from santa_fast._core.sorting import sorted_distinct
 from santa_fast.model.table import Table
 from santa_fast.reduced.problem import Holding, Problem
 from santa_fast.reduced.proof import certify
@@ -51,7 +52,7 @@ def one_item_each(problem: Problem, budget: Budget) -> OneItemEach:
     table = problem.table
     if table.shared:
         return _for_identical_players(table)
-    values = np.unique(table.value[table.value > 0])
+    values = sorted_distinct(table.value[table.value > 0])
     # A matching on values[low] is in hand, and there is none on values[high].
     best, low, high, middle = None, -1, len(values), 0
     while best is None or low + 1 < high:

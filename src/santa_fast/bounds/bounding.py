@@ -78,8 +78,9 @@ def bound(
     A submodular instance has only the configuration LP. Its bracket runs from the default method's
     allocation to that method's certificate, and the stopping rules are those of `solve`.
 
-    HiGHS may overrun the time limit, and delays Ctrl-C until it returns. Ctrl-C raises
-    `Interrupted`, whose `result` is the bracket so far.
+    An LP that HiGHS could not load in the time left is not started, so the call may end early with
+    a bracket. One that is started can run a little past the limit, and delays Ctrl-C until it
+    returns. Ctrl-C raises `Interrupted`, whose `result` is the bracket so far.
     """
     started = time.perf_counter()
     arguments.one_of("relaxation", relaxation, RELAXATIONS)
@@ -96,7 +97,7 @@ def bound(
     search: AssignmentSearch | ConfigurationSearch | None = None
     try:
         hand_out_leftovers(run)
-        while search is None or run.refine_grid():
+        while not run.budget.exhausted and (search is None or run.refine_grid()):
             if relaxation == "assignment":
                 # The first prices cap the values, and take no account of negative ones.
                 if capped and run.problem.table.value.min(initial=0) >= 0:

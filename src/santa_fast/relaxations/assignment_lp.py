@@ -39,6 +39,16 @@ def value_caps(targets: Ints, losses: Ints, capped: bool) -> Ints:
     return np.maximum(targets + losses, 0) if capped else np.full(len(targets), SUM_BOUND)
 
 
+def n_offered(problem: Problem) -> int:
+    """The pairs, with a shared row counted for each player."""
+    return problem.n_pairs * (problem.n_players if problem.table.shared else 1)
+
+
+def lp_size(problem: Problem) -> int:
+    """At least so many rows, columns and entries, once each player has a row of her own."""
+    return 3 * n_offered(problem) + 2 * problem.n_players + problem.n_items
+
+
 def widest_margin(problem: Problem, targets: Ints, caps: Ints, budget: Budget) -> Margin | None:
     """A vertex of the LP with each player's values cut to her cap. None if HiGHS did not finish."""
     table, n_players, shares = problem.table, problem.n_players, problem.shares

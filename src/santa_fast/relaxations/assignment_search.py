@@ -8,19 +8,30 @@ from typing import NamedTuple
 import numpy as np
 
 from santa_fast._core.arrays import SUM_BOUND, Floats, Ints
+from santa_fast._core.sorting import sorted_distinct
 from santa_fast.model.structure import item_worth
 from santa_fast.reduced.flow_bounds import FLOW_BOUND, ParametricFlow, restricted_worth
 from santa_fast.reduced.problem import Holding, Level
 from santa_fast.reduced.proof import certify, exact_sum
 from santa_fast.reduced.run import Run
 from santa_fast.reduced.subproblem import Excerpt, with_own_rows
-from santa_fast.relaxations.assignment_lp import Margin, losses, value_caps, widest_margin
+from santa_fast.relaxations.assignment_lp import (
+    Margin,
+    losses,
+    lp_size,
+    n_offered,
+    value_caps,
+    widest_margin,
+)
+from santa_fast.relaxations.highs import has_time_for
 from santa_fast.relaxations.levels import between, is_narrow, lowest_where
 
 # Prices have 30 bits, so they cannot tell apart levels that are much closer than this.
 RESOLUTION = 1e-8
 NEWTON_STEPS = 3
 MOST_STEPS = 130  # every other one halves the bracket, which has at most 64 bits to settle
+# Copying a shared row for each player and laying out the flow cannot be cut short.
+SECONDS_PER_PAIR_TO_FLOW = 1e-7
 
 
 class Split(NamedTuple):
@@ -52,7 +63,7 @@ class AssignmentSearch:
         return narrow or run.grid_is_coarse or run.budget.exhausted
 
     def narrow(self) -> None:
-        problem = self.run.problem
+        problem, budget = self.run.problem, self.run.budget
         plain = problem.entitlements is None and not (
             problem.has_size_limits or problem.has_lower_limits or problem.offset.any()
         )
@@ -60,9 +71,9 @@ class AssignmentSearch:
             if plain and not self.is_done:
                 if problem.table.shared and problem.copies.max() == 1:
                     self._line_up()
-                else:
+                elif budget.seconds_left >= SECONDS_PER_PAIR_TO_FLOW * n_offered(problem):
                     self._flow(with_own_rows(problem))
-            if not self.is_done:
+            if not self.is_done and has_time_for(lp_size(problem), budget):
                 self._iterate(with_own_rows(problem))
 
     def _prove(self, prices: Floats | Ints, level: Level) -> None:
@@ -93,7 +104,7 @@ class AssignmentSearch:
         self._prove(prices, level)
         if level > self.split.level:
             ends, cuts = np.cumsum(lengths(level)), level * np.arange(1, problem.n_players + 1)
-            stops = np.union1d(ends[ends < cuts[-1]], cuts)
+            stops = sorted_distinct(np.concatenate([ends[ends < cuts[-1]], cuts]))
             holding = Holding(*(np.searchsorted(x, stops).astype(np.int32) for x in (cuts, ends)))
             amounts = np.diff(stops, prepend=0)
             self.split = Split(level, holding, amounts / lengths(level)[holding.pairs], amounts)

@@ -14,6 +14,13 @@ from santa_fast._core.budget import Budget
 
 # The tightest that HiGHS accepts.
 FEASIBILITY_TOLERANCE = 1e-10
+# Handing an LP over takes about a third of this for each row, column and entry, and cannot be cut.
+SECONDS_PER_ENTRY = 1.5e-6
+# The interior-point method gets the limit less the time gone, and reads a negative one as none.
+SHORTEST_LIMIT = 0.02
+# Presolve seldom looks at the clock, and if it uses up the time, the limit left is negative.
+# It takes about SECONDS_PER_ENTRY an entry, so it runs only with this many times as long to go.
+MARGIN_FOR_PRESOLVE = 20
 
 Algorithm = Literal["highs-ds", "highs-ipm"]
 
@@ -44,6 +51,11 @@ class Failure(Enum):
     UNDECIDED = auto()
 
 
+def has_time_for(size: int, budget: Budget) -> bool:
+    """Whether to start on an LP with so many rows, columns and entries in all."""
+    return not budget.exhausted and budget.seconds_left >= SECONDS_PER_ENTRY * size
+
+
 def minimise(
     cost: Floats,
     at_most: Rows,
@@ -52,7 +64,7 @@ def minimise(
     budget: Budget,
     method: Algorithm = "highs-ds",
 ) -> Vertex | None:
-    """None if time ran out or HiGHS found no optimum. It heeds the deadline, but not Ctrl-C."""
+    """None if time is short or HiGHS found no optimum. It heeds the deadline, but not Ctrl-C."""
     outcome = minimise_or_explain(cost, at_most, equal, bounds, budget, method)
     return outcome if isinstance(outcome, Vertex) else None
 
@@ -66,16 +78,19 @@ def minimise_or_explain(
     method: Algorithm = "highs-ds",
 ) -> Vertex | Failure:
     """As `minimise`, but tells an infeasible LP from one that timed out, failed or is unbounded."""
+    blocks = [at_most] if equal is None else [at_most, equal]
+    size = len(cost) + sum(len(block.sides) + block.matrix.size for block in blocks)
+    if not has_time_for(size, budget):
+        return Failure.UNDECIDED
     from scipy.optimize import linprog  # slow to import, and most bounds never need it
 
-    if budget.exhausted:
-        return Failure.UNDECIDED
     options: Any = {
         "primal_feasibility_tolerance": FEASIBILITY_TOLERANCE,
         "dual_feasibility_tolerance": FEASIBILITY_TOLERANCE,
     }
     if math.isfinite(budget.seconds_left):
-        options["time_limit"] = budget.seconds_left
+        options["time_limit"] = max(budget.seconds_left, SHORTEST_LIMIT)
+        options["presolve"] = has_time_for(MARGIN_FOR_PRESOLVE * size, budget)
     rows: dict[str, Any] = {"A_ub": at_most.matrix, "b_ub": at_most.sides, "bounds": bounds}
     if equal is not None:
         rows |= {"A_eq": equal.matrix, "b_eq": equal.sides}

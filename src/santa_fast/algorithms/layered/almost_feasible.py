@@ -20,7 +20,7 @@ from santa_fast.algorithms.layered.options import Rounding
 from santa_fast.algorithms.layered.rounding import decompose, draw
 from santa_fast.algorithms.layered.tuple_lp import Fractional, TupleLP
 from santa_fast.model.errors import InvalidOption
-from santa_fast.relaxations.highs import Failure
+from santa_fast.relaxations.highs import Failure, has_time_for
 
 COUNTERS = ("layers", "iterations", "reroutes", "bad_agents", "lps", "variables")
 
@@ -66,7 +66,7 @@ class Obstacle(NamedTuple):
 
 
 def almost_feasible(network: Network, context: Context) -> AlmostFeasible | Obstacle | None:
-    """None if the LP rules out only short trees, HiGHS failed, or every draw was unlucky."""
+    """None if the LP rules out only short trees or was left unsolved, or every draw was unlucky."""
     options, budget = context.options, context.budget
     with context.phase("layered graph"):
         levels, most_if_short = find_levels(network, options.layers, budget)
@@ -76,7 +76,11 @@ def almost_feasible(network: Network, context: Context) -> AlmostFeasible | Obst
         if graph is None:
             return None
         with context.phase("lp"):
-            lp = TupleLP(network, graph.tuples())
+            tuples = graph.tuples()
+            # An arc is a column, with an entry in a capacity and one in a balance at least.
+            if not has_time_for(3 * len(tuples.arcs), budget):
+                return None
+            lp = TupleLP(network, tuples)
             context.count("lps")
             context.reach("variables", lp.n_variables)
             solution = lp.solve(options.prefer == "deep", context.effort, context.random, budget)

@@ -14,6 +14,7 @@ import numpy as np
 from santa_fast._core.arrays import INDEX_BOUND, Bools, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.elementary_paths import downstream, upstream
+from santa_fast._core.sorting import sorted_distinct
 from santa_fast.algorithms.layered.network import NOBODY, Network, OutOfTime
 from santa_fast.model.rows import positions, row_sums, rows_of, spans
 
@@ -167,6 +168,8 @@ def _catchments(
     starts, arcs = found
     owners = network.owner[canonical.wanted[arcs]]
     keys = rows_of(starts).astype(np.int64) * canonical.n_agents + owners
-    group, senders = np.divmod(np.unique(keys[owners >= canonical.n_heavy]), canonical.n_agents)
+    group, senders = np.divmod(
+        sorted_distinct(keys[owners >= canonical.n_heavy]), canonical.n_agents
+    )
     sender_starts = np.searchsorted(group, np.arange(len(groups))).astype(np.int32)
     return Catchments(sinks, starts, arcs, sender_starts, senders.astype(np.int32))

@@ -26,6 +26,7 @@ from santa_fast.model.errors import InvalidOption
 from santa_fast.model.structure import item_worth
 from santa_fast.reduced.proof import certify
 from santa_fast.reduced.run import Run
+from santa_fast.relaxations.assignment_lp import n_offered
 
 Solver = Callable[[Canonical, Context], Indices | Obstacle | None]
 
@@ -34,6 +35,8 @@ BOUND_SOURCE = "layered LP"
 PAIRS_PER_VARIABLE = 20
 # A large LP on the edge of feasibility takes many rounds of added rows. The search passes it over.
 EFFORT = 40_000
+# Sorting the rows and making one canonical instance cannot be cut short.
+SECONDS_PER_PAIR_TO_REDUCE = 3e-7
 
 
 class GuessedTargets:
@@ -98,11 +101,14 @@ class GuessedTargets:
 
     def _reducer(self) -> Reducer:
         table, limit = self.run.problem.table, self.context.options.max_variables
-        if table.shared and table.n_players * len(table.item) > PAIRS_PER_VARIABLE * limit:
+        n_pairs = n_offered(self.run.problem)
+        if table.shared and n_pairs > PAIRS_PER_VARIABLE * limit:
             raise InvalidOption(
                 f"{table.n_players:,} identical players and {len(table.item):,} items make too "
                 f"many pairs for an LP of {limit:,} variables: raise option 'max_variables'"
             )
+        if self.run.budget.seconds_left < SECONDS_PER_PAIR_TO_REDUCE * n_pairs:
+            raise OutOfTime
         with self.run.phase("reduction"):
             return Reducer(table, self.classing)
 

@@ -20,6 +20,7 @@ from scipy.sparse import csr_array, eye_array, hstack
 
 from santa_fast._core.arrays import Floats, Ints
 from santa_fast._core.budget import Budget
+from santa_fast._core.sorting import sorted_distinct
 from santa_fast.algorithms.layered.graph import ROOT, Tuples
 from santa_fast.algorithms.layered.network import NOBODY, Network, OutOfTime
 from santa_fast.relaxations.highs import Algorithm, Failure, Rows, Vertex, minimise_or_explain
@@ -144,7 +145,7 @@ def _capacities(network: Network, tuples: Tuples) -> list[Entries]:
         parts.append(Entries(above * n_items + items, columns, 1))
         more = above != ROOT
         above, items, columns = tuples.parent[above[more]], items[more], columns[more]
-    keys = np.unique(np.concatenate([np.empty(0, np.int64), *(part.keys for part in parts)]))
+    keys = sorted_distinct(np.concatenate([np.empty(0, np.int64), *(part.keys for part in parts)]))
     return [*parts, Entries(keys, keys // n_items, -1)]
 
 

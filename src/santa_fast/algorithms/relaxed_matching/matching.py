@@ -20,6 +20,8 @@ from santa_fast.algorithms.relaxed_matching.selection import list_events, select
 from santa_fast.model.rows import gather, row_sums, rows_of
 
 WEIGHT_UNIT = 1 << 50
+# The stages before the selection cannot be cut short, and take at least this long an entry.
+SECONDS_PER_ENTRY = 1.5e-7
 
 
 class Kept(NamedTuple):
@@ -38,13 +40,17 @@ def match_edges(
     budget: Budget,
     counters: Counter[str],
 ) -> Kept | None:
-    """None if the budget ran out."""
+    """None if the budget ran out, or is too small to start."""
+    if budget.seconds_left < SECONDS_PER_ENTRY * len(edges.items):
+        return None
     groups = group_by_weight(edges)
     hierarchy = draw_hierarchy(groups, constants, random)
     counters["levels"] = max(counters["levels"], hierarchy.n_levels)
     if budget.exhausted:
         return None
     events = list_events(groups, hierarchy, constants)
+    if budget.exhausted:
+        return None
     chosen = select_edges(
         groups, events, constants, int(random.integers(1 << 63)), budget, counters
     )

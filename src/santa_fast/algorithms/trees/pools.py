@@ -12,6 +12,7 @@ from santa_fast._core.arrays import Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
 from santa_fast._core.matching import match_rows
+from santa_fast._core.sorting import sorted_distinct
 from santa_fast.model.rows import row_sums, spans, starts_of
 from santa_fast.model.table import Table
 
@@ -111,7 +112,7 @@ def pools_of_bundles(
     is_fat = worth[item] >= sizes.fat_from
     thin = row_sums(indptr, is_fat) == 0
     fat_pairs = owner.repeat(np.diff(indptr))[is_fat] * np.int64(len(worth)) + item[is_fat]
-    fat_owner, fat_item = np.divmod(np.unique(fat_pairs), len(worth))
+    fat_owner, fat_item = np.divmod(sorted_distinct(fat_pairs), len(worth))
     players = np.arange(n_players + 1)
     fat_ends = (len(item) + np.searchsorted(fat_owner, players)).astype(np.int32)
     pool_ends = np.searchsorted(owner[thin], players).astype(np.int32)
