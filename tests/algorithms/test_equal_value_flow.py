@@ -36,3 +36,8 @@ def test_no_time_means_no_guarantee():
 def test_unrelated_values_are_refused():
     with pytest.raises(sf.InvalidOption, match="restricted"):
         sf.solve([[1, 2], [2, 1]], method="equal-value-flow")
+
+
+def test_the_guarantee_is_rounded_up():
+    result = sf.solve([[3, 4], [3, 4]], method="equal-value-flow")
+    assert result.guarantee == np.nextafter(4 / 3, 2)

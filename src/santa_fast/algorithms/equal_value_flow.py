@@ -8,11 +8,13 @@ the smallest.
 
 from __future__ import annotations
 
-import math
+import sys
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
+from santa_fast.algorithms.target_search import claim_guarantee
 from santa_fast.reduced.flow_bounds import count_items
 from santa_fast.reduced.problem import Holding, Problem
 from santa_fast.reduced.proof import certify
@@ -26,9 +28,9 @@ def solve_equal_value_flow(run: Run) -> None:
             settled = _most_items_each(run)
     values = run.instance._table.value
     wanted = values[values > 0]
-    ratio = wanted.max().item() / wanted.min().item() if len(wanted) else 1.0
-    if settled and math.isfinite(ratio):
-        run.guarantee = ratio
+    ratio = Fraction(wanted.max().item()) / Fraction(wanted.min().item()) if len(wanted) else 1
+    if settled and ratio < sys.float_info.max:
+        claim_guarantee(run, ratio)
 
 
 def _most_items_each(run: Run) -> bool:
