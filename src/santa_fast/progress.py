@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import sys
 
-from santa_fast.model.result import Progress, show
+from santa_fast.model.printing import show, show_upper
+from santa_fast.model.result import Progress, show_gap
 
 SECONDS_BETWEEN_LINES = 0.2
 
@@ -17,7 +18,7 @@ class ProgressPrinter:
 
     def __call__(self, progress: Progress) -> None:
         if self._printed is None:
-            print(f"{'seconds':>9} {'value':>16} {'upper bound':>16} {'gap':>8}", file=sys.stderr)
+            print(f"{'seconds':>9} {'value':>18} {'upper bound':>18} {'gap':>8}", file=sys.stderr)
         if (
             self._printed is None
             or progress.seconds > self._printed.seconds + SECONDS_BETWEEN_LINES
@@ -28,5 +29,6 @@ class ProgressPrinter:
         if progress != self._printed:
             self._printed = progress
             seconds, value, bound = progress
-            line = f"{seconds:9.2f} {show(value):>16} {show(bound):>16} {progress.gap:8.2%}"
+            gap = show_gap(value, bound)
+            line = f"{seconds:9.2f} {show(value):>18} {show_upper(bound):>18} {gap:>8}"
             print(line, file=sys.stderr, flush=True)

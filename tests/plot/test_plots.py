@@ -93,3 +93,10 @@ def test_every_edge_of_a_real_trace_is_drawn(ax, method):
     sizes = [len(s.addable) + len(s.ready) + len(s.blocking) for s in result.stats.steps]
     step = max(range(len(sizes)), key=lambda k: sizes[k] * (sizes[k] <= 80))
     assert len(sf.plot.tree(result, step=step, ax=ax).texts) > sizes[step] > 2
+
+
+def test_the_legend_rounds_the_bound_and_the_gap_up():
+    result = replace(sf.solve([[1]]), value=0.333333, upper_bound=1 / 3)
+    legend = sf.plot.progress(result, ax=Figure().add_subplot()).get_legend()
+    texts = [text.get_text() for text in legend.get_texts()]
+    assert texts == ["value 0.333333", "upper bound 0.333334", "gap 0.01%"]

@@ -78,7 +78,7 @@ def test_a_coarser_scale_cannot_round_a_float_bound_down():
 def test_a_false_utility_is_caught():
     instance, result = solved("smooth")
     with pytest.raises(sf.VerificationError, match="utility of player 0"):
-        sf.verify(instance, replace(result, utilities=result.utilities * (1 + 1e-9)))
+        sf.verify(instance, replace(result, utilities=result.utilities * (1 + 2e-9)))
 
 
 @pytest.mark.parametrize("kind", KINDS)

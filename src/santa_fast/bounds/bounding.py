@@ -19,7 +19,7 @@ from santa_fast.engine.search import SearchTask
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.errors import Interrupted, InvalidOption
 from santa_fast.model.instance import Instance, as_instance
-from santa_fast.model.result import Stats, relative_gap, show
+from santa_fast.model.result import Stats, relative_gap, show_bracket
 from santa_fast.reduced.proof import certificate
 from santa_fast.reduced.reduction import Reduction
 from santa_fast.reduced.run import Run, Settings
@@ -54,8 +54,7 @@ class Bound:
         return relative_gap(self.lower_bound, self.upper_bound)
 
     def __repr__(self) -> str:
-        low, high = show(self.lower_bound), show(self.upper_bound)
-        value = high if low == high else f"from {low} to {high}"
+        value = show_bracket(self.lower_bound, self.upper_bound)
         return f"Bound({self.relaxation} LP: {value}, {self.stats.seconds:.3g} s)"
 
 

@@ -7,11 +7,12 @@ from typing import Any
 
 import santa_fast
 from santa_fast.cli import flags
-from santa_fast.cli.console import Exit, check_outputs, complain, print_json, say
+from santa_fast.cli.console import Exit, check_outputs, complain, print_json, say_lines
 from santa_fast.io import write
 from santa_fast.io.writing import check_destination
 from santa_fast.model.errors import Interrupted
-from santa_fast.model.result import show
+from santa_fast.model.printing import show_upper
+from santa_fast.model.result import show_bracket
 
 SUMMARY = "prove an upper bound from a linear relaxation, without dividing anything"
 EXAMPLES = """\
@@ -64,6 +65,6 @@ def run(arguments: argparse.Namespace) -> int:
             summary | {"upper_bound": high, "lower_bound": low, "seconds": bound.stats.seconds}
         )
     else:
-        reach = show(high) if show(low) == show(high) else f"from {show(low)} to {show(high)}"
-        say(f"upper bound {show(high)} (the {bound.relaxation} LP reaches {reach})")
+        reach = show_bracket(low, high)
+        say_lines(f"upper bound {show_upper(high)} (the {bound.relaxation} LP reaches {reach})")
     return code

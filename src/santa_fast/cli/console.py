@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import json
 import os
-import re
 import sys
 from collections.abc import Iterable, Mapping
 from enum import IntEnum
 from typing import Any
 
 from santa_fast.model.errors import InvalidOption
-
-CONTROL_CHARACTERS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+from santa_fast.model.printing import one_line
 
 
 class Exit(IntEnum):
@@ -25,17 +23,18 @@ class Exit(IntEnum):
     BROKEN_PIPE = 141
 
 
-def _harmless(text: str) -> str:
-    """Names come from files, and must not steer the terminal."""
-    return CONTROL_CHARACTERS.sub(lambda match: repr(match[0])[1:-1], text)
+def say_lines(*lines: str) -> None:
+    """Names and notes come from files, and must neither forge a line nor steer the terminal."""
+    print("\n".join(map(one_line, lines)))
 
 
-def say(*lines: str) -> None:
-    print(_harmless("\n".join(lines)))
+def say(*blocks: str) -> None:
+    """For text that is already laid out, such as a table, whose own line breaks are kept."""
+    say_lines(*"\n".join(blocks).split("\n"))
 
 
-def complain(message: str) -> None:
-    print(f"santa-fast: {_harmless(message)}", file=sys.stderr)
+def complain(message: str, *notes: str) -> None:
+    print("santa-fast:", "\n".join(map(one_line, (message, *notes))), file=sys.stderr)
 
 
 def print_json(fields: Mapping[str, Any]) -> None:

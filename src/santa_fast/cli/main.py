@@ -8,13 +8,14 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 from santa_fast._version import __version__
 from santa_fast.cli import bound, convert, generate, methods, plot, run, solve, verify
 from santa_fast.cli.console import Exit, complain, print_json
 from santa_fast.io import FileNotice
 from santa_fast.model.errors import Infeasible, SantaError, VerificationError
+from santa_fast.model.printing import one_line
 
 # Each has SUMMARY, EXAMPLES, add_arguments(parser) and run(arguments).
 COMMANDS = {
@@ -41,10 +42,15 @@ exit codes: 0 done, 2 bad input, 3 the limits cannot be met, 4 verification fail
 130 interrupted. For a command's flags, run: santa-fast COMMAND --help"""
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(one_line(message))  # it repeats stray arguments, which may be file names
+
+
 def build_parser() -> argparse.ArgumentParser:
     # An abbreviated flag would stop working as soon as a similar one was added.
     style: Any = {"allow_abbrev": False, "formatter_class": argparse.RawDescriptionHelpFormatter}
-    parser = argparse.ArgumentParser("santa-fast", description=DESCRIPTION, epilog=EPILOG, **style)
+    parser = _Parser("santa-fast", description=DESCRIPTION, epilog=EPILOG, **style)
     parser.add_argument("--version", action="version", version=f"santa-fast {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, command in COMMANDS.items():
@@ -80,7 +86,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return Exit.BROKEN_PIPE
     except (SantaError, OSError, ImportError, MemoryError, KeyboardInterrupt) as error:
         code, status, message = _outcome(error)
-        complain("\n".join([message, *getattr(error, "__notes__", ())]))
+        complain(message, *getattr(error, "__notes__", ()))
         if getattr(arguments, "json", False):
             print_json({"status": status, "error": message})
     return code

@@ -6,7 +6,7 @@ import argparse
 from typing import Any
 
 from santa_fast.cli import flags
-from santa_fast.cli.console import Exit, print_json, say
+from santa_fast.cli.console import Exit, print_json, say_lines
 from santa_fast.methods import METHODS
 
 SUMMARY = "list the methods and what each proves"
@@ -43,5 +43,5 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print_json(listing)
     else:
-        say(*lines)
+        say_lines(*lines)
     return Exit.DONE

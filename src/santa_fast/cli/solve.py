@@ -10,12 +10,13 @@ from typing import Any
 from santa_fast.arguments import OBJECTIVES
 from santa_fast.cli import flags
 from santa_fast.cli.alignment import allocation_of
-from santa_fast.cli.console import Exit, check_outputs, complain, print_json, say
+from santa_fast.cli.console import Exit, check_outputs, complain, print_json, say_lines
 from santa_fast.io import read, write
 from santa_fast.io.writing import bundles_for_json, check_destination, json_keys, json_name
 from santa_fast.model.errors import Interrupted, InvalidOption
 from santa_fast.model.instance import Instance
-from santa_fast.model.result import Result, show
+from santa_fast.model.printing import show
+from santa_fast.model.result import Result, show_standing
 from santa_fast.solving import solve
 
 SUMMARY = "divide the items"
@@ -123,7 +124,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print_json(_summary(result, instance))
     else:
-        say(*_report(result, instance, saved=bool(arguments.output) and not failures))
+        say_lines(*_report(result, instance, saved=bool(arguments.output) and not failures))
     for failure in failures:
         complain(failure)
     return Exit.BAD_INPUT if failures else code
@@ -173,14 +174,13 @@ def _report(result: Result, instance: Instance, saved: bool) -> list[str]:
     unassigned = instance.n_items - len(set(result.allocation.indices.tolist()))
     if unassigned:
         lines.append(f"Items that go to nobody: {unassigned:,} of {instance.n_items:,}.")
-    proved = f"value {show(result.value)}, upper bound {show(result.upper_bound)}"
-    explanation = result.explain(instance).text
+    lines += ["", *result.explain(instance).text.split("\n")]
     if result.objective == "leximin":
-        explanation += (
-            f"\nIn leximin order, the first {result.levels_proved:,} of the "
+        lines.append(
+            f"In leximin order, the first {result.levels_proved:,} of the "
             f"{instance.n_players:,} utilities are known to be the best possible."
         )
-    return [*lines, "", explanation, "", f"{proved}, gap {result.gap:.2%} ({result.status})"]
+    return [*lines, "", f"{show_standing(result.value, result.upper_bound)} ({result.status})"]
 
 
 def _summary(result: Result, instance: Instance) -> dict[str, Any]:

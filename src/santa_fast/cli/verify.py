@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import argparse
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 from santa_fast.cli import flags
 from santa_fast.cli.alignment import aligned, allocation_of
-from santa_fast.cli.console import Exit, print_json, say
+from santa_fast.cli.console import Exit, print_json, say_lines
 from santa_fast.io import read
 from santa_fast.io.loading import note_in
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.errors import InvalidInstance, InvalidOption, SantaError, VerificationError
 from santa_fast.model.instance import Instance
-from santa_fast.model.result import Result, relative_gap, show
+from santa_fast.model.printing import show, show_upper
+from santa_fast.model.result import TOLERANCE, Result, is_closed, relative_gap, show_gap
 from santa_fast.verification.allocation import check_allocation
 from santa_fast.verification.verify import proved_bound, verify
 
@@ -22,7 +24,34 @@ EXAMPLES = """\
   santa-fast verify estate.csv result.json
 
 Give the limits that solve was given, or the file that its --save-instance wrote.
-A spreadsheet or assignments.json holds no proof, so only its limits and value are checked."""
+A spreadsheet or assignments.json holds no proof, so only its limits and value are checked.
+Claims that the proof does not bear out are listed as "not checked"; the exit code is still 0."""
+# What each field of a result claims, to follow "the result's claim that".
+CLAIMS: Mapping[str, Callable[[Result], str]] = {
+    "utilities": lambda _: "its utilities are as listed; rounding has moved some",
+    "value": lambda result: f"its value is {show(result.value)}; rounding has moved it",
+    "upper_bound": lambda result: (
+        f"the bound is {show_upper(result.upper_bound)}, "
+        f"for which it names {result.bound_source!r} but holds no proof"
+    ),
+    "status": lambda result: f"it is the best possible under the objective {result.objective}",
+    "guarantee": lambda result: (
+        f"the optimum is at most {show_upper(result.guarantee or 1)} times its value"
+    ),
+    "levels_proved": lambda result: (
+        f"its lowest {result.levels_proved:,} levels are the best possible"
+        if result.levels_proved > 1
+        else "its lowest level is the best possible"
+    ),
+}
+
+
+class Checked(NamedTuple):
+    """The value and the bound that hold up, as far as the file has them."""
+
+    value: float | None
+    bound: float | None
+    unconfirmed: list[str]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,16 +71,21 @@ def run(arguments: argparse.Namespace) -> int:
     if note and flags.reading_note(arguments) is None and not _is_own_file(arguments.instance):
         remarks.append(f"{arguments.result} notes that {note}; these flags were not given here.")
     try:
-        value, bound = _checked(flags.read_instance(arguments), saved)
+        value, bound, unconfirmed = _checked(flags.read_instance(arguments), saved)
     except SantaError as error:
         if note and note != flags.reading_note(arguments):
             error.add_note(f"{arguments.result} notes that {note}")
         raise
     gap = None if value is None or bound is None else relative_gap(value, bound)
     if arguments.json:
-        print_json({"status": "verified", "value": value, "upper_bound": bound, "gap": gap})
+        proved = {"value": value, "upper_bound": bound, "gap": gap}
+        print_json({"status": "verified", **proved, "unconfirmed": unconfirmed})
     else:
-        say(*_report(saved, value, bound, gap), *remarks)
+        doubts = [
+            f"not checked ({field}): the result's claim that {CLAIMS[field](saved)}"
+            for field in unconfirmed
+        ]
+        say_lines(*_report(value, bound), *doubts, *remarks)
     return Exit.DONE
 
 
@@ -59,33 +93,31 @@ def _is_own_file(path: str) -> bool:
     return path.lower().endswith((".json", ".npz"))
 
 
-def _checked(instance: Instance, saved: Any) -> tuple[float | None, float | None]:
-    """The value and the bound that hold up, as far as the file has them."""
+def _checked(instance: Instance, saved: Any) -> Checked:
     if isinstance(saved, Result):
         proved = verify(instance, aligned(saved, instance))
-        return proved.value, proved.upper_bound
+        return Checked(proved.value, proved.upper_bound, proved.unconfirmed)
     if isinstance(saved, Certificate):
-        return None, proved_bound(instance, saved)
+        return Checked(None, proved_bound(instance, saved), [])
     try:
-        utilities, _ = check_allocation(instance, allocation_of(saved, instance))
+        return Checked(check_allocation(instance, allocation_of(saved, instance)).value, None, [])
     except InvalidInstance as error:
         raise VerificationError(str(error)) from None
-    levels = utilities if instance.entitlements is None else utilities / instance.entitlements
-    return levels.min().item(), None
 
 
-def _report(saved: Any, value: float | None, bound: float | None, gap: float | None) -> list[str]:
+def _report(value: float | None, bound: float | None) -> list[str]:
     lines = []
     if value is not None:
         lines.append(f"verified: the allocation meets every limit, and its value is {show(value)}")
     if bound is None:
-        return [*lines, "The file holds no proof of a bound; a .json result would."]
-    lines.append(f"verified: no allocation has a value above {show(bound)}")
-    if gap is not None:
-        lines[-1] += f" (gap {gap:.2%})" if gap else ", so this value is optimal"
-    if isinstance(saved, Result) and saved.upper_bound < bound:
-        lines.append(
-            f"The result's tighter bound {show(saved.upper_bound)} comes from "
-            f"{saved.bound_source}, which leaves no proof to check."
-        )
-    return lines
+        lines.append("The file holds no proof of a bound; a .json result would.")
+        return [*lines, "Only its allocation was read, so no other claim in it was checked."]
+    ending = "" if value is None else _verdict(value, bound)
+    return [*lines, f"verified: no allocation has a value above {show_upper(bound)}{ending}"]
+
+
+def _verdict(value: float, bound: float) -> str:
+    if not is_closed(value, bound):
+        return f" (gap {show_gap(value, bound)})"
+    within = "" if value == bound else f" within a relative {show(TOLERANCE)}"
+    return f", so this value is optimal{within}"

@@ -5,12 +5,17 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
+from santa_fast.model.printing import one_line
+
 if TYPE_CHECKING:
     from santa_fast.model.result import Result
 
 
 class SantaError(Exception):
-    """The base of this library's errors."""
+    """The base of this library's errors. A message is one line, whatever a file put into it."""
+
+    def __str__(self) -> str:
+        return one_line(super().__str__())
 
 
 class InvalidInstance(SantaError, ValueError):

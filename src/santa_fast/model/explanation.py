@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import Instance
-from santa_fast.model.result import TOLERANCE, Result, show
+from santa_fast.model.printing import one_line, show, show_upper
+from santa_fast.model.result import TOLERANCE, Result
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,7 +51,7 @@ def explain(result: Result, instance: Instance | None, most: int) -> Explanation
     unit = "" if result.entitlements is None else " for each unit of entitlement"
     lines = [f"Worst off, with {show(result.value)}{unit}: {_some(worst_off, most)}."]
 
-    bound = f"more than {show(result.certificate.upper_bound)}{unit}"
+    bound = f"more than {show_upper(result.certificate.upper_bound)}{unit}"
     if len(players) == 1 and not scarce and not burdens:
         lines.append(f"Player {next(iter(players))} cannot get {bound}, even with first choice.")
     elif len(players) == 1:
@@ -67,10 +68,10 @@ def explain(result: Result, instance: Instance | None, most: int) -> Explanation
         lines.append(f"Items that somebody has to take: {_some_shares(burdens, most)}.")
     if result.upper_bound < result.certificate.upper_bound:
         lines.append(
-            f"The tighter bound {show(result.upper_bound)} comes from {result.bound_source}, "
+            f"The tighter bound {show_upper(result.upper_bound)} comes from {result.bound_source}, "
             "which leaves no prices."
         )
-    return Explanation(worst_off, players, scarce, burdens, "\n".join(lines))
+    return Explanation(worst_off, players, scarce, burdens, "\n".join(map(one_line, lines)))
 
 
 def _stakes(result: Result, instance: Instance | None) -> tuple[NDArray[Any], NDArray[Any]]:

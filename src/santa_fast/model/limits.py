@@ -13,6 +13,7 @@ from scipy import sparse
 from santa_fast._core.arrays import INDEX_BOUND, Floats, Indices
 from santa_fast.model.errors import ContradictoryLimits, InvalidInstance
 from santa_fast.model.names import Names, plain
+from santa_fast.model.printing import show
 from santa_fast.model.sparse_input import sparse_table
 from santa_fast.model.values import is_data_frame, is_mapping
 
@@ -65,7 +66,7 @@ def read_counts(what: str, given: Any, names: Names, default: int) -> Indices:
     if not valid.all():
         position = int(valid.argmin())
         raise InvalidInstance(
-            f"{what} of {names.one(position)} is {numbers[position]:g}; "
+            f"{what} of {names.one(position)} is {show(numbers[position])}; "
             "it must be a whole number, 0 or more"
         )
     return np.minimum(numbers, NO_LIMIT).astype(np.int32)
@@ -79,7 +80,7 @@ def read_entitlements(given: Any, players: Names) -> Floats | None:
     if not valid.all():
         position = int(valid.argmin())
         raise InvalidInstance(
-            f"the entitlement of {players.one(position)} is {numbers[position]:g}; "
+            f"the entitlement of {players.one(position)} is {show(numbers[position])}; "
             "entitlements must be positive, from 1e-100 to 1e100"
         )
     return numbers

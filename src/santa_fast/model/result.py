@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import pairwise
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
@@ -15,6 +18,7 @@ from santa_fast.model.certificate import Certificate
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.extras import require
 from santa_fast.model.lazy import lazy
+from santa_fast.model.printing import one_line, show, show_lower, show_upper
 
 if TYPE_CHECKING:
     from santa_fast.model.explanation import Explanation
@@ -32,6 +36,33 @@ def relative_gap(value: float, upper_bound: float) -> float:
     if value == upper_bound:
         return 0.0
     return (upper_bound - value) / max(abs(value), abs(upper_bound))
+
+
+def is_closed(value: float, upper_bound: float) -> bool:
+    """Whether the two meet: exactly if they are integers, and otherwise within the tolerance."""
+    whole = isinstance(value, Integral) and isinstance(upper_bound, Integral)
+    return relative_gap(value, upper_bound) <= (0 if whole else TOLERANCE)
+
+
+def show_gap(value: float, upper_bound: float) -> str:
+    """A percentage, rounded up. Only a closed gap is 0.00%."""
+    if not (math.isfinite(value) and math.isfinite(upper_bound)):
+        return "unknown"
+    if is_closed(value, upper_bound):
+        return "0.00%"
+    low, high = Fraction(str(value)), Fraction(str(upper_bound))
+    return f"{math.ceil(10_000 * (high - low) / max(abs(low), abs(high))) / 100:.2f}%"
+
+
+def show_standing(value: float, upper_bound: float) -> str:
+    gap = show_gap(value, upper_bound)
+    return f"value {show(value)}, upper bound {show_upper(upper_bound)}, gap {gap}"
+
+
+def show_bracket(low: float, high: float) -> str:
+    """Both ends, rounded outwards; or the upper one alone if they meet."""
+    upper = show_upper(high)
+    return upper if is_closed(low, high) else f"from {show_lower(low)} to {upper}"
 
 
 class Progress(NamedTuple):
@@ -146,9 +177,9 @@ class Result:
         return columns | {"bundle_value": self.utilities[owners].tolist()}
 
     def __repr__(self) -> str:
-        proved = f"value {show(self.value)}, upper bound {show(self.upper_bound)}"
+        proved = show_standing(self.value, self.upper_bound)
         how = f"method {self.method}, {self.stats.seconds:.3g} s"
-        lines = [f"Result({self.status}: {proved}, gap {self.gap:.2%}, {how})"]
+        lines = [f"Result({self.status}: {proved}, {how})"]
         for position, player in enumerate(self.players[:PLAYERS_IN_REPR]):
             start, stop = self.allocation.indptr[position : position + 2]
             held = self.allocation.indices[start:stop]
@@ -158,8 +189,4 @@ class Result:
             lines.append(f"  {player} ({utility}): {', '.join(names) or 'nothing'}")
         if len(self.players) > PLAYERS_IN_REPR:
             lines.append(f"  and {len(self.players) - PLAYERS_IN_REPR} more players")
-        return "\n".join(lines)
-
-
-def show(number: float) -> str:
-    return str(number) if isinstance(number, int) else f"{number:.9g}"
+        return "\n".join(map(one_line, lines))

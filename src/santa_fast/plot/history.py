@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from santa_fast.model.errors import InvalidOption
-from santa_fast.model.result import Result
+from santa_fast.model.result import Result, show_gap
+from santa_fast.plot.bracket import value_and_bound
 from santa_fast.plot.style import (
     BLUE,
     PALE_BLUE,
     VERMILION,
     axes_or_new,
-    brief,
     legend_above,
     measure,
 )
@@ -32,12 +32,10 @@ def progress(result: Result, *, ax: Axes | None = None) -> Axes:
     ending = trace[-1]._replace(seconds=max(result.stats.seconds, trace[-1].seconds))
     seconds, values, bounds = np.array([*trace, ending], float).T
     ax = axes_or_new(ax)
-    for series, colour, name in (
-        (values, BLUE, f"value {brief(result.value)}"),
-        (bounds, VERMILION, f"upper bound {brief(result.upper_bound)}"),
-    ):
+    value, bound = value_and_bound(result)
+    for series, colour, name in ((values, BLUE, value), (bounds, VERMILION, bound)):
         ax.step(seconds, series, where="post", color=colour, label=name, marker=".", markevery=[-1])
-    gap = f"gap {result.gap:.2%}"
+    gap = f"gap {show_gap(result.value, result.upper_bound)}"
     ax.fill_between(seconds, values, bounds, step="post", color=PALE_BLUE, alpha=0.5, label=gap)
     if seconds[-1] > SPAN_FOR_LOG_TIME * seconds[0] > 0:
         ax.set_xscale("log")

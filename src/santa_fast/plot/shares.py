@@ -11,6 +11,7 @@ from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import as_instance
 from santa_fast.model.result import Result
 from santa_fast.plot import style
+from santa_fast.plot.bracket import value_and_bound
 from santa_fast.plot.style import axes_or_new, brief, label, legend_above, measure
 
 if TYPE_CHECKING:
@@ -98,6 +99,6 @@ def _name_pieces(ax: Axes, pieces: list[tuple[int, float, float, str]]) -> None:
 
 
 def _mark_value_and_bound(result: Result, line: Callable[..., object]) -> None:
-    line(result.value, color=style.BLUE, label=f"value {brief(result.value)}")
-    bound = f"upper bound {brief(result.upper_bound)}"
+    value, bound = value_and_bound(result)
+    line(result.value, color=style.BLUE, label=value)
     line(result.upper_bound, color=style.VERMILION, linestyle="--", label=bound)

@@ -1,9 +1,7 @@
-"""Checks that an allocation meets the limits, and values it afresh."""
+"""Checks that an allocation meets the limits."""
 
 from __future__ import annotations
 
-import math
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -14,12 +12,11 @@ from santa_fast.model.errors import InvalidInstance, VerificationError
 from santa_fast.model.instance import Instance
 from santa_fast.model.names import Names
 from santa_fast.model.sparse_input import canonical_csr
+from santa_fast.verification.utilities import Worth, worth_of_bundles, worth_of_pairs
 
-EPSILON = 2.0**-52
 
-
-def check_allocation(instance: Instance, allocation: Any) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The utilities, and how far a float sum taken in another order could be from each."""
+def check_allocation(instance: Instance, allocation: Any) -> Worth:
+    """What the allocation is worth, if it meets every limit."""
     players, items = _read_holdings(instance, allocation)
     table = instance._table
     rows = np.arange(len(table.indptr) - 1, dtype=np.int64).repeat(np.diff(table.indptr))
@@ -43,53 +40,8 @@ def check_allocation(instance: Instance, allocation: Any) -> tuple[NDArray[Any],
         instance._items, "goes to {} players", holders, instance.min_copies, instance.copies
     )
     if instance.function is not None:
-        return _bundle_values(
-            instance.function, np.split(items.astype(np.int64), sizes.cumsum()[:-1])
-        )
-    utilities = np.zeros(instance.n_players, table.value.dtype)
-    np.add.at(utilities, players, table.value[pairs])
-    if instance.is_integral:
-        return utilities, np.zeros(instance.n_players, np.int64)
-    magnitudes = np.bincount(players, np.abs(table.value[pairs]), instance.n_players)
-    return utilities, magnitudes * EPSILON * sizes
-
-
-def _bundle_values(function: Any, bundles: list[NDArray[Any]]) -> tuple[NDArray[Any], NDArray[Any]]:
-    values = np.array([function.evaluate(bundle) for bundle in bundles])
-    if function.is_integral:
-        return values.astype(np.int64), np.zeros(len(values), np.int64)
-    return values, np.abs(values) * function.rounding
-
-
-def check_value(
-    instance: Instance, result: Any, utilities: NDArray[Any], slack: NDArray[Any]
-) -> float:
-    """The allocation's value, if the result's utilities and value agree with it."""
-    claimed = np.asarray(result.utilities)
-    if claimed.shape != utilities.shape or claimed.dtype.kind not in "iuf":
-        raise VerificationError(f"utilities must be {instance.n_players} numbers, one a player")
-    agree = (utilities - slack <= claimed) & (claimed <= utilities + slack)
-    if not agree.all():
-        player = int(agree.argmin())
-        raise VerificationError(
-            f"the utility of {instance._players.one(player)} is {utilities[player]}, "
-            f"not {claimed[player]} as claimed"
-        )
-    if instance.entitlements is not None:
-        utilities = utilities / instance.entitlements
-        slack = slack / instance.entitlements + np.abs(utilities) * EPSILON
-    lowest, highest = (utilities - slack).min().item(), (utilities + slack).min().item()
-    value: float = utilities.min().item()
-    if not lowest <= exact("value", result.value) <= highest:
-        raise VerificationError(f"the allocation's value is {value}, not {result.value} as claimed")
-    return value
-
-
-def exact(what: str, number: Any) -> Fraction:
-    number = number.item() if isinstance(number, np.generic) else number
-    if isinstance(number, int) or (isinstance(number, float) and math.isfinite(number)):
-        return Fraction(number)
-    raise VerificationError(f"{what} must be a finite number, not {number!r}")
+        return worth_of_bundles(instance, np.split(items.astype(np.int64), sizes.cumsum()[:-1]))
+    return worth_of_pairs(instance, players, table.value[pairs])
 
 
 def _read_holdings(instance: Instance, allocation: Any) -> tuple[NDArray[Any], NDArray[Any]]:

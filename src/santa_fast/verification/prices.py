@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from santa_fast.model.errors import VerificationError
 from santa_fast.model.instance import Instance
 from santa_fast.verification._floors import Outcome, check_floors
-from santa_fast.verification.allocation import exact
+from santa_fast.verification.utilities import exact
 
 Ints = NDArray[np.int64]
 

@@ -3,23 +3,33 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from santa_fast.model.errors import VerificationError
 from santa_fast.model.instance import Instance, as_instance
-from santa_fast.model.result import TOLERANCE, relative_gap
-from santa_fast.verification.allocation import check_allocation, check_value, exact
+from santa_fast.model.result import relative_gap
+from santa_fast.verification.allocation import check_allocation
+from santa_fast.verification.claims import Findings, unconfirmed_claims
 from santa_fast.verification.prices import check_certificate
 from santa_fast.verification.submodular import check_majorants
+from santa_fast.verification.utilities import exact
 
 
 @dataclass(frozen=True)
 class Verified:
-    """What `verify` proved: value <= optimum <= upper_bound."""
+    """What `verify` proved: value <= optimum <= upper_bound.
+
+    `unconfirmed` names the result's fields whose claims were neither confirmed nor found false,
+    such as "status" where only a search proved the optimum. It plays no part in equality.
+    """
 
     value: float
     upper_bound: float
+    unconfirmed: list[str] = field(default_factory=list, compare=False)
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        self.__dict__.update({"unconfirmed": []} | fields)  # older pickles have no such list
 
     @property
     def gap(self) -> float:
@@ -31,6 +41,7 @@ def verify(instance: Any, result: Any) -> Verified:
 
     Raises `VerificationError` naming the first fault. The bound returned is the certificate's,
     even if the result holds a lower one from a source that leaves no proof, such as a search.
+    The fields that claim more than the check confirmed are listed in `unconfirmed`.
     A `Bound` or a bare `Certificate` can be checked too; the value is then minus infinity.
     A user's own function is trusted to be monotone and submodular.
     """
@@ -38,24 +49,11 @@ def verify(instance: Any, result: Any) -> Verified:
     if not hasattr(result, "allocation"):
         return _verify_bound(instance, result)
     _check_names(instance, result)
-    value = check_value(instance, result, *check_allocation(instance, result.allocation))
+    worth = check_allocation(instance, result.allocation)
     proved = proved_bound(instance, result.certificate)
-    claimed = exact("upper_bound", result.upper_bound)
-    if claimed < exact("value", result.value):
-        raise VerificationError(f"the upper bound {result.upper_bound} is below the value {value}")
-    if claimed < proved and result.bound_source == "certificate":
-        raise VerificationError(
-            f"the result claims the bound {result.upper_bound}, "
-            f"but its certificate proves only {proved}"
-        )
-    if result.status == "optimal":
-        whole = instance.is_integral and instance.entitlements is None
-        if relative_gap(value, result.upper_bound) > (0 if whole else TOLERANCE):
-            raise VerificationError(
-                f"the result is called optimal, but its value is {value} "
-                f"and its bound {result.upper_bound}"
-            )
-    return Verified(value, proved)
+    unconfirmed = unconfirmed_claims(result, Findings(instance, worth, proved))
+    # Rounding a level can lift it a hair above a bound that its exact value meets.
+    return Verified(min(worth.value, proved), proved, unconfirmed)
 
 
 def proved_bound(instance: Instance, certificate: Any) -> float:
@@ -82,4 +80,4 @@ def _verify_bound(instance: Instance, bound: Any) -> Verified:
         raise VerificationError(
             f"the bound {bound.upper_bound} is claimed, but the certificate proves only {proved}"
         )
-    return Verified(-math.inf, proved)
+    return Verified(-math.inf, proved, ["lower_bound"] if hasattr(bound, "lower_bound") else [])

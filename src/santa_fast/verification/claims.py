@@ -1,0 +1,136 @@
+"""Weighs what a result claims against what the checker found, one field at a time.
+
+A check returns whether the field's claim is confirmed. It raises `VerificationError` if the claim
+is malformed or certainly false. A new claim is one check and one row of `CHECKS`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Integral
+from typing import Any, get_args
+
+from santa_fast.model.errors import VerificationError
+from santa_fast.model.instance import Instance
+from santa_fast.model.result import Status
+from santa_fast.verification.utilities import (
+    Worth,
+    confirm_utilities,
+    confirm_value,
+    exact,
+    tolerance,
+)
+
+# For each objective, the fields whose claims "optimal" includes, beside the first level.
+OBJECTIVES: Mapping[str, tuple[str, ...]] = {"max-min": (), "leximin": ("levels_proved",)}
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What the allocation is worth, and the bound that the certificate proves."""
+
+    instance: Instance
+    worth: Worth
+    bound: float
+
+    def reaches(self, value: float | Fraction, bound: float | Fraction) -> bool:
+        """Whether a value is at least a bound: exactly, or within the instance's tolerance."""
+        low, high = Fraction(value), Fraction(bound)
+        return high - low <= tolerance(self.instance) * max(abs(low), abs(high))
+
+    @property
+    def first_level_is_optimal(self) -> bool:
+        return self.reaches(self.worth.value, self.bound)
+
+
+def unconfirmed_claims(result: Any, found: Findings) -> list[str]:
+    return [field for field, check in CHECKS.items() if not check(result, found)]
+
+
+def _utilities(result: Any, found: Findings) -> bool:
+    return confirm_utilities(found.instance, found.worth, result.utilities)
+
+
+def _value(result: Any, found: Findings) -> bool:
+    confirmed = confirm_value(found.instance, found.worth, result.value)
+    value = min(exact("value", result.value), Fraction(found.worth.value))
+    if not found.reaches(found.bound, value):
+        raise VerificationError(
+            f"the value {found.worth.value} is above the certificate's bound {found.bound}, "
+            "so the function is not monotone and submodular"
+        )
+    return confirmed
+
+
+def _upper_bound(result: Any, found: Findings) -> bool:
+    claimed = exact("upper_bound", result.upper_bound)
+    if claimed < exact("value", result.value):
+        raise VerificationError(
+            f"the upper bound {result.upper_bound} is below the value {result.value}"
+        )
+    if claimed < found.bound and result.bound_source == "certificate":
+        raise VerificationError(
+            f"the result claims the bound {result.upper_bound}, "
+            f"but its certificate proves only {found.bound}"
+        )
+    return claimed >= found.bound
+
+
+def _status(result: Any, found: Findings) -> bool:
+    objective = _one_of("objective", getattr(result, "objective", "max-min"), tuple(OBJECTIVES))
+    if _one_of("status", result.status, get_args(Status)) != "optimal":
+        return True
+    value = max(exact("value", result.value), Fraction(found.worth.value))
+    if not found.reaches(value, exact("upper_bound", result.upper_bound)):
+        raise VerificationError(
+            f"the result is called optimal, but its value is {found.worth.value} "
+            f"and its bound {result.upper_bound}"
+        )
+    included = [CHECKS[field](result, found) for field in OBJECTIVES[objective]]
+    return found.first_level_is_optimal and all(included)
+
+
+def _levels_proved(result: Any, found: Findings) -> bool:
+    levels, n_players = getattr(result, "levels_proved", 0), found.instance.n_players
+    if isinstance(levels, bool) or not isinstance(levels, Integral):
+        raise VerificationError(f"levels_proved must be a whole number, not {levels!r}")
+    if not 0 <= int(levels) <= n_players:
+        raise VerificationError(f"levels_proved is {levels}, but there are {n_players} players")
+    claims_all = result.status == "optimal" and getattr(result, "objective", None) == "leximin"
+    if claims_all and int(levels) < n_players:
+        raise VerificationError(
+            f"the result is called leximin-optimal, but only {levels} of its {n_players} levels "
+            "are said to be proved"
+        )
+    return int(levels) <= int(found.first_level_is_optimal)
+
+
+def _guarantee(result: Any, found: Findings) -> bool:
+    if getattr(result, "guarantee", None) is None:
+        return True
+    ratio = exact("guarantee", result.guarantee)
+    if ratio < 1:
+        raise VerificationError(
+            f"the guarantee is {result.guarantee}, but no ratio of optimum to value is below 1"
+        )
+    promised = ratio * Fraction(found.worth.value)
+    return found.first_level_is_optimal or found.reaches(promised, found.bound)
+
+
+def _one_of(field: str, given: Any, choices: tuple[str, ...]) -> str:
+    if not isinstance(given, str) or given not in choices:
+        raise VerificationError(f"the {field} {given!r} is none of {', '.join(choices)}")
+    return given
+
+
+# In the order of `Result`'s fields. A check may rely on those above it having raised nothing.
+CHECKS: Mapping[str, Callable[[Any, Findings], bool]] = {
+    "utilities": _utilities,
+    "value": _value,
+    "upper_bound": _upper_bound,
+    "status": _status,
+    "guarantee": _guarantee,
+    "levels_proved": _levels_proved,
+}
