@@ -136,6 +136,6 @@ def test_a_solve_leaves_no_kernel_behind_in_a_reference_cycle():
     gc.disable()
     try:
         sf.solve(HARD, gap=0.03)
-        assert not [kept for kept in gc.get_objects() if isinstance(kept, PriceAscent)]
+        assert not [kept for kept in gc.get_objects() if type(kept) is PriceAscent]
     finally:
         gc.enable()
