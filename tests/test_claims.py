@@ -1,5 +1,6 @@
 """Every claim of a result is true: on hostile cases, at every deadline, and in known hard spots."""
 
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -10,6 +11,7 @@ from support.claims import check_bound, check_claims, check_seed, strictly
 
 import santa_fast as sf
 from santa_fast._core.budget import expire_after
+from santa_fast._core.tally import sum_exactly
 from santa_fast.methods import METHODS
 from santa_fast.reduced.problem import Holding
 from santa_fast.reduced.run import Run, Settings
@@ -68,6 +70,13 @@ def test_each_leximin_level_has_its_own_precision():
 def test_floats_that_cancel_are_summed_exactly():
     result = sf.solve(sf.Instance([[1e16, 3.0, -1e16]], min_items=3), gap=0)
     assert result.value == 3 <= result.upper_bound
+
+
+def test_sums_are_rounded_once():
+    rng = np.random.default_rng(0)
+    values = rng.choice([-1, 1], (4000, 5)) * 2.0 ** rng.choice([0, 1, -53, -54, -110], (4000, 5))
+    sums = sum_exactly(values.ravel(), np.arange(0, values.size + 1, 5, dtype=np.int32))
+    assert sums.tolist() == list(map(math.fsum, values))
 
 
 def test_a_level_beyond_the_range_of_floats_is_refused():

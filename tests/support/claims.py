@@ -7,7 +7,8 @@ import signal
 import sys
 import warnings
 from collections import Counter
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -111,6 +112,23 @@ def check_claims(case, result, best):
     verified = sf.verify(instance, result)
     assert agree(Fraction(verified.value), levels[0]), "the verified value"
     assert best[0] <= Fraction(verified.upper_bound) <= result.certificate.upper_bound
+    if result.bound_source == "certificate" and result.levels_proved <= 1:
+        assert verified.unconfirmed == [], "a claim that the certificate bears out"
+    for field, edit in false_claims(result, best, right):
+        with suppress(sf.VerificationError):
+            assert field in sf.verify(instance, replace(result, **edit)).unconfirmed, field
+
+
+def false_claims(result, best, right):
+    """Edits that make a field's claim false, where `right` of the result's levels are optimal."""
+    if right < len(best):
+        yield "levels_proved", {"levels_proved": right + 1}
+        yield "status", {"status": "optimal", "objective": "leximin", "levels_proved": len(best)}
+    if right == 0:
+        searched = {"upper_bound": result.value, "bound_source": "branch and bound"}
+        yield "upper_bound", searched
+        yield "status", searched | {"status": "optimal", "objective": "max-min"}
+        yield "guarantee", {"guarantee": 1.0}
 
 
 def must_be_optimal(case, arguments):

@@ -68,7 +68,7 @@ def list_held(const i32[::1] indptr, held):
 
 
 def sum_exactly(const double[::1] values, const i32[::1] starts):
-    """The sum of each row to within one unit in the last place, however much of it cancels.
+    """The exact sum of each row, rounded once, however much of it cancels.
 
     The running sum is a list of floats whose bits do not overlap, smallest first (Shewchuk,
     "Adaptive Precision Floating-Point Arithmetic and Fast Robust Geometric Predicates").
@@ -89,6 +89,17 @@ def sum_exactly(const double[::1] values, const i32[::1] starts):
                     parts[n_kept], carried = lost, total
                     n_kept += lost != 0
                 parts[n_kept], n_parts = carried, n_kept + 1
-            for i in range(n_parts - 1, -1, -1):
-                sums[row] += parts[i]
+            sums[row] = rounded_sum(parts, n_parts)
     return np.asarray(sums)
+
+
+cdef inline double rounded_sum(const double* parts, i32 n_left) noexcept nogil:
+    cdef double total = 0, before, lost = 0
+    while n_left and lost == 0:
+        n_left -= 1
+        before, total = total, total + parts[n_left]
+        lost = parts[n_left] - (total - before)
+    # If that was a tie, the parts below it decide which way it goes.
+    if n_left and (lost > 0) == (parts[n_left - 1] > 0) and (total + 2 * lost) - total == 2 * lost:
+        return total + 2 * lost
+    return total

@@ -18,7 +18,15 @@ from santa_fast._core.budget import IS_CHECKED_BUILD, Budget
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.instance import Instance
 from santa_fast.model.lazy import lazy
-from santa_fast.model.result import TOLERANCE, Progress, Result, Stats, Status, relative_gap
+from santa_fast.model.result import (
+    TOLERANCE,
+    Progress,
+    Result,
+    Stats,
+    Status,
+    is_closed,
+    relative_gap,
+)
 
 CERTIFICATE = "certificate"
 
@@ -82,8 +90,7 @@ class Record:
     @property
     def is_proved(self) -> bool:
         """Whether the value is optimal in the caller's own numbers, which a grid may blur."""
-        whole = self.instance.is_integral and self.instance.entitlements is None
-        return relative_gap(self.value, self.bound.value) <= (0 if whole else TOLERANCE)
+        return is_closed(self.value, self.bound.value)
 
     def meets_ratio(self, ratio: Fraction | float) -> bool:
         """Whether ratio x value reaches the bound: exactly, or for floats within the tolerance."""

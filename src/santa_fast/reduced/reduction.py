@@ -50,9 +50,11 @@ class Reduction:
         """The utilities in the caller's own numbers."""
         players, pairs = self.in_table(holding)
         values, n_players = self.table.value[pairs], self.table.n_players
-        if values.dtype.kind == "f" and values.min(initial=0) < 0 < values.max(initial=0):
-            by_player = values[np.argsort(players, kind="stable")]
-            return sum_exactly(by_player, starts_of(column_sizes(players, n_players)))
+        if values.dtype.kind == "f":
+            if (players[1:] < players[:-1]).any():
+                keys = np.sort(players.astype(np.int64) << 32 | np.arange(len(players)))
+                values = values[keys & 0xFFFFFFFF]
+            return sum_exactly(values, starts_of(column_sizes(players, n_players)))
         utilities = np.zeros(n_players, values.dtype)
         np.add.at(utilities, players, values)
         return utilities
