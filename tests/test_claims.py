@@ -12,9 +12,9 @@ from support.claims import check_bound, check_claims, check_seed, strictly
 import santa_fast as sf
 from santa_fast._core.budget import expire_after
 from santa_fast._core.tally import sum_exactly
+from santa_fast._problem.problem import Holding
+from santa_fast._run.run import Run, Settings
 from santa_fast.methods import METHODS
-from santa_fast.reduced.problem import Holding
-from santa_fast.reduced.run import Run, Settings
 
 FAR_APART = [[1e14, 0, 0], [0, 0.01, 0.02], [0, 0.02, 0.01]]
 HARD_SPOTS = {

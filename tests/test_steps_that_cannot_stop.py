@@ -37,7 +37,7 @@ def test_an_assignment_lp_that_cannot_be_loaded_is_not_built(monkeypatch):
 
 @pytest.mark.parametrize("relaxation", ["assignment", "configuration"])
 def test_a_bound_without_time_seeks_no_prices(monkeypatch, relaxation):
-    monkeypatch.setattr("santa_fast.bounds.bounding.open_market", never)
+    monkeypatch.setattr("santa_fast.bounds.bounding.first_prices", never)
     bound = sf.bound([[3, 2, 1], [1, 2, 3]], relaxation, time_limit=0)
     assert 0 < bound.lower_bound <= 3 <= bound.upper_bound
 

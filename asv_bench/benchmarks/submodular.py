@@ -7,7 +7,7 @@ import numpy as np
 
 import santa_fast as sf
 from santa_fast._core.budget import Budget
-from santa_fast._core.bundle_search import BundleSearch
+from santa_fast._core.oracles.price_search import BundleSearch
 from santa_fast.engine.submodular.search import Temper
 
 SIZES = list(os.environ.get("SANTA_FAST_BENCH_SIZES", "SML"))

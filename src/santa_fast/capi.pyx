@@ -25,12 +25,12 @@ from santa_fast._core.checks cimport (
     sums_below,
 )
 from santa_fast._core.flat cimport Columns
-from santa_fast._core.knapsack cimport Knapsack
+from santa_fast._core.bundle.knapsack cimport Knapsack
 from santa_fast._core.types cimport PRICE_BOUND, SUM_BOUND, i32, i64, u8, u64
 
-from santa_fast._core.flow import push_relabel
-from santa_fast._core.matching import match_rows
-from santa_fast.engine.targets import BadStart, reach_targets
+from santa_fast._core.graph.flow import push_relabel
+from santa_fast._core.graph.matching import match_rows
+from santa_fast.engine.primal.fixed_targets import BadStart, reach_targets
 
 cdef i64 FLOW_BOUND = 4 * SUM_BOUND
 cdef i64 MOST_EFFORT = 1 << 30

@@ -14,9 +14,9 @@ from scipy import sparse
 from santa_fast._core.arrays import Bools, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
-from santa_fast._core.flow import push_relabel
-from santa_fast._core.matching import match_rows
-from santa_fast._core.orientation import Multigraph
+from santa_fast._core.graph.flow import push_relabel
+from santa_fast._core.graph.matching import match_rows
+from santa_fast._core.graph.orientation import Multigraph
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.graphs import directed, heads_in, read_edges, read_weights
 from santa_fast.model.result import Result

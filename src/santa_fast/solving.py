@@ -7,12 +7,12 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from santa_fast import arguments, methods
+from santa_fast._run.run import Run, Settings
+from santa_fast._run.warm_start import recall, warm_start
 from santa_fast.model.errors import Interrupted, InvalidOption
 from santa_fast.model.instance import Instance, as_instance
 from santa_fast.model.result import Progress, Result
 from santa_fast.progress import ProgressPrinter
-from santa_fast.reduced.run import Run, Settings
-from santa_fast.reduced.warm_start import recall, warm_start
 
 if TYPE_CHECKING:
     from santa_fast.submodular.run import SubmodularRun

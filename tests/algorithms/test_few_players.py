@@ -10,9 +10,9 @@ from support.cases import plain_case
 
 import santa_fast as sf
 from santa_fast._core.budget import Budget
+from santa_fast._problem.reduction import reduce
 from santa_fast.algorithms.few_players.method import are_few
 from santa_fast.algorithms.few_players.slots import Slots
-from santa_fast.reduced.reduction import reduce
 
 
 def solve(instance, time_limit=None, **options):

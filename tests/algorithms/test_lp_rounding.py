@@ -8,8 +8,8 @@ from support.cases import plain_case
 
 import santa_fast as sf
 from santa_fast._core.budget import Budget
+from santa_fast._run.run import Run, Settings
 from santa_fast.algorithms.lp_rounding import round_split
-from santa_fast.reduced.run import Run, Settings
 from santa_fast.relaxations.assignment_search import AssignmentSearch
 
 FAMILIES = ["many", "few", "sparse", "graph", "correlated", "identical", "heavy_tail"]

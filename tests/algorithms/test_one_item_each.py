@@ -5,8 +5,8 @@ import pytest
 from support.cases import plain_case
 
 import santa_fast as sf
+from santa_fast._run.run import Run, Settings
 from santa_fast.algorithms.one_item_each import offer_one_item_each
-from santa_fast.reduced.run import Run, Settings
 
 
 def started(instance):

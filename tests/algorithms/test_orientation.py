@@ -8,9 +8,9 @@ from support.brute_force import Case, certificate_holds, optimum
 from support.graph_cases import N_MULTIGRAPHS, doubling_chain, multigraph
 
 import santa_fast as sf
+from santa_fast._run.run import Run, Settings
 from santa_fast.algorithms.orientation import cutting
 from santa_fast.algorithms.orientation.graph import Graph
-from santa_fast.reduced.run import Run, Settings
 
 ROUTES = ("auto", "lp", "forcing")
 

@@ -5,9 +5,9 @@ import time
 import numpy as np
 
 import santa_fast as sf
+from santa_fast._problem.problem import Holding
+from santa_fast._run.run import Run, Settings
 from santa_fast.algorithms.target_search import Attempt, claim_guarantee, search_targets
-from santa_fast.reduced.problem import Holding
-from santa_fast.reduced.run import Run, Settings
 
 
 def new_run():

@@ -3,18 +3,18 @@ import pytest
 
 import santa_fast as sf
 from santa_fast._core.budget import Budget
-from santa_fast.engine import searchers
-from santa_fast.engine.walker import Walker
-from santa_fast.reduced.assignment import SHARPNESS, AssignmentEstimate
-from santa_fast.reduced.problem import Holding
-from santa_fast.reduced.proof import certify_by_weights
-from santa_fast.reduced.reduction import reduce
+from santa_fast._dual.assignment import SHARPNESS, AssignmentEstimate
+from santa_fast._dual.proof import certify_by_weights
+from santa_fast._problem.problem import Holding
+from santa_fast._problem.reduction import reduce
+from santa_fast.engine.primal import searchers
+from santa_fast.engine.primal.price_search import PriceSearch
 
 
 def walker_on(instance, lanes):
     problem = reduce(instance).problem
     prices, random = problem.worth.astype(float), np.random.default_rng(0)
-    walker = Walker(problem, prices, Holding.empty(), 0, random, Budget(), lanes=lanes)
+    walker = PriceSearch(problem, prices, Holding.empty(), 0, random, Budget(), lanes=lanes)
     walker.set_heat(0.1)
     return problem, walker
 

@@ -10,7 +10,7 @@ import pytest
 from support.cases import sparse_values
 
 import santa_fast as sf
-from santa_fast.reduced.ascent import PriceAscent
+from santa_fast._dual.ascent import PriceAscent
 
 HARD = sparse_values(300, items_each=3, restricted=True)
 

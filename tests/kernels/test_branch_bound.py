@@ -3,11 +3,11 @@ import pytest
 from support.brute_force import Case, leximin_optimum, optimum
 from support.cases import limited_case, plain_case
 
-from santa_fast._core.branch_bound import Verdict
 from santa_fast._core.budget import Budget
-from santa_fast.reduced.decision import branch_and_bound, tiers_of
-from santa_fast.reduced.reduction import reduce
-from santa_fast.reduced.subproblem import with_own_rows
+from santa_fast._core.tree.branch_bound import Verdict
+from santa_fast._problem.decision import branch_and_bound, tiers_of
+from santa_fast._problem.reduction import reduce
+from santa_fast._problem.subproblem import with_own_rows
 
 
 def close_case(seed):

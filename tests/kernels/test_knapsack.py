@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from santa_fast._core.budget import Budget
+from santa_fast._core.dual.pricing import UNREACHABLE, Pricing
 from santa_fast._core.flat import Flat
-from santa_fast._core.pricing import UNREACHABLE, Pricing
 from santa_fast.verification._floors import Outcome, check_floors
 
 

@@ -7,7 +7,7 @@ from support.graph_cases import N_MULTIGRAPHS, multigraph
 
 import santa_fast as sf
 from santa_fast._core.budget import Budget
-from santa_fast._core.orientation import Multigraph
+from santa_fast._core.graph.orientation import Multigraph
 
 orient = sf.kernels.weighted_orientation
 

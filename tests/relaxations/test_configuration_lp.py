@@ -5,8 +5,8 @@ from support.cases import limited_case
 from support.linear_programs import configuration_value
 
 from santa_fast._core.budget import Budget
-from santa_fast.reduced.proof import certificate
-from santa_fast.reduced.reduction import reduce
+from santa_fast._dual.proof import certificate
+from santa_fast._problem.reduction import reduce
 from santa_fast.relaxations import configuration_lp
 from santa_fast.relaxations.configuration_lp import ConfigurationLP
 from santa_fast.relaxations.configurations import worth

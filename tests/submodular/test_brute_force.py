@@ -6,8 +6,8 @@ from support.set_functions import KINDS, optimum, random_function, random_wants
 
 import santa_fast as sf
 from santa_fast._core.budget import Budget
-from santa_fast._core.bundles import greedy_bundles
-from santa_fast.reduced.record import Settings
+from santa_fast._core.oracles.greedy_bundles import greedy_bundles
+from santa_fast._run.record import Settings
 from santa_fast.submodular.run import SubmodularRun
 
 EVERY_FUNCTION = pytest.mark.parametrize(

@@ -14,8 +14,8 @@ from fractions import Fraction
 import numpy as np
 
 import santa_fast as sf
+from santa_fast._run.record import Record
 from santa_fast.methods import METHODS
-from santa_fast.reduced.record import Record
 from support.brute_force import Case, certificate_holds, leximin_optimum
 from support.cases import random_limits
 

@@ -14,11 +14,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from santa_fast._dual.flow_bounds import count_items
+from santa_fast._dual.proof import certify
+from santa_fast._problem.problem import Holding, Problem
+from santa_fast._run.run import Run
 from santa_fast.algorithms.target_search import claim_guarantee
-from santa_fast.reduced.flow_bounds import count_items
-from santa_fast.reduced.problem import Holding, Problem
-from santa_fast.reduced.proof import certify
-from santa_fast.reduced.run import Run
 
 
 def solve_equal_value_flow(run: Run) -> None:

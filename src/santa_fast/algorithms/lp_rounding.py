@@ -13,11 +13,11 @@ import numpy as np
 
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
-from santa_fast._core.flow import push_relabel
+from santa_fast._core.graph.flow import push_relabel
+from santa_fast._problem.leftovers import with_leftovers
+from santa_fast._problem.problem import Holding, Problem
+from santa_fast._run.run import Run
 from santa_fast.arguments import flag
-from santa_fast.reduced.leftovers import with_leftovers
-from santa_fast.reduced.problem import Holding, Problem
-from santa_fast.reduced.run import Run
 from santa_fast.relaxations.assignment_search import AssignmentSearch, Split
 from santa_fast.relaxations.clustering import cancel_cycles
 

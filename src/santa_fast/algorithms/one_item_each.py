@@ -14,12 +14,12 @@ import numpy as np
 from santa_fast._core.arrays import Bools, Indices
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
-from santa_fast._core.matching import match_rows
+from santa_fast._core.graph.matching import match_rows
 from santa_fast._core.sorting import sorted_distinct
+from santa_fast._dual.proof import certify
+from santa_fast._problem.problem import Holding, Problem
+from santa_fast._run.run import Run
 from santa_fast.model.table import Table
-from santa_fast.reduced.problem import Holding, Problem
-from santa_fast.reduced.proof import certify
-from santa_fast.reduced.run import Run
 
 
 class OneItemEach(NamedTuple):

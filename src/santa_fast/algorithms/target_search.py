@@ -14,11 +14,11 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from santa_fast._core.arrays import SUM_BOUND
+from santa_fast._dual.proof import Proof
+from santa_fast._problem.problem import Holding
+from santa_fast._run.record import Record
+from santa_fast._run.run import Run
 from santa_fast.model.errors import InvalidOption
-from santa_fast.reduced.problem import Holding
-from santa_fast.reduced.proof import Proof
-from santa_fast.reduced.record import Record
-from santa_fast.reduced.run import Run
 
 # On a grid that rounds, a single target must span this many units to mean what the caller asked.
 FEWEST_UNITS_IN_TARGET = 1 << 30

@@ -12,17 +12,17 @@ from scipy.sparse import csr_array
 
 from santa_fast import arguments
 from santa_fast._core.arrays import Floats
-from santa_fast.engine.bounds import FlowTask
-from santa_fast.engine.opening import count_bound, hand_out_leftovers, open_market
-from santa_fast.engine.rounds import Task, run_rounds
-from santa_fast.engine.search import SearchTask
+from santa_fast._dual.proof import certificate
+from santa_fast._problem.reduction import Reduction
+from santa_fast._run.run import Run, Settings
+from santa_fast._run.scheduler import Task, run_rounds
+from santa_fast.engine.dual.bounds import FlowTask
+from santa_fast.engine.opening import count_bound, first_prices, hand_out_leftovers
+from santa_fast.engine.primal.search import SearchTask
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.errors import Interrupted, InvalidOption
 from santa_fast.model.instance import Instance, as_instance
 from santa_fast.model.result import Stats, relative_gap, show_bracket
-from santa_fast.reduced.proof import certificate
-from santa_fast.reduced.reduction import Reduction
-from santa_fast.reduced.run import Run, Settings
 from santa_fast.relaxations.assignment_search import AssignmentSearch
 from santa_fast.relaxations.configuration_search import ConfigurationSearch
 from santa_fast.relaxations.configurations import Configurations, one_each, worth
@@ -100,7 +100,7 @@ def bound(
             if relaxation == "assignment":
                 # The first prices cap the values, and take no account of negative ones.
                 if capped and run.problem.table.value.min(initial=0) >= 0:
-                    open_market(run, run.budget)
+                    first_prices(run, run.budget)
                 search = AssignmentSearch(run, capped)
                 search.narrow()
             else:
@@ -136,7 +136,7 @@ def _open(run: Run) -> tuple[Floats, Callable[[int], None]]:
     """First prices, and a search for allocations that has had a short turn."""
     with run.phase("first allocation"):
         count_bound(run, run.budget)
-        prices = open_market(run, run.budget).prices
+        prices = first_prices(run, run.budget).prices
     problem = run.problem
     tasks: list[Task] = [SearchTask(run, prices, 0)]
     if not (problem.table.shared or problem.has_size_limits):

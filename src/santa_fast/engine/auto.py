@@ -6,27 +6,27 @@ import math
 from collections.abc import Callable
 
 from santa_fast._core.budget import Budget
-from santa_fast.engine.bottleneck import BottleneckTask
-from santa_fast.engine.bounds import AscentTask, CountTask, FlowTask
+from santa_fast._core.threads import together
+from santa_fast._run.run import Run
+from santa_fast._run.scheduler import WORK_PER_SECOND, Task, run_rounds
+from santa_fast.engine.dual.bottleneck import BottleneckTask
+from santa_fast.engine.dual.bounds import AscentTask, CountTask, FlowTask
+from santa_fast.engine.dual.resuming import resumed_prices
 from santa_fast.engine.effort import default_work
-from santa_fast.engine.finish import FinishTask, can_finish
 from santa_fast.engine.guarantee import classes_of, inherit_guarantee
-from santa_fast.engine.leximin import LevelTask, SortedLevels
 from santa_fast.engine.opening import (
-    Market,
+    FirstPrices,
     allocate_at_once,
     count_bound,
+    first_prices,
     hand_out_leftovers,
-    open_market,
 )
-from santa_fast.engine.others import Others
-from santa_fast.engine.resuming import resume_market
-from santa_fast.engine.rounds import WORK_PER_SECOND, Task, run_rounds
-from santa_fast.engine.search import SearchTask
+from santa_fast.engine.primal.search import SearchTask
 from santa_fast.engine.small import is_small, solve_small
+from santa_fast.engine.tree.branch_bound import BranchAndBoundTask, can_branch
+from santa_fast.engine.tree.leximin import LevelTask, SortedLevels
+from santa_fast.engine.upper_levels import UpperLevels
 from santa_fast.model.result import relative_gap
-from santa_fast.reduced.lanes import together
-from santa_fast.reduced.run import Run
 
 FEWEST_PLAYERS_WITH_BOTTLENECK = 8
 MOST_PAIRS_FOR_FLOW = 500_000
@@ -41,14 +41,17 @@ def solve_auto(run: Run) -> None:
             lambda _: solve_small(run) if is_small(run) else allocate_at_once(run),
             lambda _: classes_of(run.instance, run.problem),
             run.budget,
-            run.lanes,
+            run.threads,
         )
     n_pairs = run.problem.n_pairs
     reserve = LEFTOVERS_PER_PAIR * n_pairs * min(1 + n_pairs / HUGE, 5) / WORK_PER_SECOND
     run.budget = run.budget.part(seconds=run.budget.seconds_left - reserve)
     run.report()
     has_limit = run.settings.time_limit is not None or run.settings.gap is not None
-    budget, others = run.budget.part(work=None if has_limit else default_work(run)), Others(run)
+    budget, others = (
+        run.budget.part(work=None if has_limit else default_work(run)),
+        UpperLevels(run),
+    )
     raise_the_worst_off(run, budget, others.are_due)
     while run.refine_grid():
         raise_the_worst_off(run, budget, others.are_due)
@@ -73,10 +76,10 @@ def raise_the_worst_off(
     if budget.exhausted or (done() and not _lacks_proof(run, LOOSE_CERTIFICATE)):
         return
     with run.phase("assignment bound"):
-        resumed = resume_market(run, budget)
+        resumed = resumed_prices(run, budget)
         if resumed is None and run.gap_is_closed and not _lacks_proof(run, LOOSE_CERTIFICATE):
             return
-        market = resumed or open_market(run, budget, counting=True)
+        market = resumed or first_prices(run, budget, counting=True)
     run.report()
     if done() and not _lacks_proof(run, 0):
         return
@@ -110,7 +113,7 @@ def _lacks_proof(run: Run, allowance: float) -> bool:
     return is_behind and certified_gap > max(allowance, run.settings.gap or 0)
 
 
-def _tasks(run: Run, market: Market) -> tuple[SearchTask, list[Task]]:
+def _tasks(run: Run, market: FirstPrices) -> tuple[SearchTask, list[Task]]:
     """The leading search, and all tasks: first that search, then the ascent."""
     problem, prices = run.problem, market.prices
     can_count, is_light = not problem.has_tight_sizes, problem.n_pairs <= MOST_PAIRS_FOR_FLOW
@@ -123,8 +126,8 @@ def _tasks(run: Run, market: Market) -> tuple[SearchTask, list[Task]]:
         for search in searches:
             search.start = rounded
     tasks: list[Task] = [searches[0], AscentTask(run, prices, searches[0])]
-    if can_finish(run):
-        tasks.append(FinishTask(run, prices, searches[0]))
+    if can_branch(run):
+        tasks.append(BranchAndBoundTask(run, prices, searches[0]))
     if not problem.table.shared and problem.n_players >= FEWEST_PLAYERS_WITH_BOTTLENECK:
         tasks.append(BottleneckTask(run, searches[0]))
         if can_count and is_light:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from santa_fast.reduced.run import Run
+from santa_fast._run.run import Run
 
 TAKERS_SAMPLED = 16
 

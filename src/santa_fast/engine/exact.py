@@ -12,19 +12,23 @@ import numpy as np
 
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
+from santa_fast._dual.ascent import PriceAscent
+from santa_fast._dual.proof import Proof
+from santa_fast._problem.levels import between
+from santa_fast._problem.problem import Level
+from santa_fast._run.run import Run
+from santa_fast._run.scheduler import WORK_PER_SECOND, Task, run_rounds
 from santa_fast.engine.auto import raise_the_worst_off, solve_auto
 from santa_fast.engine.effort import default_work
-from santa_fast.engine.finish import MOST_PAIRS_WHEN_ASKED, FinishTask, listed_pairs
-from santa_fast.engine.opening import hand_out_leftovers, open_market
-from santa_fast.engine.rounds import WORK_PER_SECOND, Task, run_rounds
-from santa_fast.engine.search import SearchTask
+from santa_fast.engine.opening import first_prices, hand_out_leftovers
+from santa_fast.engine.primal.search import SearchTask
 from santa_fast.engine.small import is_small, solve_small
-from santa_fast.reduced.ascent import PriceAscent
-from santa_fast.reduced.problem import Level
-from santa_fast.reduced.proof import Proof
-from santa_fast.reduced.run import Run
+from santa_fast.engine.tree.branch_bound import (
+    MOST_PAIRS_WHEN_ASKED,
+    BranchAndBoundTask,
+    listed_pairs,
+)
 from santa_fast.relaxations.configuration_lp import ConfigurationLP
-from santa_fast.relaxations.levels import between
 
 SHARE_FOR_THE_START = 0.25
 ASCENT_EPOCHS = 3
@@ -53,7 +57,7 @@ def _close_the_gap(run: Run) -> None:
     raise_the_worst_off(run, run.budget.part(work=SHARE_FOR_THE_START * default_work(run)))
     if done() or run.budget.exhausted or listed_pairs(run.problem) > MOST_PAIRS_WHEN_ASKED:
         return
-    prices = open_market(run, run.budget).prices
+    prices = first_prices(run, run.budget).prices
     searches = [SearchTask(run, prices, rank) for rank in range(max(run.settings.threads - 1, 1))]
     pricing = PricingTask(run, prices)
     run_rounds(run, [pricing, *searches], run.budget, lambda: done() or pricing.weight() == 0)
@@ -82,7 +86,7 @@ class PricingTask(Task):
         return self.run.prove(self.ascent.proof)
 
 
-class ProofTask(FinishTask):
+class ProofTask(BranchAndBoundTask):
     """The branch and bound, with the largest claim on the threads at any size."""
 
     def weight(self) -> float:

@@ -11,12 +11,12 @@ import numpy as np
 
 from santa_fast._core.arrays import Ints
 from santa_fast._core.one_value import one_value_each
+from santa_fast._problem.leftovers import with_leftovers
+from santa_fast._problem.problem import Problem
+from santa_fast._run.run import Run
 from santa_fast.algorithms.target_search import claim_guarantee
 from santa_fast.methods import METHODS
 from santa_fast.model.instance import Instance
-from santa_fast.reduced.leftovers import with_leftovers
-from santa_fast.reduced.problem import Problem
-from santa_fast.reduced.run import Run
 
 # Without a limit from the caller, each fall-back gets about a second and a few passes more.
 WORK = 1e9

@@ -9,15 +9,15 @@ import numpy as np
 
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
-from santa_fast._core.greedy import first_picks
-from santa_fast.reduced.assignment import SCHEDULES, WARM_UP, AssignmentEstimate
-from santa_fast.reduced.feasibility import meet_lower_limits
-from santa_fast.reduced.flow_bounds import Count, count_items, refute_by_count
-from santa_fast.reduced.lanes import together
-from santa_fast.reduced.leftovers import with_leftovers
-from santa_fast.reduced.problem import Holding, Level, Problem
-from santa_fast.reduced.proof import Proof, certify, certify_by_weights
-from santa_fast.reduced.run import Run
+from santa_fast._core.search.greedy import first_picks
+from santa_fast._core.threads import together
+from santa_fast._dual.assignment import SCHEDULES, WARM_UP, AssignmentEstimate
+from santa_fast._dual.flow_bounds import Count, count_items, refute_by_count
+from santa_fast._dual.proof import Proof, certify, certify_by_weights
+from santa_fast._problem.feasibility import meet_lower_limits
+from santa_fast._problem.leftovers import with_leftovers
+from santa_fast._problem.problem import Holding, Level, Problem
+from santa_fast._run.run import Run
 
 SHARE_FOR_SWEEPS = 0.2
 PAIRS_PER_SWEEP = 30  # a tiny problem is solved sooner without accurate prices
@@ -83,7 +83,7 @@ def take_count(run: Run, count: Count | None, level: Level, budget: Budget) -> N
             run.prove(certify(run.problem, count.scarce.astype(np.int64), level, budget))
 
 
-class Market(NamedTuple):
+class FirstPrices(NamedTuple):
     """Prices near the assignment LP's, and the level that they would just afford everyone.
 
     `holding` is its rounded solution, a good start for a search even if its value is low.
@@ -94,7 +94,7 @@ class Market(NamedTuple):
     holding: Holding | None = None
 
 
-def open_market(run: Run, budget: Budget, counting: bool = False) -> Market:
+def first_prices(run: Run, budget: Budget, counting: bool = False) -> FirstPrices:
     """The prices' bound and rounded solution go to the run; or, by `counting`, a lower bound."""
     problem = run.problem
     if problem.table.shared:
@@ -102,12 +102,12 @@ def open_market(run: Run, budget: Budget, counting: bool = False) -> Market:
         level = _level_near(problem, bound, run.bound.level)
         if level is not None:
             run.prove(certify(problem, _if_scarce(problem, prices), level, budget, effort=0))
-        return Market(prices, bound)
+        return FirstPrices(prices, bound)
     estimate = AssignmentEstimate(problem, run.bound.level, run.settings.threads)
     sweeps = _warm_up(estimate, budget)
     if counting and sweeps is not None:
         ceiling = problem.whole(min(estimate.best_bound, run.bound.level))
-        run.prove(refute_by_count(problem, ceiling, run.lanes))
+        run.prove(refute_by_count(problem, ceiling, run.threads))
     if sweeps is not None:
         estimate.improve(_schedule(estimate, sweeps, run.bound.level), budget)
     shares = estimate.shares(budget)
@@ -123,11 +123,11 @@ def open_market(run: Run, budget: Budget, counting: bool = False) -> Market:
         prices = _if_scarce(problem, estimate.best_prices)
         return certify_by_weights(problem, prices, estimate.best_weights, level, part)
 
-    holding, proof = together(allocate, prove, budget, run.lanes)
+    holding, proof = together(allocate, prove, budget, run.threads)
     if holding is not None:
         run.offer(holding)
     run.prove(proof)
-    return Market(estimate.prices, estimate.bound, holding)
+    return FirstPrices(estimate.prices, estimate.bound, holding)
 
 
 def _warm_up(estimate: AssignmentEstimate, budget: Budget) -> float | None:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from santa_fast._core.small import MOST_ITEMS, MOST_PLAYERS, SmallSolver
-from santa_fast.engine.rounds import WORK_PER_SECOND
-from santa_fast.reduced.problem import Holding
-from santa_fast.reduced.proof import Proof
-from santa_fast.reduced.run import Run
+from santa_fast._core.dual.small import MOST_ITEMS, MOST_PLAYERS, SmallSolver
+from santa_fast._dual.proof import Proof
+from santa_fast._problem.problem import Holding
+from santa_fast._run.run import Run
+from santa_fast._run.scheduler import WORK_PER_SECOND
 
 LEAST_WORK = 150_000
 MOST_WORK = 1_500_000

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import Indices, Ints
 from santa_fast._core.budget import Budget
-from santa_fast._core.tree_search import Outcome
+from santa_fast._core.papers.tree_search import Outcome
 from santa_fast.algorithms.trees.growth import new_tree
 from santa_fast.algorithms.trees.parameters import Laziness, Style, share
 from santa_fast.algorithms.trees.pools import NOBODY, Pools

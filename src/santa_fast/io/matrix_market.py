@@ -1,4 +1,4 @@
-"""Matrix Market files. The shared scanner reads them, so that a fault gets its line number."""
+"""Matrix FirstPrices files. The shared scanner reads them, so that a fault gets its line number."""
 
 from __future__ import annotations
 

@@ -12,7 +12,7 @@ from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.names import Names, listed_names
 
 if TYPE_CHECKING:
-    from santa_fast._core.oracle import Oracle
+    from santa_fast._core.oracles.oracle import Oracle
 
 # Kernels hold values as doubles, in which whole numbers below the first limit are exact.
 INTEGER_LIMIT = 2.0**53

@@ -17,7 +17,7 @@ from santa_fast.model.table import Table, read_only
 
 
 class Curve(IntEnum):
-    """As in _core/curves.pxd."""
+    """As in _core/oracles/curves.pxd."""
 
     LARGEST = 0
     CAPPED = 1

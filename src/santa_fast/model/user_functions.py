@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from santa_fast._core.arrays import Ints
-from santa_fast._core.oracle import Oracle
-from santa_fast._core.user_oracles import BundleOracle, StepOracle
+from santa_fast._core.oracles.oracle import Oracle
+from santa_fast._core.oracles.user import BundleOracle, StepOracle
 from santa_fast.model import native
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.lazy import lazy

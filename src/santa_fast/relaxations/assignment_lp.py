@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, hstack, vstack
 
 from santa_fast._core.arrays import SUM_BOUND, Floats, Ints
 from santa_fast._core.budget import Budget
-from santa_fast.reduced.problem import Problem
+from santa_fast._problem.problem import Problem
 from santa_fast.relaxations.highs import Rows, minimise
 
 # A larger value than this many times the target acts the same, within HiGHS's tolerance.

@@ -9,12 +9,13 @@ import numpy as np
 
 from santa_fast._core.arrays import SUM_BOUND, Floats, Ints
 from santa_fast._core.sorting import sorted_distinct
+from santa_fast._dual.flow_bounds import FLOW_BOUND, ParametricFlow, restricted_worth
+from santa_fast._dual.proof import certify, exact_sum
+from santa_fast._problem.levels import between, is_narrow, lowest_where
+from santa_fast._problem.problem import Holding, Level
+from santa_fast._problem.subproblem import Excerpt, with_own_rows
+from santa_fast._run.run import Run
 from santa_fast.model.structure import item_worth
-from santa_fast.reduced.flow_bounds import FLOW_BOUND, ParametricFlow, restricted_worth
-from santa_fast.reduced.problem import Holding, Level
-from santa_fast.reduced.proof import certify, exact_sum
-from santa_fast.reduced.run import Run
-from santa_fast.reduced.subproblem import Excerpt, with_own_rows
 from santa_fast.relaxations.assignment_lp import (
     Margin,
     losses,
@@ -24,7 +25,6 @@ from santa_fast.relaxations.assignment_lp import (
     widest_margin,
 )
 from santa_fast.relaxations.highs import has_time_for
-from santa_fast.relaxations.levels import between, is_narrow, lowest_where
 
 # Prices have 30 bits, so they cannot tell apart levels that are much closer than this.
 RESOLUTION = 1e-8

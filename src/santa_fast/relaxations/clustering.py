@@ -17,10 +17,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from santa_fast._core import forest
 from santa_fast._core.arrays import Bools, Floats, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
+from santa_fast._core.papers import forest
 from santa_fast.model.rows import rows_of
 from santa_fast.relaxations.configurations import Configurations, select
 

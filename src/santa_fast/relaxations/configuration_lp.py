@@ -10,12 +10,10 @@ import numpy as np
 
 from santa_fast._core.arrays import Floats, Ints
 from santa_fast._core.budget import Budget
-from santa_fast._core.mixing import Mixer
-from santa_fast._core.pricing import MAX_EFFORT, Pricing
-from santa_fast.model.structure import item_worth
-from santa_fast.reduced.assignment import SHARPNESS, AssignmentEstimate
-from santa_fast.reduced.problem import Level, Problem
-from santa_fast.reduced.proof import (
+from santa_fast._core.dual.augmented_lagrangian import AugmentedLagrangian
+from santa_fast._core.dual.pricing import MAX_EFFORT, Pricing
+from santa_fast._dual.assignment import SHARPNESS, AssignmentEstimate
+from santa_fast._dual.proof import (
     DEFAULT_EFFORT,
     Proof,
     certify,
@@ -23,6 +21,8 @@ from santa_fast.reduced.proof import (
     proof_from,
     whole_prices,
 )
+from santa_fast._problem.problem import Level, Problem
+from santa_fast.model.structure import item_worth
 from santa_fast.relaxations.configurations import (
     Configurations,
     from_rows,
@@ -56,7 +56,7 @@ class ConfigurationLP:
         self.problem, self.prices = problem, prices
         self.counters: Counter[str] = Counter()
         self.gave_up = False
-        self._mixer = Mixer(problem.flat)
+        self._mixer = AugmentedLagrangian(problem.flat)
         self._pool: Configurations | None = None
         self._targets = np.empty(0, np.int64)
         self._mixed = self._sweeps_checked = 0

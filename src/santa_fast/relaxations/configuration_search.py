@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from santa_fast._core.arrays import Floats
-from santa_fast.reduced.ascent import PriceAscent
-from santa_fast.reduced.problem import Level
-from santa_fast.reduced.proof import Proof, certify
-from santa_fast.reduced.run import Run
+from santa_fast._dual.ascent import PriceAscent
+from santa_fast._dual.proof import Proof, certify
+from santa_fast._problem.levels import between, is_narrow, lowest_where
+from santa_fast._problem.problem import Level
+from santa_fast._run.run import Run
 from santa_fast.relaxations.configuration_lp import ConfigurationLP
 from santa_fast.relaxations.configurations import Configurations, worth
-from santa_fast.relaxations.levels import between, is_narrow, lowest_where
 
 ASCENT_EPOCHS = 4
 FIRST_PATIENCE_PER_PAIR = 80_000

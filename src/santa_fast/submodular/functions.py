@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from santa_fast._core.builtin_oracles import ConcaveOracle, CoverageOracle, FacilityOracle
-from santa_fast._core.oracle import Oracle
+from santa_fast._core.oracles.builtin import ConcaveOracle, CoverageOracle, FacilityOracle
+from santa_fast._core.oracles.oracle import Oracle
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.names import Names, plain
 from santa_fast.model.table import Table

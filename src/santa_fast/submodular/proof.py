@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from santa_fast._core.anchors import choose_anchors, gains_over_anchors
 from santa_fast._core.arrays import PRICE_BOUND, Bools, Floats, Ints
 from santa_fast._core.budget import Budget
+from santa_fast._core.oracles.anchors import choose_anchors, gains_over_anchors
+from santa_fast._dual import proof as additive
+from santa_fast._problem.grid import Grid
+from santa_fast._problem.problem import Problem
 from santa_fast.model.certificate import Certificate, Majorants
 from santa_fast.model.instance import Instance
 from santa_fast.model.lazy import lazy
 from santa_fast.model.set_function import SetFunction
-from santa_fast.reduced import proof as additive
-from santa_fast.reduced.grid import Grid
-from santa_fast.reduced.problem import Problem
 
 # The checker's own rounding may differ from the kernels', so they leave it room.
 ROOM = 4

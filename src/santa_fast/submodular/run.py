@@ -11,13 +11,13 @@ from scipy.sparse import csc_array, csr_array
 
 from santa_fast._core.arrays import Floats, Indices, Ints
 from santa_fast._core.budget import Budget
-from santa_fast._core.oracle import Oracle
+from santa_fast._core.oracles.oracle import Oracle
+from santa_fast._run.record import CERTIFICATE, Bound, Record, Settings
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.instance import Instance
 from santa_fast.model.result import TOLERANCE
 from santa_fast.model.user_functions import UserFunction
-from santa_fast.reduced.record import CERTIFICATE, Bound, Record, Settings
 from santa_fast.submodular.proof import certify, lone_player_certificate
 from santa_fast.submodular.sampling import trials
 

@@ -10,13 +10,13 @@ from support.thin_cases import FUNCTIONS
 
 import santa_fast as sf
 from santa_fast._core.budget import Budget
+from santa_fast._run.run import Settings
 from santa_fast.algorithms.local_lemma import rounding
 from santa_fast.algorithms.local_lemma.lp import FACTOR, LevelSearch
 from santa_fast.algorithms.local_lemma.method import offer_matching
 from santa_fast.algorithms.local_lemma.sampling import draw_counts, sample_bundles
 from santa_fast.algorithms.relaxed_matching.constants import Constants
 from santa_fast.algorithms.relaxed_matching.matching import match_edges
-from santa_fast.reduced.run import Settings
 from santa_fast.relaxations.configurations import one_each
 from santa_fast.submodular.run import SubmodularRun
 

@@ -14,13 +14,13 @@ from functools import partial
 from numbers import Real
 from typing import Any
 
+from santa_fast._dual.proof import certify, first_proof
+from santa_fast._run.run import Run
 from santa_fast.algorithms.few_players.slots import Slots, log_combinations
 from santa_fast.algorithms.one_item_each import offer_one_item_each
 from santa_fast.algorithms.target_search import Attempt, Attempter, claim_guarantee, search_targets
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.structure import item_worth
-from santa_fast.reduced.proof import certify, first_proof
-from santa_fast.reduced.run import Run
 
 RATIO = 5
 COUNT_VECTORS = "count vectors"

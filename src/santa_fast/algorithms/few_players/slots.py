@@ -9,11 +9,11 @@ from __future__ import annotations
 import numpy as np
 
 from santa_fast._core.arrays import Indices, Ints
-from santa_fast._core.count_vectors import SlotFlow, VectorSearch, kinds_of
+from santa_fast._core.papers.count_vectors import SlotFlow, VectorSearch, kinds_of
+from santa_fast._problem.problem import Holding
 from santa_fast.model.rows import starts_of
 from santa_fast.model.structure import item_worth
 from santa_fast.model.table import Table, check_size
-from santa_fast.reduced.problem import Holding
 
 POWERS = 1 << np.arange(62, dtype=np.int64)
 # Waste is summed in floats, so the search may spare this share of the total more than is exact.

@@ -14,8 +14,8 @@ import numpy as np
 
 from santa_fast._core.arrays import Bools, Ints
 from santa_fast._core.budget import Budget
-from santa_fast._core.elementary_paths import take_turns
-from santa_fast._core.flow import push_relabel
+from santa_fast._core.graph.flow import push_relabel
+from santa_fast._core.papers.elementary_paths import take_turns
 from santa_fast.algorithms.layered.network import Network, OutOfTime, Paths
 from santa_fast.model.rows import positions
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from santa_fast._core.arrays import INDEX_BOUND, Bools, Indices, Ints
 from santa_fast._core.budget import Budget
-from santa_fast._core.elementary_paths import downstream, upstream
+from santa_fast._core.papers.elementary_paths import downstream, upstream
 from santa_fast._core.sorting import sorted_distinct
 from santa_fast.algorithms.layered.network import NOBODY, Network, OutOfTime
 from santa_fast.model.rows import positions, row_sums, rows_of, spans

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from santa_fast._core.arrays import Indices, Ints
-from santa_fast._core.elementary_paths import stable_meetings
+from santa_fast._core.papers.elementary_paths import stable_meetings
 from santa_fast.algorithms.layered.almost_feasible import (
     AlmostFeasible,
     Context,

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from santa_fast._run.run import Run
 from santa_fast.algorithms.layered.iteration import satisfy
 from santa_fast.algorithms.layered.options import DRAWS, KEEP, MAX_VARIABLES, PRECISION, Preset
 from santa_fast.algorithms.layered.search import GuessedTargets
-from santa_fast.reduced.run import Run
 
 
 def solve_layered_lp(

@@ -8,9 +8,9 @@ import numpy as np
 
 from santa_fast._core.arrays import Bools, Indices, Ints
 from santa_fast._core.budget import Budget
-from santa_fast._core.elementary_paths import trace_back
 from santa_fast._core.flat import Columns
-from santa_fast._core.matching import match_rows
+from santa_fast._core.graph.matching import match_rows
+from santa_fast._core.papers.elementary_paths import trace_back
 from santa_fast.model.lazy import lazy
 from santa_fast.model.rows import positions, rows_of, starts_of
 

@@ -7,6 +7,7 @@ to terminals stay outside them. They cannot cross, so the almost feasible soluti
 from __future__ import annotations
 
 from santa_fast._core.arrays import Indices
+from santa_fast._run.run import Run
 from santa_fast.algorithms.layered.almost_feasible import (
     AlmostFeasible,
     Context,
@@ -16,7 +17,6 @@ from santa_fast.algorithms.layered.almost_feasible import (
 from santa_fast.algorithms.layered.network import Canonical, Network
 from santa_fast.algorithms.layered.options import DRAWS, MAX_VARIABLES, PRECISION, Preset
 from santa_fast.algorithms.layered.search import GuessedTargets
-from santa_fast.reduced.run import Run
 
 
 def solve_one_layer_lp(

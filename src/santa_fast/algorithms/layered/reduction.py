@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from santa_fast._core.arrays import Bools, Indices, Ints
+from santa_fast._problem.problem import Holding
 from santa_fast.algorithms.layered.network import Canonical
 from santa_fast.algorithms.layered.options import Classing
 from santa_fast.model.rows import positions, row_sums, spans, starts_of
 from santa_fast.model.table import Table
-from santa_fast.reduced.problem import Holding
 
 
 class Classes(NamedTuple):

@@ -15,6 +15,8 @@ from typing import Any
 import numpy as np
 
 from santa_fast._core.arrays import Indices
+from santa_fast._dual.proof import certify
+from santa_fast._run.run import Run
 from santa_fast.algorithms.layered.almost_feasible import Context, Obstacle
 from santa_fast.algorithms.layered.network import Canonical, OutOfTime
 from santa_fast.algorithms.layered.options import Classing, Rounding
@@ -24,8 +26,6 @@ from santa_fast.algorithms.target_search import claim_guarantee, target_on_grid
 from santa_fast.arguments import number_between
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.structure import item_worth
-from santa_fast.reduced.proof import certify
-from santa_fast.reduced.run import Run
 from santa_fast.relaxations.assignment_lp import n_offered
 
 Solver = Callable[[Canonical, Context], Indices | Obstacle | None]

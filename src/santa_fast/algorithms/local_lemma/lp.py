@@ -15,8 +15,8 @@ import numpy as np
 
 from santa_fast._core.arrays import Bools, Floats, Indices
 from santa_fast._core.budget import Budget
-from santa_fast._core.bundles import greedy_bundles
-from santa_fast._core.negotiation import BUNDLES_EACH, Negotiation
+from santa_fast._core.oracles.greedy_bundles import greedy_bundles
+from santa_fast._core.papers.negotiation import BUNDLES_EACH, Negotiation
 from santa_fast.algorithms.local_lemma.view import View
 from santa_fast.model.table import Table
 from santa_fast.relaxations.configurations import Configurations, from_rows, join, one_each, select

@@ -15,6 +15,8 @@ from dataclasses import replace
 import numpy as np
 
 from santa_fast._core.arrays import Floats, Indices
+from santa_fast._problem.problem import Problem
+from santa_fast._run.run import Run
 from santa_fast.algorithms.local_lemma.lp import LevelSearch, Solution
 from santa_fast.algorithms.local_lemma.plan import Plan, read_plan
 from santa_fast.algorithms.local_lemma.rounding import (
@@ -29,8 +31,6 @@ from santa_fast.algorithms.local_lemma.view import View, view_of
 from santa_fast.algorithms.one_item_each import one_item_each
 from santa_fast.algorithms.relaxed_matching.matching import match_edges
 from santa_fast.model.result import TOLERANCE
-from santa_fast.reduced.problem import Problem
-from santa_fast.reduced.run import Run
 from santa_fast.submodular.run import SubmodularRun
 
 LP_SHARE_OF_TIME = 0.7

@@ -14,7 +14,7 @@ import numpy as np
 
 from santa_fast._core.arrays import Bools, Floats, Indices
 from santa_fast._core.budget import Budget
-from santa_fast._core.splitting import split_bundles
+from santa_fast._core.papers.splitting import split_bundles
 from santa_fast.algorithms.local_lemma.sampling import sample_bundles
 from santa_fast.algorithms.local_lemma.view import View
 from santa_fast.algorithms.relaxed_matching.edges import WeightedEdges, normalised

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from santa_fast._core.arrays import Floats, Indices, Ints
-from santa_fast._core.oracle import AdditiveOracle, Oracle
+from santa_fast._core.oracles.oracle import AdditiveOracle, Oracle
+from santa_fast._dual.proof import certify
+from santa_fast._run.run import Run
 from santa_fast.model.structure import item_worth
-from santa_fast.reduced.proof import certify
-from santa_fast.reduced.run import Run
 from santa_fast.submodular.run import SubmodularRun
 
 

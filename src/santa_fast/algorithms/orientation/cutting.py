@@ -14,11 +14,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import Floats
+from santa_fast._dual.proof import Proof
+from santa_fast._run.run import Run
 from santa_fast.algorithms.orientation.cuts import Arcs, Cuts, Solution, is_whole, solve_cuts
 from santa_fast.algorithms.orientation.graph import RATIO, Graph
 from santa_fast.algorithms.target_search import Attempt
-from santa_fast.reduced.proof import Proof
-from santa_fast.reduced.run import Run
 
 CENTRING = 1e-3
 # A shortfall or a violation below this is the LP solver's noise.

@@ -12,10 +12,10 @@ from bisect import bisect_left
 from typing import NamedTuple
 
 from santa_fast._core.arrays import Indices
+from santa_fast._dual.proof import Proof
+from santa_fast._run.run import Run
 from santa_fast.algorithms.orientation.graph import Graph
 from santa_fast.algorithms.target_search import Attempt
-from santa_fast.reduced.proof import Proof
-from santa_fast.reduced.run import Run
 
 FORCED_EDGES = "forced edges"
 

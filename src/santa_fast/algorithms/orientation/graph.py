@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from santa_fast._core.arrays import Floats, Indices, Ints
 from santa_fast._core.budget import Budget
-from santa_fast._core.orientation import Multigraph
-from santa_fast.reduced.problem import Holding, Level, Problem
-from santa_fast.reduced.proof import Proof, certify
-from santa_fast.reduced.subproblem import with_own_rows
+from santa_fast._core.graph.orientation import Multigraph
+from santa_fast._dual.proof import Proof, certify
+from santa_fast._problem.problem import Holding, Level, Problem
+from santa_fast._problem.subproblem import with_own_rows
 
 RATIO = 2
 

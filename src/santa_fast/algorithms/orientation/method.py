@@ -3,12 +3,12 @@ section 6."""
 
 from __future__ import annotations
 
+from santa_fast._run.run import Run
 from santa_fast.algorithms.orientation.cutting import CuttingPlanes
 from santa_fast.algorithms.orientation.forcing import Forcing
 from santa_fast.algorithms.orientation.graph import RATIO
 from santa_fast.algorithms.target_search import Attempter, claim_guarantee, search_targets
 from santa_fast.arguments import one_of
-from santa_fast.reduced.run import Run
 
 ROUTES = ("auto", "lp", "forcing")
 MOST_PAIRS_FOR_LP = 1000

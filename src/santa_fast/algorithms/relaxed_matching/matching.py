@@ -10,7 +10,7 @@ import numpy as np
 from santa_fast._core.arrays import Bools, Floats, Indices
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns, Flat
-from santa_fast._core.greedy import hand_out
+from santa_fast._core.search.greedy import hand_out
 from santa_fast.algorithms.relaxed_matching.constants import Constants
 from santa_fast.algorithms.relaxed_matching.edges import WeightedEdges
 from santa_fast.algorithms.relaxed_matching.groups import group_by_weight

@@ -15,7 +15,7 @@ import numpy as np
 from santa_fast._core.arrays import Bools, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
-from santa_fast._core.flow import push_relabel
+from santa_fast._core.graph.flow import push_relabel
 from santa_fast.algorithms.relaxed_matching.constants import Constants
 from santa_fast.algorithms.relaxed_matching.groups import Groups
 from santa_fast.algorithms.relaxed_matching.hierarchy import Hierarchy

@@ -15,7 +15,7 @@ import numpy as np
 
 from santa_fast._core.arrays import SUM_BOUND, Floats, Indices, Ints
 from santa_fast._core.budget import Budget
-from santa_fast._core.resampling import Resampler
+from santa_fast._core.papers.resampling import Resampler
 from santa_fast.algorithms.relaxed_matching.constants import Constants
 from santa_fast.algorithms.relaxed_matching.groups import Groups
 from santa_fast.algorithms.relaxed_matching.hierarchy import Hierarchy

@@ -13,15 +13,15 @@ from fractions import Fraction
 import numpy as np
 
 from santa_fast._core.arrays import Indices
-from santa_fast._core.tree_search import Outcome
+from santa_fast._core.papers.tree_search import Outcome
+from santa_fast._dual.proof import Proof
+from santa_fast._run.run import Run
 from santa_fast.algorithms.target_search import Attempt, claim_guarantee
 from santa_fast.algorithms.trees.growth import grow, holding_of
 from santa_fast.algorithms.trees.parameters import clustered_greed
 from santa_fast.algorithms.trees.pools import NOBODY, Pools
 from santa_fast.algorithms.trees.supply import Supply, search_supply
 from santa_fast.algorithms.trees.watching import Watch
-from santa_fast.reduced.proof import Proof
-from santa_fast.reduced.run import Run
 from santa_fast.relaxations.clustering import Clusters, cluster_solution
 
 

@@ -9,12 +9,12 @@ import numpy as np
 from santa_fast._core.arrays import Bools, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
-from santa_fast._core.flow import push_relabel
+from santa_fast._core.graph.flow import push_relabel
+from santa_fast._dual.proof import Proof
+from santa_fast._problem.problem import Holding, Problem
 from santa_fast.algorithms.target_search import Attempt
 from santa_fast.algorithms.trees.refutation import Shortage, coarse_weights, refute_by_value
 from santa_fast.model.rows import row_sums
-from santa_fast.reduced.problem import Holding, Problem
-from santa_fast.reduced.proof import Proof
 
 
 class _Split(NamedTuple):

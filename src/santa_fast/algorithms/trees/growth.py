@@ -9,18 +9,18 @@ from fractions import Fraction
 import numpy as np
 
 from santa_fast._core.arrays import Indices
-from santa_fast._core.lazy_tree import LazyTree
-from santa_fast._core.plain_tree import NearestTree, PlainTree
-from santa_fast._core.tree_search import Outcome
+from santa_fast._core.papers.lazy_tree import LazyTree
+from santa_fast._core.papers.plain_tree import NearestTree, PlainTree
+from santa_fast._core.papers.tree_search import Outcome
+from santa_fast._dual.proof import Proof
+from santa_fast._problem.problem import Holding, Problem
+from santa_fast._run.run import Run
 from santa_fast.algorithms.target_search import Attempt
 from santa_fast.algorithms.trees.parameters import Nearest, Style
 from santa_fast.algorithms.trees.pools import NOBODY, Pools, Sizes
 from santa_fast.algorithms.trees.refutation import Shortage
 from santa_fast.algorithms.trees.supply import Supply
 from santa_fast.algorithms.trees.watching import Tree, Watch, observer_for
-from santa_fast.reduced.problem import Holding, Problem
-from santa_fast.reduced.proof import Proof
-from santa_fast.reduced.run import Run
 
 
 def new_tree(pools: Pools, fat_holder: Indices, style: Style) -> Tree:

@@ -6,13 +6,13 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import partial
 
+from santa_fast._run.run import Run
 from santa_fast.algorithms.target_search import Attempt, claim_guarantee
 from santa_fast.algorithms.trees.growth import attempt_by_tree
 from santa_fast.algorithms.trees.parameters import combinatorial_greed
 from santa_fast.algorithms.trees.refutation import refute_by_value
 from santa_fast.algorithms.trees.supply import Supply, search_supply
 from santa_fast.algorithms.trees.watching import Watch
-from santa_fast.reduced.run import Run
 
 
 def solve_lazy_tree(

@@ -5,13 +5,13 @@ from __future__ import annotations
 
 from functools import partial
 
+from santa_fast._run.run import Run
 from santa_fast.algorithms.target_search import Attempt, claim_guarantee
 from santa_fast.algorithms.trees.growth import attempt_by_tree
 from santa_fast.algorithms.trees.pools import Sizes
 from santa_fast.algorithms.trees.refutation import refute_by_value
 from santa_fast.algorithms.trees.supply import Supply, search_supply
 from santa_fast.algorithms.trees.watching import Watch
-from santa_fast.reduced.run import Run
 
 RATIO = 4
 

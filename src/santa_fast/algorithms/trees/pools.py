@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from santa_fast._core.arrays import Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
-from santa_fast._core.matching import match_rows
+from santa_fast._core.graph.matching import match_rows
 from santa_fast._core.sorting import sorted_distinct
 from santa_fast.model.rows import row_sums, spans, starts_of
 from santa_fast.model.table import Table

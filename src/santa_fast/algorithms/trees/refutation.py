@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from santa_fast._core.arrays import PRICE_BOUND, Bools, Indices, Ints
-from santa_fast.reduced.problem import Problem
-from santa_fast.reduced.proof import CHECKED_STEPS, Proof
+from santa_fast._dual.proof import CHECKED_STEPS, Proof
+from santa_fast._problem.problem import Problem
 
 # What the checker will enumerate for one player: partial bundles, and steps in all.
 CHECKED_BUNDLES = 1 << 17

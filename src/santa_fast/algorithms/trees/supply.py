@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from santa_fast._core.arrays import Ints
+from santa_fast._dual.proof import Proof
+from santa_fast._run.run import Run
 from santa_fast.algorithms.target_search import Attempt, Attempter, search_targets
 from santa_fast.algorithms.trees.flows import refute_by_flow
 from santa_fast.algorithms.trees.pools import Pools, Sizes, WantedItems, pools_of_bundles
@@ -17,8 +19,6 @@ from santa_fast.algorithms.trees.refutation import refute_by_average
 from santa_fast.arguments import one_of
 from santa_fast.model.lazy import lazy
 from santa_fast.model.structure import item_worth
-from santa_fast.reduced.proof import Proof
-from santa_fast.reduced.run import Run
 
 if TYPE_CHECKING:
     from santa_fast.relaxations.configuration_lp import Answer, ConfigurationLP

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from santa_fast._run.run import Run
 from santa_fast.algorithms.target_search import Attempt, claim_guarantee
 from santa_fast.algorithms.trees.flows import attempt_by_flow
 from santa_fast.algorithms.trees.growth import attempt_by_tree
@@ -31,7 +32,6 @@ from santa_fast.algorithms.trees.supply import Supply, search_supply
 from santa_fast.algorithms.trees.watching import Watch
 from santa_fast.arguments import whole_number
 from santa_fast.model.errors import InvalidOption
-from santa_fast.reduced.run import Run
 
 BEST_RATIO = 3
 

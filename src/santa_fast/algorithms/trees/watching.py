@@ -10,16 +10,16 @@ from typing import Any, cast
 import numpy as np
 
 from santa_fast._core.arrays import Indices
-from santa_fast._core.lazy_tree import LazyTree
-from santa_fast._core.plain_tree import PlainTree
-from santa_fast._core.tree_search import Event
+from santa_fast._core.papers.lazy_tree import LazyTree
+from santa_fast._core.papers.plain_tree import PlainTree
+from santa_fast._core.papers.tree_search import Event
+from santa_fast._run.run import Run
 from santa_fast.algorithms.trees.invariants import LazyInvariants, PlainInvariants
 from santa_fast.algorithms.trees.parameters import Laziness, Style
 from santa_fast.algorithms.trees.pools import FAT, NOBODY, Pools
 from santa_fast.algorithms.trees.trace import Edge, Kind, Step
 from santa_fast.arguments import flag, whole_number
 from santa_fast.model.errors import InvalidOption
-from santa_fast.reduced.run import Run
 
 MOST_TRACED_ITEMS = 5000
 MOST_TRACED_PLAYERS = 500

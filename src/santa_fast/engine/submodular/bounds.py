@@ -10,9 +10,9 @@ from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
-from santa_fast._core.tangents import TangentMarket
+from santa_fast._core.oracles.tangents import TangentDescent
+from santa_fast._dual.ascent import PriceAscent
 from santa_fast.model.terms import BuiltIn
-from santa_fast.reduced.ascent import PriceAscent
 from santa_fast.submodular.proof import (
     ROOM,
     Relaxation,
@@ -69,18 +69,18 @@ class Prover:
         target = max(run.above(run.level), self._bound - 0.2 * (self._bound - run.level))
         return anchored_relaxation(run.instance, prices, target, self._bound, self.budget)
 
-    def _open_market(self, function: BuiltIn) -> TangentMarket | None:
+    def _open_market(self, function: BuiltIn) -> TangentDescent | None:
         run, terms = self.run, function.terms
         entries = run.table.totals(np.diff(terms.start)[run.item])
         slots = int(np.minimum(entries, len(terms.weight)).sum())
         if slots > MOST_TANGENTS:
             return None
-        market = TangentMarket(terms, run.indptr, run.item, slots)
+        market = TangentDescent(terms, run.indptr, run.item, slots)
         ready = market.open(self.budget) and market.majorants(0, self.budget) is not None
         return market if ready else None
 
     def _descend(
-        self, market: TangentMarket, epoch: int
+        self, market: TangentDescent, epoch: int
     ) -> Generator[None, None, Relaxation | None]:
         """Sharper bids need smaller steps, and so more of them."""
         run, function = self.run, self.run.function

@@ -6,8 +6,8 @@ import numpy as np
 
 from santa_fast._core.arrays import Floats, Indices
 from santa_fast._core.budget import Budget
-from santa_fast._core.bundle_search import BundleSearch
 from santa_fast._core.flat import Columns
+from santa_fast._core.oracles.price_search import BundleSearch
 from santa_fast.submodular.run import SubmodularRun
 
 FIRST_BITE = 0.1  # of an equal share of the items

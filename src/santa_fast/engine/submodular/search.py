@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
-from santa_fast._core.exhaustive import Exhaustive
+from santa_fast._core.oracles.exhaustive import Exhaustive
 from santa_fast.engine.submodular.dealing import deal, open_search
 from santa_fast.submodular.proof import ROOM
 from santa_fast.submodular.run import SubmodularRun

@@ -13,9 +13,9 @@ import numpy as np
 
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
+from santa_fast._run.run import Run, Settings
 from santa_fast.engine.auto import solve_auto
 from santa_fast.model.instance import Instance
-from santa_fast.reduced.run import Run, Settings
 from santa_fast.submodular.functions import BudgetAdditive
 from santa_fast.submodular.proof import ROOM, anchored_relaxation
 from santa_fast.submodular.run import NOBODY, SubmodularRun

@@ -1,0 +1,1 @@
+"""One player's cheapest bundle at given prices."""

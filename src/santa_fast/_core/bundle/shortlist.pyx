@@ -1,0 +1,108 @@
+"""Each player's most promising pairs at given prices, so that a search can skip the rest."""
+
+import numpy as np
+
+from libc.math cimport ldexp
+from libc.stdlib cimport llabs
+
+from santa_fast._core.budget cimport Budget
+from santa_fast._core.flat cimport Columns, Flat
+from santa_fast._core.bundle.knapsack cimport Knapsack
+from santa_fast._core.random cimport random_fraction
+from santa_fast._core.types cimport i32, i64, u8, u64
+
+cdef double TIE_WIDTH = 0.02
+
+
+cdef float nth_smallest(float* numbers, i32 n, i32 rank) noexcept nogil:
+    """Hoare's selection. Reorders the numbers."""
+    cdef i32 low = 0, high = n - 1, left, right
+    cdef float pivot
+    while low < high:
+        pivot, left, right = numbers[rank], low, high
+        while left <= right:
+            while numbers[left] < pivot:
+                left += 1
+            while numbers[right] > pivot:
+                right -= 1
+            if left <= right:
+                numbers[left], numbers[right] = numbers[right], numbers[left]
+                left += 1
+                right -= 1
+        if right < rank:
+            low = left
+        if rank < left:
+            high = right
+    return numbers[rank]
+
+
+cdef i32 score_row(
+    Flat flat, i32 p, const i64* prices, i64 target, Knapsack knapsack, float* score, u64* random
+) noexcept nogil:
+    """Score player p's pairs. Returns the size of her bundle, or of her row if she has none."""
+    cdef i32 i, start = flat.start[p], n = flat.stop[p] - start, size = 0
+    cdef i64 total = n, typical
+    cdef float rate, reduced, scale
+    for i in range(n):
+        knapsack.value[i] = flat.value[start + i]
+        knapsack.cost[i] = prices[flat.item[start + i]]
+        total += llabs(knapsack.cost[i])
+    if not knapsack.relax(n, target, flat.min_items[p], flat.max_items[p]):
+        return n
+    rate, typical = ldexp(knapsack.rate, -<int>knapsack.shift), total // n
+    for i in range(n):
+        size += knapsack.chosen[i]
+        reduced = <float>(knapsack.cost[i] - knapsack.size_price) - rate * <float>knapsack.value[i]
+        scale = typical if knapsack.size_price else llabs(knapsack.cost[i]) + 1
+        score[i] = reduced / scale + <float>(TIE_WIDTH * random_fraction(random))
+    return size
+
+
+def shortlist(
+    Flat flat, Columns columns, const i64[::1] prices, const i64[::1] targets, i32 base_width,
+    i32 width_per_item, u64 seed, Budget budget,
+):
+    """A mask of pairs, or None if the budget ran out. Rows must be CSR.
+
+    A player keeps base_width + width_per_item x the size of her cheapest bundle, by least reduced
+    cost. That is relative to the price unless her bundle size binds. Near ties fall at random.
+    An item that few players have kept then gets its best takers as well.
+    """
+    cdef Knapsack knapsack = Knapsack(flat.longest_row, 0)
+    cdef u8[::1] kept = np.ones(flat.n_pairs, np.uint8)
+    cdef float[::1] score = np.zeros(flat.n_pairs + 1, np.float32)
+    cdef float[::1] scratch = np.empty(max(flat.longest_row, flat.n_players) + 1, np.float32)
+    cdef i32[::1] takers = np.zeros(flat.n_items, np.int32)
+    cdef i32 p, i, j, start, n
+    cdef i64 width
+    cdef float cutoff
+    cdef bint stopped = False
+    with nogil:
+        for p in range(flat.n_players):
+            start, n = flat.start[p], flat.stop[p] - flat.start[p]
+            stopped = budget.spend(25 * <i64>n)
+            if stopped:
+                break
+            width = n
+            if n > base_width:
+                width = score_row(flat, p, &prices[0], targets[p], knapsack, &score[start], &seed)
+                width = base_width + width_per_item * width
+            if width < n:
+                for i in range(n):
+                    scratch[i] = score[start + i]
+                cutoff = nth_smallest(&scratch[0], n, <i32>width)
+                for i in range(n):
+                    kept[start + i] = (score[start + i] < cutoff) | knapsack.chosen[i]
+            for i in range(start, start + n):
+                takers[flat.item[i]] += kept[i]
+        for j in range(0 if stopped else flat.n_items):
+            start, n = columns.start[j], columns.start[j + 1] - columns.start[j]
+            width = min(width_per_item * <i64>flat.copies[j], n)
+            if takers[j] < width:
+                for i in range(n):
+                    scratch[i] = score[columns.pair[start + i]]
+                cutoff = nth_smallest(&scratch[0], n, <i32>width - 1)
+                for i in range(start, start + n):
+                    kept[columns.pair[i]] |= score[columns.pair[i]] <= cutoff
+    budget.raise_pending()
+    return None if stopped else np.asarray(kept).view(np.bool_)

@@ -1,0 +1,1 @@
+"""Prices: multiplicative weights, subgradient steps and exact pricing."""

@@ -1,0 +1,134 @@
+"""Round fractional shares of items, from the dearest down, each to whoever is owed the most.
+
+A player is owed her shares of the items so far, less the items she got. The small items that come
+last make up for what the large ones left uneven. Linear time, and a heap for many copies.
+"""
+
+import numpy as np
+
+from libc.string cimport memcpy
+
+from santa_fast._core.budget cimport Budget
+from santa_fast._core.heap cimport sift_down
+from santa_fast._core.dual.rounding cimport Claim
+from santa_fast._core.types cimport i32, i64, prefetch, u8
+
+CLAIM = np.dtype([("player", "i4"), ("pair", "i4"), ("bid", "f4"), ("share", "f4")])
+
+cpdef enum:
+    SPARE_CLAIMS = 24
+
+cdef enum:
+    GRADES = 1 << 12
+    MOST_COPIES_SCANNED = 16
+
+cdef double NO_CLAIM = 1e38
+
+cdef struct Account:
+    float owed
+    i32 room
+
+ACCOUNT = np.dtype([("owed", "f4"), ("room", "i4")])
+
+
+cdef inline i32 grade_of(float price) noexcept nogil:
+    """0 for the highest prices."""
+    cdef i32 bits
+    memcpy(&bits, &price, sizeof(bits))
+    return (~bits >> 19) & (GRADES - 1)
+
+
+cdef inline i64 award(
+    const Claim* claims, i32 n, i32 copies, Account* accounts, double* credit, i32* heap, u8* held
+) noexcept nogil:
+    """Give one item's copies to the claims with the least credit. Returns the work done."""
+    cdef i32 k, best, given = 0
+    cdef bint is_heap = copies > MOST_COPIES_SCANNED
+    cdef double least
+    cdef Account* account
+    for k in range(n):
+        account = &accounts[claims[k].player]
+        account.owed += claims[k].share * claims[k].bid
+        credit[k] = -account.owed if (claims[k].bid > 0) & (account.room > 0) else NO_CLAIM
+    if is_heap:
+        for k in range(n - 1, -1, -1):
+            heap[k] = k
+            sift_down(heap, credit, k, n)
+    while given < min(copies, n):
+        best, least = 0, NO_CLAIM
+        if is_heap:
+            sift_down(heap, credit, 0, n)
+            best = heap[0]
+        else:
+            for k in range(n):
+                best = k if credit[k] < least else best
+                least = min(least, credit[k])
+        if credit[best] == NO_CLAIM:
+            break
+        credit[best] = NO_CLAIM
+        account = &accounts[claims[best].player]
+        account.room -= 1
+        account.owed -= claims[best].bid
+        held[claims[best].pair] = 1
+        given += 1
+    return 15 + (3 + <i64>min(given, MOST_COPIES_SCANNED)) * n
+
+
+def dearest_first(const float[::1] prices, const i32[::1] usable, i32[:, ::1] slots):
+    """Lay the items out by falling price. Returns `starts` and `copies` for `round_claims`.
+
+    slots[lane, j] comes as how many players of a lane want item j, and leaves as where their claims
+    begin. It is a counting sort on the top bits of the prices, which are not negative.
+    """
+    cdef i32 j, lane, grade, place, slot, n_items = prices.shape[0], n_lanes = slots.shape[0]
+    cdef i32[::1] starts = np.empty(n_items + 1, np.int32), copies = np.empty(n_items, np.int32)
+    cdef i32[::1] next_place = np.zeros(GRADES + 1, np.int32)
+    cdef i32[::1] next_slot = np.zeros(GRADES + 1, np.int32)
+    with nogil:
+        for j in range(n_items):
+            grade = grade_of(prices[j]) + 1
+            next_place[grade] += 1
+            for lane in range(n_lanes):
+                next_slot[grade] += slots[lane, j]
+        for grade in range(GRADES):
+            next_place[grade + 1] += next_place[grade]
+            next_slot[grade + 1] += next_slot[grade]
+        for j in range(n_items):
+            grade = grade_of(prices[j])
+            place, slot = next_place[grade], next_slot[grade]
+            starts[place], copies[place] = slot, usable[j]
+            for lane in range(n_lanes):
+                slots[lane, j], slot = slot, slot + slots[lane, j]
+            next_place[grade], next_slot[grade] = place + 1, slot
+        starts[n_items] = next_slot[GRADES]
+    return np.asarray(starts), np.asarray(copies)
+
+
+def round_claims(
+    const Claim[::1] claims, const i32[::1] starts, const i32[::1] copies, room, Budget budget
+):
+    """A mask of pairs within `copies` and each player's `room`, or None if the budget ran out.
+
+    The i-th dearest item has `copies[i]` and the claims from `starts[i]` to `starts[i + 1]`.
+    `claims` has SPARE_CLAIMS more slots than there are pairs.
+    """
+    books = np.zeros(len(room), ACCOUNT)
+    books["room"] = room
+    cdef Account[::1] accounts = books
+    cdef double[::1] credit = np.empty(len(room) + 1)
+    cdef i32[::1] heap = np.empty(len(room) + 1, np.int32)
+    cdef u8[::1] held = np.zeros(len(claims), np.uint8)
+    cdef i32 i, k
+    cdef bint stopped = False
+    with nogil:
+        for i in range(copies.shape[0]):
+            for k in range(starts[i], starts[i + 1]):
+                prefetch(&accounts[claims[k + SPARE_CLAIMS - 1].player])
+            stopped = budget.spend(award(
+                &claims[starts[i]], starts[i + 1] - starts[i], copies[i], &accounts[0], &credit[0],
+                &heap[0], &held[0],
+            ))
+            if stopped:
+                break
+    budget.raise_pending()
+    return None if stopped else np.asarray(held)[:len(claims) - SPARE_CLAIMS].view(np.bool_)

@@ -1,0 +1,242 @@
+"""Subgradient steps on the item prices, with each player's bundle kept up by cheap exchanges.
+
+Prices move little in one step, so last step's bundle is often nearly the cheapest, and a pass costs
+a fraction of one with exact knapsacks. Every `stride`-th player, in rotation, also solves her
+knapsack, which measures what the exchanges miss. Nothing here proves anything: the prices are
+candidates for an exact pass.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport fabs, ldexp
+
+from santa_fast._core.budget cimport Budget
+from santa_fast._core.bundle.exchange cimport COST_BOUND, Exchange
+from santa_fast._core.flat cimport Flat, count_twins
+from santa_fast._core.bundle.knapsack cimport Knapsack
+from santa_fast._core.types cimport i32, i64, prefetch, u8, u64
+
+cdef enum:
+    LOOK_AHEAD = 32
+    CORE_WIDTH = 5
+    KNAPSACK_EFFORT = 1024
+
+cdef float MEMORY = 0.6  # the weight of past excess demand in a step
+cdef double UNIT_SHARE = 0.02
+
+cdef struct Tally:
+    double shortfall  # what the items cost, less what the bundles do
+    double missed  # how much cheaper exact knapsacks would have been
+    double slope  # how fast the bundles' cost rises with the level
+
+
+@cython.final
+cdef class Demand:
+    """A lane of players, who answer the prices once in each pass."""
+
+    cdef Flat flat
+    cdef Exchange exchange
+    cdef Knapsack knapsack
+    cdef u64 random
+    cdef const double[::1] shares
+    cdef const i32[::1] cost_of
+    cdef u8[::1] held
+    cdef i32[::1] demand
+    cdef i32 first, last, player
+    cdef Tally total
+
+    def __init__(self, Flat flat, i32 first, i32 last, shares, cost_of, held, demand):
+        self.flat, self.first, self.last, self.player = flat, first, last, first
+        self.shares, self.cost_of, self.held, self.demand = shares, cost_of, held, demand
+        self.exchange = Exchange(flat.longest_row)
+        self.knapsack = Knapsack(flat.longest_row, KNAPSACK_EFFORT)
+        self.random = first
+
+    def advance(self, const i64[::1] targets, i32 stride, i64 passes, Budget budget):
+        """Go on with this pass. True once every player has answered."""
+        with nogil:
+            self.respond_all(&targets[0], stride, passes, budget)
+        budget.raise_pending()
+        return self.player == self.last
+
+    cdef void respond_all(
+        self, const i64* targets, i32 stride, i64 passes, Budget budget
+    ) noexcept nogil:
+        while self.player < self.last and not budget.spend(self.respond(targets, stride, passes)):
+            pass
+
+    cdef i64 respond(self, const i64* targets, i32 stride, i64 passes) noexcept nogil:
+        """The next player, and the twins who follow her, choose a bundle. Returns the work."""
+        cdef i32 p = self.player, start = self.flat.start[p], n = self.flat.stop[p] - start
+        cdef i32 i, twins = count_twins(self.flat, targets, p, self.last)
+        cdef i32 fewest = self.flat.min_items[p], most = self.flat.max_items[p]
+        cdef i64 work = 30 + 2 * <i64>n + twins, cost = 0
+        cdef bint sampled = (p + passes) % stride == 0, exchanged = False
+        self.player += twins
+        if not self.quote(start, n) and self.exchange.n_held:
+            exchanged, sampled = True, False
+        elif self.exchange.n_held and self.exchange.solve(
+            &self.flat.value[start], n, targets[p], fewest, most, CORE_WIDTH, &self.random
+        ):
+            exchanged = True
+            work += self.exchange.work
+            for i in range(self.exchange.n_flips):
+                self.held[start + self.exchange.flips[i]] ^= 1
+        if sampled or not exchanged:
+            for i in range(n):
+                self.knapsack.value[i] = self.flat.value[start + i]
+                self.knapsack.cost[i] = self.exchange.cost[i]
+                cost += self.held[start + i] * self.knapsack.cost[i]
+            if self.knapsack.solve(n, targets[p], fewest, most, KNAPSACK_EFFORT * sampled):
+                self.exchange.learn_from(self.knapsack)
+                self.total.slope += (
+                    sampled * <double>stride * twins * self.shares[p]
+                    * ldexp(self.knapsack.rate, -<int>self.knapsack.shift)
+                )
+                if not exchanged or self.knapsack.best_cost < cost:
+                    cost -= self.knapsack.best_cost
+                    self.total.missed += exchanged * <double>twins * cost
+                    for i in range(n):
+                        self.held[start + i] = self.knapsack.chosen[i]
+            work += self.knapsack.work
+        self.buy(start, n, twins)
+        return work
+
+    cdef bint quote(self, i32 start, i32 n) noexcept nogil:
+        """Hand a row's costs and bundle to the exchange. False if all of it is free."""
+        cdef i32 i, n_held = 0, any_cost = 0
+        cdef i32 n_ahead = min(n, self.flat.n_pairs - start - LOOK_AHEAD)
+        for i in range(n):
+            if i < n_ahead:
+                prefetch(&self.cost_of[self.flat.item[start + i + LOOK_AHEAD]])
+            self.exchange.cost[i] = self.cost_of[self.flat.item[start + i]]
+            any_cost |= self.exchange.cost[i]
+            self.exchange.held[n_held] = i
+            n_held += self.held[start + i]
+        self.exchange.n_held = n_held
+        return any_cost != 0
+
+    cdef void buy(self, i32 start, i32 n, i32 twins) noexcept nogil:
+        cdef i32 i, n_held = 0
+        cdef i64 cost = 0
+        for i in range(n):
+            self.exchange.held[n_held] = i
+            n_held += self.held[start + i]
+        for i in range(n_held):
+            self.demand[self.flat.item[start + self.exchange.held[i]]] += twins
+            cost += self.exchange.cost[self.exchange.held[i]]
+        self.total.shortfall -= <double>cost * twins
+
+
+@cython.final
+cdef class Subgradient:
+    cdef Flat flat
+    cdef i32[:, ::1] demand
+    cdef i32[::1] cost_of
+    cdef float[::1] price, pressure
+    cdef double unit, largest, supply, supplied
+    cdef readonly i64 passes
+    cdef readonly object prices
+    cdef readonly list lanes
+
+    def __init__(self, Flat flat, prices, shares, ranges):
+        """`ranges` divides the players among the lanes."""
+        self.flat = flat
+        held = np.zeros(flat.n_pairs, np.uint8)
+        self.demand = demand = np.zeros((len(ranges), flat.n_items + 1), np.int32)
+        self.cost_of = cost_of = np.zeros(flat.n_items, np.int32)
+        self.lanes = [
+            Demand(flat, first, last, shares, cost_of, held, wanted)
+            for (first, last), wanted in zip(ranges, demand)
+        ]
+        scaled = prices / max(np.abs(prices).max(initial=0), 1e-300)
+        self.price = self.prices = scaled.astype(np.float32)
+        self.pressure = np.zeros(flat.n_items, np.float32)
+        self.largest = 1
+        self.round_prices()
+
+    def take_tally(self):
+        """The shortfall, missed saving and slope, summed over the passes since the last call."""
+        cdef Tally total = Tally(self.supplied, 0, 0)
+        cdef Demand lane
+        for lane in self.lanes:
+            total.shortfall += lane.total.shortfall
+            total.missed += lane.total.missed
+            total.slope += lane.total.slope
+            lane.total = Tally(0, 0, 0)
+        self.supplied = 0
+        return total.shortfall, total.missed, total.slope
+
+    def end_pass(self, double step, Budget budget):
+        """Move the prices, once every lane has answered them."""
+        cdef Demand lane
+        with nogil:
+            self.move_prices(step, budget)
+        for lane in self.lanes:
+            lane.player = lane.first
+
+    def advance_alone(
+        self, const i64[::1] targets, i64 last_pass, double step, i32 stride, Budget budget
+    ):
+        """With one lane: go on until `passes` reaches `last_pass` or the budget runs out."""
+        cdef Demand lane = self.lanes[0]
+        with nogil:
+            while self.passes < last_pass:
+                lane.respond_all(&targets[0], stride, self.passes, budget)
+                if lane.player < lane.last:
+                    break
+                lane.player = lane.first
+                if self.move_prices(step, budget):
+                    break
+        budget.raise_pending()
+
+    cdef bint move_prices(self, double step, Budget budget) noexcept nogil:
+        self.supplied += self.supply
+        self.step_prices(step)
+        self.round_prices()
+        self.passes += 1
+        return budget.spend(50 + 6 * <i64>self.flat.n_items)
+
+    cdef void step_prices(self, float step) noexcept nogil:
+        cdef i32 j, lane
+        cdef float price, moved, excess, over, under, largest = 0, zero = 0, one = 1
+        cdef float memory = MEMORY, unit = self.unit
+        cdef i32* demand = &self.demand[0, 0]
+        for lane in range(1, self.demand.shape[0]):
+            for j in range(self.flat.n_items):
+                demand[j] += self.demand[lane, j]
+                self.demand[lane, j] = 0
+        for j in range(self.flat.n_items):
+            price = self.price[j]
+            over = demand[j] - self.flat.copies[j]
+            under = demand[j] - self.flat.min_copies[j]
+            excess = over if price > zero else max(over, zero)
+            excess /= max(<float>self.flat.copies[j], one)
+            if price < zero or (price == zero and under < zero):
+                excess = under / self.flat.min_copies[j]
+            excess += memory * (self.pressure[j] - excess)
+            self.pressure[j] = excess if fabs(excess) > 1e-9 else zero
+            moved = price + step * (<float>fabs(price) + unit) * min(excess, <float>4)
+            if moved * price < zero or (moved < zero and self.flat.min_copies[j] == 0):
+                moved = zero
+            self.price[j] = moved
+            largest = max(largest, <float>fabs(moved))
+            demand[j] = 0
+        self.largest = largest
+
+    cdef void round_prices(self) noexcept nogil:
+        """Bring the largest price back to 1, and round the prices for the exchange."""
+        cdef i32 j
+        cdef double total = 0, supply = 0
+        cdef float scale = 1 / self.largest if self.largest > 1e-20 else 1, cost_scale = COST_BOUND
+        for j in range(self.flat.n_items):
+            self.price[j] *= scale
+            self.cost_of[j] = <i32>(self.price[j] * cost_scale)
+            total += fabs(self.price[j])
+            supply += <double>self.cost_of[j] * (
+                self.flat.copies[j] if self.cost_of[j] > 0 else self.flat.min_copies[j]
+            )
+        self.supply = supply
+        # A step in proportion to the price alone would leave a price of 0 there for good.
+        self.unit = UNIT_SHARE * total / self.flat.n_items if total > 0 else 1

@@ -1,0 +1,1 @@
+"""Matchings, flows and orientations."""

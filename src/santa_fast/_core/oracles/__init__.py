@@ -1,0 +1,1 @@
+"""Submodular functions, and the default solver's kernels for them."""

@@ -1,0 +1,239 @@
+"""Oracles for the built-in functions. Each keeps a few numbers for every element.
+
+Item j touches the elements of entries start[j] to start[j + 1] - 1, each once. A gain, a loss or
+an addition is linear in that row. So is a removal, except in facility location, where it costs
+the rows of the whole bundle.
+"""
+
+import numpy as np
+
+cimport cython
+
+from santa_fast._core.oracles.curves cimport CAPPED, height
+from santa_fast._core.oracles.oracle cimport Oracle
+from santa_fast._core.types cimport i32, i64, prefetch, u8
+
+cdef enum:
+    WORK_PER_CALL = 6
+    FEWEST_ITEMS_TO_PREFETCH = 20000
+
+
+cdef class ElementOracle(Oracle):
+    cdef const i32[::1] start, element
+    cdef const double[::1] weight
+    cdef i64 work_per_entry
+
+    def __init__(self, terms):
+        super().__init__(len(terms.start) - 1)
+        self.start, self.element, self.weight = terms.start, terms.element, terms.weight
+        self.work_per_entry = 1
+
+    cdef inline void charge(self, i32 j) noexcept nogil:
+        self.work += WORK_PER_CALL + self.work_per_entry * (self.start[j + 1] - self.start[j])
+
+    cdef void expect(self, const i32* items, i32 n) noexcept nogil:
+        cdef i32 i
+        if self.n_items < FEWEST_ITEMS_TO_PREFETCH or self.element.shape[0] == 0:
+            return
+        for i in range(n):
+            prefetch(&self.start[items[i]])
+            prefetch(&self.place[items[i]])
+        for i in range(n):
+            prefetch(&self.element[0] + self.start[items[i]])
+        self.work += 20 * <i64>n
+
+
+@cython.final
+cdef class CoverageOracle(ElementOracle):
+    cdef i32[::1] count
+    cdef double[::1] on_offer  # an element's weight while nothing covers it, or else 0
+
+    def __init__(self, terms):
+        super().__init__(terms)
+        self.count, self.on_offer = np.zeros(len(terms.weight), np.int32), terms.weight.copy()
+
+    cdef double gain(self, i32 j) noexcept nogil:
+        cdef double total = 0
+        cdef i32 k
+        self.charge(j)
+        for k in range(self.start[j], self.start[j + 1]):
+            total += self.on_offer[self.element[k]]
+        return total
+
+    cdef double loss(self, i32 j) noexcept nogil:
+        cdef double total = 0
+        cdef i32 k, e
+        self.charge(j)
+        for k in range(self.start[j], self.start[j + 1]):
+            e = self.element[k]
+            total += self.weight[e] * <double><i32>(self.count[e] == 1)
+        return total
+
+    cdef void enter(self, i32 j) noexcept nogil:
+        cdef double total = 0
+        cdef i32 k, e
+        self.charge(j)
+        for k in range(self.start[j], self.start[j + 1]):
+            e = self.element[k]
+            total += self.on_offer[e]
+            self.on_offer[e] = 0
+            self.count[e] += 1
+        self.value += total
+
+    cdef void leave(self, i32 j) noexcept nogil:
+        cdef double total = 0
+        cdef i32 k, e
+        self.charge(j)
+        for k in range(self.start[j], self.start[j + 1]):
+            e = self.element[k]
+            self.count[e] -= 1
+            self.on_offer[e] = self.weight[e] * <double><i32>(self.count[e] == 0)
+            total += self.on_offer[e]
+        self.value -= total
+
+    cdef void forget(self) noexcept nogil:
+        cdef i32 i, j, k, e
+        for i in range(self.size):
+            j = self.members[i]
+            self.charge(j)
+            for k in range(self.start[j], self.start[j + 1]):
+                e = self.element[k]
+                self.count[e], self.on_offer[e] = 0, self.weight[e]
+
+
+@cython.final
+cdef class FacilityOracle(ElementOracle):
+    cdef const double[::1] amount
+    cdef double[::1] best, second  # the two largest amounts that the bundle brings
+
+    def __init__(self, terms):
+        super().__init__(terms)
+        self.amount = terms.amount
+        self.best, self.second = np.zeros((2, len(terms.weight)))
+        self.work_per_entry = 2
+
+    cdef double gain(self, i32 j) noexcept nogil:
+        cdef double total = 0, best
+        cdef i32 k, e
+        self.charge(j)
+        for k in range(self.start[j], self.start[j + 1]):
+            e = self.element[k]
+            best = self.best[e]
+            total += self.weight[e] * (max(self.amount[k], best) - best)
+        return total
+
+    cdef double loss(self, i32 j) noexcept nogil:
+        cdef double total = 0, second
+        cdef i32 k, e
+        self.charge(j)
+        for k in range(self.start[j], self.start[j + 1]):
+            e = self.element[k]
+            second = self.second[e]
+            total += self.weight[e] * (max(self.amount[k], second) - second)
+        return total
+
+    cdef void enter(self, i32 j) noexcept nogil:
+        cdef i32 k, e
+        self.value += self.gain(j)
+        for k in range(self.start[j], self.start[j + 1]):
+            e = self.element[k]
+            self.second[e] = max(self.second[e], min(self.best[e], self.amount[k]))
+            self.best[e] = max(self.best[e], self.amount[k])
+
+    cdef void leave(self, i32 j) noexcept nogil:
+        self.wipe(j)
+        self.load(&self.members[0], self.size)
+
+    cdef void forget(self) noexcept nogil:
+        cdef i32 i
+        for i in range(self.size):
+            self.wipe(self.members[i])
+
+    cdef void wipe(self, i32 j) noexcept nogil:
+        cdef i32 k
+        self.charge(j)
+        for k in range(self.start[j], self.start[j + 1]):
+            self.best[self.element[k]] = self.second[self.element[k]] = 0
+
+
+cdef struct Pile:
+    double total
+    double height
+    double shape
+    i32 count
+    u8 curve
+
+
+@cython.final
+cdef class ConcaveOracle(ElementOracle):
+    cdef const double[::1] amount
+    cdef u8[::1] memory
+    cdef Pile* piles
+
+    def __init__(self, terms):
+        cdef const u8[::1] curve = terms.curve
+        cdef const double[::1] shape = terms.shape
+        cdef i32 e
+        super().__init__(terms)
+        self.amount = terms.amount
+        self.memory = np.zeros((len(curve) + 1) * sizeof(Pile), np.uint8)
+        self.piles = <Pile*>&self.memory[0]
+        for e in range(len(curve)):
+            self.piles[e].curve, self.piles[e].shape = curve[e], shape[e]
+        self.work_per_entry = 2 if np.all(terms.curve == CAPPED) else 8
+
+    cdef double gain(self, i32 j) noexcept nogil:
+        cdef double total = 0
+        cdef i32 k
+        cdef Pile* pile
+        self.charge(j)
+        for k in range(self.start[j], self.start[j + 1]):
+            pile = &self.piles[self.element[k]]
+            total += self.weight[self.element[k]] * (
+                height(pile.curve, pile.shape, pile.total + self.amount[k]) - pile.height
+            )
+        return total
+
+    cdef double loss(self, i32 j) noexcept nogil:
+        cdef double total = 0
+        cdef i32 k
+        cdef Pile* pile
+        self.charge(j)
+        for k in range(self.start[j], self.start[j + 1]):
+            pile = &self.piles[self.element[k]]
+            total += self.weight[self.element[k]] * (
+                pile.height - height(pile.curve, pile.shape, without(pile, self.amount[k]))
+            )
+        return total
+
+    cdef void enter(self, i32 j) noexcept nogil:
+        self.shift(j, 1)
+
+    cdef void leave(self, i32 j) noexcept nogil:
+        self.shift(j, -1)
+
+    cdef inline void shift(self, i32 j, i32 sign) noexcept nogil:
+        cdef double change = 0, before
+        cdef i32 k
+        cdef Pile* pile
+        self.charge(j)
+        for k in range(self.start[j], self.start[j + 1]):
+            pile = &self.piles[self.element[k]]
+            pile.total = pile.total + self.amount[k] if sign > 0 else without(pile, self.amount[k])
+            pile.count += sign
+            before, pile.height = pile.height, height(pile.curve, pile.shape, pile.total)
+            change += self.weight[self.element[k]] * (pile.height - before)
+        self.value += change
+
+    cdef void forget(self) noexcept nogil:
+        cdef i32 i, k
+        cdef Pile* pile
+        for i in range(self.size):
+            for k in range(self.start[self.members[i]], self.start[self.members[i] + 1]):
+                pile = &self.piles[self.element[k]]
+                pile.total, pile.height, pile.count = 0, 0, 0
+
+
+cdef inline double without(const Pile* pile, double amount) noexcept nogil:
+    """A root magnifies rounding near 0, so the last item leaves exactly nothing."""
+    return max(pile.total - amount, 0) if pile.count > 1 else 0

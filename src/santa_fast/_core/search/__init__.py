@@ -1,0 +1,1 @@
+"""Greedy allocations and the price searches."""

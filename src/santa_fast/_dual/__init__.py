@@ -1,0 +1,1 @@
+"""Finding prices, and turning them into proofs."""

@@ -1,0 +1,1 @@
+"""The instance in integers: presolve, scaling, subproblems and feasibility."""

@@ -1,0 +1,216 @@
+"""An instance as the kernels see it, and the arithmetic of its objective.
+
+A *level* is a value of the objective in the problem's integer units: an int, or with entitlements
+the float utility / entitlement. A *target* is what one player must still gain to pass a level.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from santa_fast._core.arrays import SUM_BOUND, Bools, Floats, Indices, Ints
+from santa_fast._core.dual.pricing import best_utilities
+from santa_fast._core.flat import Columns, Flat, column_sizes
+from santa_fast._core.one_value import one_value_each
+from santa_fast._core.tally import add_values, count_holders, list_held
+from santa_fast.model.lazy import lazy
+from santa_fast.model.table import Table
+
+Level = float
+# A utility that every bundle reaches. A very large entitlement gets it for a negative level.
+NO_TARGET = -SUM_BOUND
+
+
+class Holding(NamedTuple):
+    """An allocation: players[i] holds pairs[i], a position in the problem's table."""
+
+    players: Indices
+    pairs: Indices
+
+    @staticmethod
+    def empty() -> Holding:
+        return Holding(np.empty(0, np.int32), np.empty(0, np.int32))
+
+    def joined(self, other: Holding) -> Holding:
+        return Holding(*(np.concatenate(halves) for halves in zip(self, other, strict=True)))
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Int64 values and limits. Forced pairs are gone: their value is each player's `offset`.
+
+    Levels that differ by less than the share `tolerance` count as equal.
+    """
+
+    table: Table
+    min_items: Indices
+    max_items: Indices
+    min_copies: Indices
+    copies: Indices
+    offset: Ints
+    entitlements: Floats | None = None
+    tolerance: float = 0.0
+
+    @property
+    def n_players(self) -> int:
+        return self.table.n_players
+
+    @property
+    def n_items(self) -> int:
+        return self.table.n_items
+
+    @property
+    def n_pairs(self) -> int:
+        """The length of the table; identical players count their shared row once."""
+        return len(self.table.item)
+
+    @lazy
+    def flat(self) -> Flat:
+        table = self.table
+        limits = (self.min_items, self.max_items, self.min_copies, self.copies)
+        return Flat(table.start, table.stop, table.item, table.value, *limits)
+
+    @lazy
+    def columns(self) -> Columns:
+        assert not self.table.shared
+        return Columns(self.table.indptr, self.table.item, self.n_items)
+
+    @lazy
+    def takers(self) -> Indices:
+        """How many players each item is offered to."""
+        counts = column_sizes(self.table.item, self.n_items)
+        return counts * np.int32(self.n_players) if self.table.shared else counts
+
+    @lazy
+    def has_single_copies(self) -> bool:
+        """Whether every item on offer has one copy, which need not be given out."""
+        return bool(self.copies.max(initial=0) <= 1 and not self.min_copies.any())
+
+    @lazy
+    def usable_copies(self) -> Indices:
+        """No fewer than can be given out, and no more unless nobody is offered the item."""
+        return self.copies if self.has_single_copies else np.minimum(self.copies, self.takers)
+
+    @lazy
+    def best_utilities(self) -> Ints:
+        """The most that each player can have, were she alone."""
+        return best_utilities(self.flat) + self.offset
+
+    @lazy
+    def worth(self) -> Ints | None:
+        """Each item's one value, if every pair is wanted and the problem is restricted."""
+        if self.table.value.min(initial=1) <= 0:
+            return None
+        return one_value_each(self.table.item, self.table.value, self.n_items)
+
+    @lazy
+    def shares(self) -> Floats:
+        """The entitlements, or ones."""
+        return np.ones(self.n_players) if self.entitlements is None else self.entitlements
+
+    @lazy
+    def largest_share(self) -> float:
+        return 1.0 if self.entitlements is None else float(self.entitlements.max())
+
+    @lazy
+    def has_lower_limits(self) -> bool:
+        return bool(np.count_nonzero(self.min_items) or np.count_nonzero(self.min_copies))
+
+    @lazy
+    def has_size_limits(self) -> bool:
+        lengths = self.table.stop - self.table.start
+        return bool(self.min_items.any() or (self.max_items < lengths).any())
+
+    @lazy
+    def supply(self) -> int:
+        """How many copies could be given out, size limits aside."""
+        return int(np.minimum(self.copies, self.takers).sum())
+
+    @lazy
+    def has_tight_sizes(self) -> bool:
+        """Whether size limits matter more than the assignment LP's prices, for the heuristics."""
+        if not self.has_size_limits or self.table.value.min(initial=1) < 0:
+            return self.has_size_limits
+        usual = self.supply / self.n_players
+        is_bound = self.max_items < np.minimum(0.95 * usual, self.table.stop - self.table.start)
+        if not self.has_single_copies and self.min_items.sum() < 0.95 * self.supply:
+            is_bound |= self.min_items > max(usual / 2, 1)
+        return bool(is_bound.mean() > 0.1)
+
+    def utilities(self, holding: Holding) -> Ints:
+        utilities = self.offset.copy()
+        add_values(self.table.value, *holding, utilities)
+        return utilities
+
+    def levels(self, utilities: Ints) -> Ints | Floats:
+        return utilities if self.entitlements is None else utilities / self.entitlements
+
+    def level(self, utilities: Ints) -> Level:
+        level: Level = self.levels(utilities).min().item()
+        return level
+
+    def targets_above(self, level: Level) -> Ints:
+        """The least that each player must gain for her level to exceed this one."""
+        if self.entitlements is None:
+            return int(level) + 1 - self.offset
+        shares = self.entitlements
+        guess = np.clip(np.floor(level * shares), -SUM_BOUND, SUM_BOUND).astype(np.int64)
+        # The product was rounded, so bisect around it by the division that defines a level.
+        doubt = 1 + (np.abs(guess) >> 50)
+        short, enough = guess - doubt, guess + 1 + doubt
+        for _ in range(int(2 * doubt.max()).bit_length()):
+            middle = (short + enough) >> 1
+            passes = middle / shares > level
+            short, enough = np.where(passes, short, middle), np.where(passes, middle, enough)
+        targets: Ints = enough.clip(NO_TARGET, SUM_BOUND - 1) - self.offset
+        return targets
+
+    def targets_at(self, level: Level) -> Ints:
+        """The least that each player must gain to reach a level, within the tolerance."""
+        return self.targets_above(self.below(level))
+
+    def above(self, level: Level) -> Level:
+        """The highest level that counts as equal to this one."""
+        return level + self.whole(self.tolerance * abs(level))
+
+    def below(self, level: Level) -> Level:
+        """The highest level that counts as lower than this one."""
+        lowered = level - self.whole(self.tolerance * abs(level))
+        return lowered - 1 if self.entitlements is None else float(np.nextafter(lowered, -np.inf))
+
+    def whole(self, amount: float) -> Level:
+        """A difference of levels, rounded down if levels are integers."""
+        return int(amount) if self.entitlements is None else amount
+
+    def level_missing(self, targets: Ints) -> Level:
+        """The highest level of an allocation in which somebody misses her target."""
+        level: Level = self.levels_missing(targets).max().item()
+        return level
+
+    def levels_missing(self, targets: Ints) -> Ints | Floats:
+        """Each player's highest level short of her target; minus infinity if she cannot miss it."""
+        missed = targets + self.offset - 1
+        if self.entitlements is None:
+            return missed
+        return np.where(missed < NO_TARGET, -np.inf, missed / self.entitlements)
+
+    def holding(self, held: Bools) -> Holding:
+        """The allocation in a mask of pairs."""
+        return Holding(*list_held(self.table.indptr, held))
+
+    def mask(self, holding: Holding) -> Bools:
+        held = np.zeros(self.n_pairs, bool)
+        held[holding.pairs] = True
+        return held
+
+    def sizes(self, holding: Holding) -> Indices:
+        return column_sizes(holding.players, self.n_players)
+
+    def loads(self, holding: Holding) -> Indices:
+        return count_holders(self.table.item, holding.pairs, self.n_items)
+
+    def with_table(self, table: Table) -> Problem:
+        return replace(self, table=table)

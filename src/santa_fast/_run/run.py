@@ -1,0 +1,200 @@
+"""One solve in progress: the best allocation and bound so far, the budget, and the record."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from santa_fast._core.arrays import Floats, Ints
+from santa_fast._core.budget import Budget
+from santa_fast._core.threads import threads_for
+from santa_fast._dual.proof import Proof, certificate, first_proof
+from santa_fast._problem.feasibility import make_feasible
+from santa_fast._problem.leftovers import with_leftovers
+from santa_fast._problem.problem import Holding, Level, Problem
+from santa_fast._problem.reduction import Reduction, reduce
+from santa_fast._run.record import CERTIFICATE, Bound, Record, Settings
+from santa_fast.model.certificate import Certificate
+from santa_fast.model.instance import Instance
+from santa_fast.model.lazy import lazy
+from santa_fast.verification.allocation import check_allocation
+
+__all__ = ["CERTIFICATE", "Bound", "Certified", "Incumbent", "Run", "Settings"]
+
+
+class Incumbent(NamedTuple):
+    """`utilities` and `level` are in the problem's units; `own` utilities and `value` are in the
+    caller's."""
+
+    reduction: Reduction
+    holding: Holding
+    utilities: Ints
+    level: Level
+    own: NDArray[Any]
+    value: float
+
+
+class Certified(NamedTuple):
+    reduction: Reduction
+    proof: Proof
+    level: Level
+    value: float
+
+
+class Earlier(NamedTuple):
+    """The result that a run starts from: its certificate, and its value and bound as levels.
+
+    `is_broad` says that most items have a price. `turns` is the length of its search, by player.
+    """
+
+    prices: Ints
+    floors: Ints
+    rates: Floats
+    is_broad: bool
+    turns: float
+    level: Level
+    bound: Level
+
+
+class Run(Record):
+    """A method improves the run through `offer`, `prove` and `refute`.
+
+    Each record is replaced in one assignment, so a result can be built after Ctrl-C at any point.
+    From the start there is an allocation that meets the limits, and a proof.
+    """
+
+    best: Incumbent
+    certified: Certified
+    earlier: Earlier | None = None
+    without_leftovers: Holding | None = None  # the last allocation known to leave nothing idle
+
+    def __init__(
+        self, instance: Instance, settings: Settings, started: float, capped: bool = True
+    ) -> None:
+        super().__init__(instance, settings, started)
+        instance.require_additive(f"method {settings.method!r}")
+        self._grid_is_final = not capped
+        with self.phase("presolve"):
+            self.reduction = reduce(instance, capped=capped)
+            holding = Holding.empty()
+            if self.problem.has_lower_limits:
+                holding = make_feasible(self.reduction, with_leftovers(self.problem, holding))
+            self.adopt(holding)
+            self._certify(first_proof(self.problem))
+            self.bound = Bound(self.certified.level, self.certified.value, CERTIFICATE)
+        self.budget = Budget(seconds=self._seconds_to_spend(self.problem.n_pairs))
+
+    @property
+    def problem(self) -> Problem:
+        return self.reduction.problem
+
+    @lazy
+    def uncapped(self) -> Reduction:
+        """The same pairs on a grid for all players: `reduction` serves only the worst-off."""
+        return self.reduction if self.instance.is_integral else reduce(self.instance, capped=False)
+
+    @property
+    def threads(self) -> int:
+        """How many threads a pass over the pairs is worth."""
+        return threads_for(self.problem.n_pairs, self.settings.threads)
+
+    @property
+    def value(self) -> float:
+        return self.best.value
+
+    @property
+    def is_optimal(self) -> bool:
+        """Whether the integer problem is solved, within its tolerance."""
+        return self.bound.level <= self.problem.above(self.best.level)
+
+    def adopt(self, holding: Holding, utilities: Ints | None = None) -> None:
+        """Make an allocation that meets the limits the answer, better or not."""
+        self.best = self.appraise(holding, utilities)
+
+    def appraise(self, holding: Holding, utilities: Ints | None = None) -> Incumbent:
+        self._audit(holding, utilities)
+        if utilities is None:
+            utilities = self.problem.utilities(holding)
+        own = utilities if self.instance.is_integral else self.reduction.utilities(holding)
+        level, value = self.problem.level(utilities), self.reduction.value(own)
+        return Incumbent(self.reduction, holding, utilities, level, own, value)
+
+    def offer(self, holding: Holding, utilities: Ints | None = None) -> bool:
+        """Keep an allocation that meets the limits if its worst-off player is better off."""
+        if utilities is None:
+            utilities = self.problem.utilities(holding)
+        better = self.problem.level(utilities) > self.best.level
+        if better:
+            self.adopt(holding, utilities)
+        else:
+            self._audit(holding, utilities)
+        return better
+
+    def _audit(self, holding: Holding, utilities: Ints | None) -> None:
+        """On the checked build, test an allocation against every limit, kept or not."""
+        if not self.audits:
+            return
+        table, (players, pairs) = self.problem.table, holding
+        assert ((table.start[players] <= pairs) & (pairs < table.stop[players])).all()
+        assert utilities is None or np.array_equal(utilities, self.problem.utilities(holding))
+        allocation = self.reduction.allocation(holding)
+        assert allocation.has_canonical_format, "a pair is held twice"
+        check_allocation(self.instance, allocation)
+
+    def prove(self, proof: Proof | None) -> bool:
+        """Keep a proof if it is stronger than the certificate so far."""
+        if proof is None or self.problem.level_missing(proof.targets) >= self.certified.level:
+            return False
+        self._certify(proof)
+        if (self.certified.level, self.certified.value) <= self.bound[:2]:
+            self.bound = Bound(self.certified.level, self.certified.value, CERTIFICATE)
+        return True
+
+    def _certify(self, proof: Proof) -> None:
+        level = self.problem.level_missing(proof.targets)
+        value = self.reduction.upper_bound(proof.targets)
+        self.certified = Certified(self.reduction, proof, level, value)
+
+    def refute(self, level: Level, source: str) -> None:
+        """Record that `source`, which leaves no prices, has shown nothing to be above a level."""
+        targets = self.problem.targets_above(level)
+        level = self.problem.level_missing(targets)
+        if level < self.bound.level:
+            self.bound = Bound(level, self.reduction.upper_bound(targets), source)
+
+    def refute_value(self, value: float, source: str) -> None:
+        """As `refute`, for a level in the caller's units, which may be finer than the grid."""
+        if self.instance.is_integral:
+            self.refute(value, source)
+        elif value < self.bound.value:
+            self.bound = Bound(self.bound.level, value, source)
+
+    @property
+    def grid_is_coarse(self) -> bool:
+        """Whether the bound has fallen so far that rounding floats may hide the optimum."""
+        if self.reduction.grid.exact or self._grid_is_final or self.bound.level <= 0:
+            return False
+        return self.bound.level * self.problem.largest_share < 2**42
+
+    def refine_grid(self) -> bool:
+        """Move to a finer grid, if there is one. False if none was needed."""
+        if not self.grid_is_coarse:
+            return False
+        old, new = self.reduction, reduce(self.instance, ceiling=self.bound.value)
+        if new.grid.exponent <= old.grid.exponent:
+            self._grid_is_final = True
+            return True
+        factor = 2 ** (new.grid.exponent - old.grid.exponent)
+        self.reduction, self.earlier = new, None
+        self.adopt(self.best.holding)
+        self.bound = self.bound._replace(level=self.bound.level * factor)
+        # The new grid caps values at twice the bound, so it cannot speak of higher levels.
+        self.certified = self.certified._replace(level=self.bound.level)
+        return True
+
+    def _findings(self) -> tuple[csr_array[Any], NDArray[Any], Certificate]:
+        best, proof = self.best, certificate(self.certified.reduction, self.certified.proof)
+        return best.reduction.allocation(best.holding), best.own.copy(), proof

@@ -1,0 +1,1 @@
+"""Tasks that lower the bound."""

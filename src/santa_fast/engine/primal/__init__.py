@@ -1,0 +1,1 @@
+"""Tasks that raise the value."""

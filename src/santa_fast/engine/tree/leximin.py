@@ -1,0 +1,194 @@
+"""Leximin: once the worst-off is settled, raise and prove the sorted utilities one by one."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from santa_fast._core.budget import Budget
+from santa_fast._core.tree.branch_bound import BranchAndBound, Verdict
+from santa_fast._problem.decision import SOURCE, branch_and_bound
+from santa_fast._problem.leftovers import with_leftovers
+from santa_fast._problem.problem import Holding
+from santa_fast._problem.subproblem import Excerpt, with_own_rows
+from santa_fast._problem.tiers import tiers_for
+from santa_fast._run.run import Run
+from santa_fast._run.scheduler import Task
+from santa_fast.engine.primal.lifting import Lifter
+from santa_fast.engine.tree.branch_bound import can_branch
+from santa_fast.model.lazy import lazy
+from santa_fast.model.result import TOLERANCE
+
+MOST_TIER_TARGETS = 10_000_000
+
+
+class SortedLevels:
+    """The leximin order, in the caller's own units, and how much of it is settled.
+
+    No allocation keeps the levels before proved[k] and beats that one. An allocation is measured
+    against these figures and never against its forerunner, so that ties cannot add up to a loss.
+    """
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.proved: list[float] = []
+        whole = run.instance.is_integral and run.instance.entitlements is None
+        self.tolerance = 0 if whole else TOLERANCE / 10
+
+    def of(self, holding: Holding) -> NDArray[Any]:
+        reduction = self.run.reduction
+        return np.sort(reduction.levels(reduction.utilities(holding)))
+
+    @property
+    def best(self) -> NDArray[Any]:
+        return np.sort(self.run.reduction.levels(self.run.best.own))
+
+    def tie(self, level: Any) -> Any:
+        """How far another level may be from this one and count as equal."""
+        return self.tolerance * abs(level)
+
+    def is_better(self, levels: NDArray[Any]) -> bool:
+        """Whether sorted levels keep the proved ones, and beat the run's in the rest."""
+        count, proved = len(self.proved), np.array(self.proved, levels.dtype)
+        ours, theirs = levels[count:], self.best[count:]
+        differs = (
+            np.abs(ours / 2 - theirs / 2) > self.tie(theirs) / 4
+            if self.tolerance
+            else ours != theirs
+        )
+        if not differs.any() or (levels[:count] < proved - 2 * self.tie(proved)).any():
+            return False
+        return bool(ours[differs.argmax()] > theirs[differs.argmax()])
+
+    def offer(self, holding: Holding) -> bool:
+        run, found = self.run, self.run.appraise(holding)
+        better = self.is_better(np.sort(run.reduction.levels(found.own)))
+        if better:
+            run.best = found
+        return better
+
+
+class LiftTask(Task):
+    """Improves the sorted utilities by local search."""
+
+    phase = "lift"
+
+    def __init__(self, run: Run, levels: SortedLevels) -> None:
+        super().__init__(run)
+        self.levels, self.problem = levels, run.uncapped.problem
+        self.random = np.random.default_rng(run.random.integers(1 << 62))
+        self.lifter: Lifter | None = None
+        self.based_on = self.found = run.best.holding
+
+    @property
+    def is_stuck(self) -> bool:
+        return self.lifter is not None and self.lifter.is_stuck
+
+    def weight(self) -> float:
+        return self.freshness + 0.05
+
+    def work(self, budget: Budget) -> None:
+        run = self.run
+        if self.lifter is None or self.based_on is not run.best.holding:
+            self.based_on = run.best.holding
+            self.lifter = Lifter(self.problem, self.based_on, self.random, run.budget.part())
+        while not budget.exhausted:
+            self.lifter.sweep(budget)
+        self.found = self.lifter.holding()
+
+    def deliver(self) -> bool:
+        gained = self.levels.offer(self.found)
+        if gained:
+            self.based_on = self.found
+        return gained
+
+
+class LevelTask(Task):
+    """Proves the next level, or finds an allocation that keeps the proved ones and beats it.
+
+    Which players stay at the proved levels is left open: the levels become tiers with quotas.
+    It is stuck where the question is too large, or where values cancel beyond a grid's precision.
+    """
+
+    phase = "leximin levels"
+
+    def __init__(self, run: Run, levels: SortedLevels, wanted: int) -> None:
+        """It stops after the first `wanted` levels."""
+        super().__init__(run)
+        self.levels, self.wanted, self.reduction = levels, wanted, run.uncapped
+        self.tree: BranchAndBound | None = None
+        self.asked: float = 0
+        self.stride = 0.0
+        self.found: Holding | None = None
+        self.stuck_at: Holding | None = None
+        # A ceiling is a level that nothing exceeds, given the proved levels before it.
+        self.ceilings = np.sort(self.reduction.best_levels())
+        self.ceilings[0] = min(self.ceilings[0].item(), run.bound.value)
+        self.bound: float | None = None  # on the first level
+
+    @lazy
+    def rows(self) -> Excerpt:
+        return with_own_rows(self.reduction.problem)
+
+    @property
+    def is_stuck(self) -> bool:
+        return self.stuck_at is self.run.best.holding
+
+    def weight(self) -> float:
+        return not self.is_stuck and len(self.levels.proved) < self.wanted
+
+    def work(self, budget: Budget) -> None:
+        best, proved = self.levels.best, self.levels.proved
+        while self.weight() and self.found is None and not budget.exhausted:
+            level, ceiling = best[len(proved)].item(), self.ceilings[len(proved)].item()
+            least = level + self.levels.tie(level)
+            if least >= ceiling or (not proved and self.run.is_proved):
+                proved.append(level)
+                self.tree = None
+                continue
+            if self.tree is None or self.asked < level:
+                self.asked = least + type(level)(self.stride * ceiling - self.stride * least)
+                self.tree = self._ask(budget)
+            if self.tree is None:
+                self.stuck_at = self.run.best.holding
+            elif (verdict := self.tree.run(budget)) == Verdict.FOUND:
+                self._take(self.rows.chosen(self.tree.solution()), level)
+            elif verdict == Verdict.REFUTED:
+                self.ceilings[len(proved)] = self.asked
+                self.bound = self.bound if proved else self.asked
+                self.tree, self.stride = None, 0.0
+
+    def _ask(self, budget: Budget) -> BranchAndBound | None:
+        kept, counts = np.unique(self.levels.proved, return_counts=True)
+        if not can_branch(self.run) or len(kept) * self.run.problem.n_players > MOST_TIER_TARGETS:
+            return None
+        if not self.run.instance.is_integral:  # for integers, the problem's targets allow for ties
+            kept = kept - self.levels.tie(kept)
+        quota, problem = np.cumsum(counts).astype(np.int32), self.rows.problem
+        tiers = tiers_for(self.reduction, self.rows, kept.tolist(), quota, self.asked)
+        prices = np.zeros(problem.n_items)
+        np.maximum.at(prices, problem.table.item, tiers.values[-1].astype(np.float64))
+        budget.charge(100_000 + 30 * tiers.values.size)
+        return branch_and_bound(problem, tiers, prices)
+
+    def _take(self, holding: Holding, level: float) -> None:
+        """The grid rounds values up, so an allocation that it accepts may be no better."""
+        holding, self.tree = with_leftovers(self.reduction.problem, holding), None
+        levels = self.levels.of(holding)
+        if self.levels.is_better(levels) and levels[len(self.levels.proved)] > level:
+            self.found, self.stride = holding, min(2 * self.stride + 0.01, 0.5)
+        elif self.stride:
+            self.stride = 0.0
+        else:
+            self.stuck_at = self.run.best.holding
+
+    def deliver(self) -> bool:
+        run = self.run
+        gained = len(self.levels.proved) > run.levels_proved
+        if self.bound is not None:
+            run.refute_value(self.bound, SOURCE)
+        run.levels_proved = len(self.levels.proved)
+        found, self.found = self.found, None
+        return (found is not None and self.levels.offer(found)) or gained

@@ -1,1 +1,0 @@
-"""What every method stands on: the instance in integers, proofs about it, and the run in hand."""
