@@ -1,0 +1,1 @@
+"""The default solver's tuning numbers. Unstable: any release may rename or remove one."""
