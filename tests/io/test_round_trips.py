@@ -175,3 +175,18 @@ def test_a_link_and_the_files_mode_are_kept(saved, tmp_path):
     sf.write([[1]], link)
     assert (link.is_symlink(), path.stat().st_mode & 0o777) == (True, 0o600)
     assert sf.read(path).n_pairs == 1
+
+
+@pytest.mark.parametrize("letter", "\x00\x01\x0b\x1a\x1f\ud800\udfff\ufffe\uffff", ids=ascii)
+@pytest.mark.parametrize("suffix", ["xlsx", "csv", "tsv", "json", "npz"])
+def test_a_name_that_xml_forbids_reads_back_or_is_refused(tmp_path, letter, suffix):
+    name, path = f"a{letter}b", tmp_path / f"a.{suffix}"
+    instance = sf.Instance([[1, 2]], players=[name], items=["x", name])
+    if suffix == "xlsx" or (suffix.endswith("sv") and "\ud800" <= letter <= "\udfff"):
+        for content in (instance, sf.solve(instance)):
+            with pytest.raises(sf.InvalidOption, match=r"write \.json"):
+                sf.write(content, path)
+        assert not path.exists()
+    else:
+        sf.write(instance, path)
+        assert offers(sf.read(path)) == offers(instance)

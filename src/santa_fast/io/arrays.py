@@ -23,6 +23,7 @@ from santa_fast.model.values import checked_numbers
 NPY_MAGIC = b"\x93NUMPY"
 LONGEST_HEADER = 1 << 16
 ZIP_MAGIC = b"PK\x03\x04"
+ZIP_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
 Arrays = dict[str, NDArray[Any]]
@@ -35,7 +36,7 @@ def load_npy(content: Content, source: Source) -> NDArray[Any]:
         first = npy.read_magic(stream) == (1, 0)
         read_header = npy.read_array_header_1_0 if first else npy.read_array_header_2_0
         shape, fortran, dtype = read_header(stream)
-    except (ValueError, SyntaxError, TypeError, TokenError) as error:
+    except (ValueError, SyntaxError, TypeError, TokenError, RecursionError, MemoryError) as error:
         raise source.error(f"the array's header is damaged ({error})") from None
     if dtype.hasobject:
         raise source.error("the array holds pickled objects, which are never loaded")
@@ -43,24 +44,33 @@ def load_npy(content: Content, source: Source) -> NDArray[Any]:
     if min(shape, default=0) < 0 or count * max(dtype.itemsize, 1) > held or not dtype.itemsize:
         raise source.error(f"it declares an array of shape {shape}, but holds {held:,} bytes")
     source.check_shape(max(shape, default=0), 0, count)
+    source.check_expansion(count, "array entries")
     flat = np.frombuffer(content, dtype, count, stream.tell())
     return flat.reshape(shape, order="F" if fortran else "C")
 
 
-def zip_members(content: Content, source: Source) -> list[str]:
+def zip_members(content: Content, source: Source) -> dict[str, int]:
+    """The bytes that each member unpacks to."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = archive.infolist()
     except ZIP_FAULTS as error:
         raise source.error(f"the archive is damaged or cut short ({error})") from None
     source.check_unpacked(sum(member.file_size for member in members) - len(content))
-    return [member.filename for member in members]
+    # With any other method, Python unpacks a member in full before it looks at the size.
+    if any(member.compress_type not in ZIP_METHODS for member in members):
+        raise source.error("the archive is packed in a way that neither NumPy nor Excel uses")
+    return {member.filename: member.file_size for member in members}
 
 
 def load_npz(content: Content, source: Source) -> Arrays:
+    sizes, members = zip_members(content, source), {}
+    source.check_expansion(sum(sizes.values()), "bytes of arrays")
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            members = {name: archive.read(name) for name in archive.namelist()}
+            for name, size in sizes.items():
+                with archive.open(name) as member:
+                    members[name] = member.read(size + 1)  # however much more is packed
     except ZIP_FAULTS as error:
         raise source.error(f"the archive is damaged ({error})") from None
     return {name.removesuffix(".npy"): load_npy(data, source) for name, data in members.items()}

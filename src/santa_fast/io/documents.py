@@ -83,6 +83,7 @@ def write_npz(file: BinaryIO, document: Document) -> None:
 
 
 def npz_document(arrays: Arrays, source: Source) -> Any:
+    source.check_expansion(arrays[HEADER_ARRAY].nbytes, "bytes of text")
     document = parse_json(arrays[HEADER_ARRAY].tobytes(), source)
     for path in arrays.keys() - {HEADER_ARRAY}:
         *parents, key = path.split(".")

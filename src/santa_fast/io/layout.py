@@ -71,7 +71,8 @@ def choose_layout(sheet: Sheet) -> str:
     if sheet.source.columns or names_pair_columns(header):
         return "rows"
     if sheet.width.max() == 1:
-        raise sheet.error(0, "there is only one column; name what separates cells with --delimiter")
+        advice = "; name what separates cells with --delimiter" * (sheet.line_word == "line")
+        raise sheet.error(0, f"there is only one column{advice}")
     if len(sheet) == 1 and not is_number(header[-1]):
         raise sheet.error(0, "there is nothing below the header")
     is_value = value_test(sheet)

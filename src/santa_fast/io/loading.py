@@ -8,6 +8,7 @@ import os
 import re
 import zlib
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +39,7 @@ SAVE_AS = "save it as .xlsx or .csv"
 
 def load(source: Source) -> Any:
     """A draft of an instance, a result, a certificate, or bundles by name."""
-    content = _content(source)
+    content, source = _opened(source)
     if content.startswith(arrays.NPY_MAGIC):
         return Draft(values_table(arrays.load_npy(content, source)))
     if content.startswith(arrays.ZIP_MAGIC):
@@ -64,7 +65,7 @@ def load(source: Source) -> Any:
 
 def load_limit(source: Source) -> Any:
     """A file that goes with an instance: an array, parsed JSON, or a sheet."""
-    content = _content(source)
+    content, source = _opened(source)
     if content.startswith(arrays.NPY_MAGIC):
         return arrays.load_npy(content, source)
     if content.startswith(arrays.ZIP_MAGIC) and _is_workbook(content, source):
@@ -75,29 +76,36 @@ def load_limit(source: Source) -> Any:
     return delimited_sheet(content, source).without_margin()
 
 
-def _content(source: Source) -> Content:
+def _opened(source: Source) -> tuple[Content, Source]:
+    """The file's content without any gzip layer, and the source with its size."""
     with open(source.name, "rb") as file:  # into a buffer that the scanner can work in
         content = bytearray(os.fstat(file.fileno()).st_size)
         del content[file.readinto(content) :]
         content += file.read()
+    source = replace(source, n_bytes=len(content))
     if content.startswith(OLD_OFFICE_MAGIC):
         raise source.error(f"this is an old .xls workbook, or one with a password; {SAVE_AS}")
     if not content.startswith(GZIP_MAGIC):
-        return content
+        return content, source
     unpacked = io.BytesIO()
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
+            binary = stream.peek(1).startswith((arrays.NPY_MAGIC, arrays.ZIP_MAGIC))
+            what = "bytes of arrays" if binary else "bytes of text"
             while unpacked.write(stream.read(1 << 24)):
                 source.check_unpacked(unpacked.tell())
+                source.check_expansion(unpacked.tell(), what)
     except (OSError, EOFError, zlib.error) as error:
         raise source.error(f"the gzip file is damaged ({error})") from None
-    return unpacked.getvalue()
+    return unpacked.getvalue(), source
 
 
 def _is_workbook(content: Content, source: Source) -> bool:
     """True of a workbook and false of NumPy's archive. Any other archive is an error."""
     members = arrays.zip_members(content, source)
     if "xl/workbook.xml" in members:
+        parsed = (size for name, size in members.items() if not name.startswith("xl/media/"))
+        source.check_expansion(sum(parsed), "bytes of worksheets")
         return True
     if members and all(member.endswith(".npy") for member in members):
         return False
@@ -174,7 +182,7 @@ def note_in(path: str) -> str | None:
     source = Source(path)
     if not Path(path).is_file():  # a pipe cannot be read again
         return None
-    content = _content(source)
+    content, source = _opened(source)
     if content.startswith(arrays.ZIP_MAGIC):
         document = npz_document(arrays.load_npz(content, source), source)
     else:

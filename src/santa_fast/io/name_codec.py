@@ -25,6 +25,7 @@ SPELLED: dict[str, tuple[type, Callable[[Any], str], Callable[[str], Hashable]]]
     "uuid": (UUID, str, UUID),
 }
 COLLECTIONS = {"tuple": tuple, "frozenset": frozenset}
+DEEPEST_NAME = 100  # a name that is read can then be printed and saved within Python's stack
 
 
 def encode_name(name: Any) -> Any:
@@ -46,14 +47,16 @@ def encode_name(name: Any) -> Any:
     )
 
 
-def decode_name(encoded: Any) -> Any:
+def decode_name(encoded: Any, depth: int = 0) -> Any:
     """Raises ValueError if this is not a name."""
     if not isinstance(encoded, dict | list):
         return encoded
+    if depth >= DEEPEST_NAME:
+        raise ValueError(f"a name is nested more than {DEEPEST_NAME} deep")
     if isinstance(encoded, dict) and len(encoded) == 1:
         ((tag, content),) = encoded.items()
         if tag in COLLECTIONS and isinstance(content, list):
-            return COLLECTIONS[tag](map(decode_name, content))
+            return COLLECTIONS[tag](decode_name(part, depth + 1) for part in content)
         if tag in SPELLED and isinstance(content, str):
             try:
                 name = SPELLED[tag][2](content)

@@ -17,6 +17,8 @@ from santa_fast.model.values import NamedTable, as_array
 
 GROUP = r"\{[\d,]*\}|\d+"
 BALLOT = re.compile(rf"(\d{{1,18}}):((?:{GROUP})(?:,(?:{GROUP}))*),?")
+# Each voter and alternative is given a name, which takes about a microsecond and 200 bytes.
+MOST_UNLISTED = 2_000_000
 
 
 def read_preflib(text: str, source: Source) -> Draft:
@@ -40,8 +42,10 @@ def read_preflib(text: str, source: Source) -> Draft:
 
     n_items = _count(facts, "number alternatives", source)
     n_voters = sum(count for _, count, _ in ballots)
-    source.check_shape(n_voters, n_items, len(ballots))
-    source.check_implied(n_voters * n_items)
+    source.check_shape(n_voters, n_items, len(ballots) + len(facts), MOST_UNLISTED)
+    n_pairs = max(n_voters, len(ballots)) * n_items  # a ballot that nobody cast takes a row too
+    source.check_implied(n_pairs)
+    source.check_expansion(n_pairs, "pairs")
     if "number voters" in facts and _count(facts, "number voters", source) != n_voters:
         raise source.error(f"it declares {facts['number voters']} voters, but has {n_voters}")
     n_groups = len(ballots[0][2])

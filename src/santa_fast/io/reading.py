@@ -114,6 +114,8 @@ def _loaded(path: FilePath | Mapping[str, Any], source: Source) -> Any:
         if not str(error).startswith(source.name):  # the model knows nothing of files
             error.args = (f"{source.name}: {error}",)
         raise
+    except RecursionError:
+        raise source.error("its lists or objects are nested too deeply") from None
 
 
 def _choice(name: str, given: str | None, choices: Sequence[str]) -> str | None:

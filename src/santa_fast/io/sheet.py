@@ -47,9 +47,12 @@ class Sheet:
 
     def row(self, row: int) -> list[str]:
         """A row's cells, up to the last that is filled."""
-        cells = [self.cell(self.first[row] + k) for k in range(self.width[row])]
-        while cells and not cells[-1]:
-            cells.pop()
+        first = int(self.first[row])
+        ends = self.ends[first : first + self.width[row] + 1]
+        filled = (ends[1:] > ends[:-1]).nonzero()[0].tolist()
+        cells = [""] * (filled[-1] + 1 if filled else 0)
+        for k in filled:
+            cells[k] = self.cell(first + k)
         return cells
 
     def column(self, column: int) -> Indices:
@@ -106,10 +109,16 @@ class Sheet:
 
     def without_margin(self) -> Sheet:
         """The sheet without the empty columns on its left."""
-        sheet = self
-        while len(sheet) and not sheet.row(0)[0] and not sheet.filled(sheet.first).any():
-            sheet = replace(sheet, first=sheet.first + 1, width=sheet.width - 1)
-        return sheet
+        if not len(self) or self.filled(self.first[:1])[0]:
+            return self
+        first_filled = self.ends.searchsorted(self.ends[self.first], "right") - 1
+        margin = int((first_filled - self.first).min())
+        return replace(self, first=self.first + margin, width=self.width - margin)
+
+    def filled_width(self) -> int:
+        """The number of columns up to the last that holds anything."""
+        after_filled = self.ends.searchsorted(self.ends[self.first + self.width], "left")
+        return int((after_filled - self.first).max())
 
 
 def split_sheet(content: Content, delimiter: str, source: Source) -> Sheet:

@@ -13,7 +13,7 @@ import numpy as np
 
 from santa_fast.io.layout import names_pair_columns
 from santa_fast.io.source import MOST_IMPLIED_PAIRS, FilePath, notify
-from santa_fast.io.text import FORMULA_STARTS, cell_for, name_from
+from santa_fast.io.text import FORMULA_STARTS, NOT_IN_XML, cell_for, name_from
 from santa_fast.io.vocabulary import DEFAULT_LIMITS, ITEM_LIMITS, PLAYER_LIMITS, role_of
 from santa_fast.io.workbook import MOST_COLUMNS
 from santa_fast.model.errors import InvalidOption
@@ -144,7 +144,9 @@ def summary_rows(result: Result, instance: Instance | None) -> Rows:
 
 def write_delimited(file: BinaryIO, rows: Rows, delimiter: str, names: Iterable[Hashable]) -> None:
     # Without a byte-order mark Excel misreads UTF-8; with one, simpler programs stumble.
-    if not all(str(name).isascii() for name in names):
+    # It also tells our reader that a file with control characters is text.
+    spelled = "".join(map(str, names))
+    if not spelled.isascii() or NOT_IN_XML.search(spelled):
         file.write(codecs.BOM_UTF8)
     text = io.TextIOWrapper(file, "utf-8", newline="")
     try:

@@ -17,6 +17,16 @@ Categories = Mapping[str, float | str | None] | Sequence[float | str | None]
 MOST_UNLISTED_NAMES = 10_000_000
 MOST_IMPLIED_PAIRS = 100_000_000
 MOST_UNPACKED_BYTES = 2 << 30
+# Real data packs by less than this factor. Beyond it a file may stand for only a few seconds'
+# reading, which is each allowance below.
+USUAL_PACKING = 100
+ALLOWANCES = {
+    "bytes of arrays": 8 * MOST_IMPLIED_PAIRS,
+    "array entries": MOST_IMPLIED_PAIRS,
+    "bytes of text": 256 << 20,
+    "bytes of worksheets": 16 << 20,
+    "pairs": 20_000_000,
+}
 
 
 class FileNotice(UserWarning):
@@ -29,7 +39,7 @@ def notify(path: FilePath, message: str) -> None:
 
 @dataclass(frozen=True)
 class Source:
-    """The options are those of `read`."""
+    """The options are those of `read`. `n_bytes` is the file's size, once it has been opened."""
 
     name: str
     format: str | None = None
@@ -43,6 +53,7 @@ class Source:
     categories: Categories | None = None
     duplicates: str | None = None
     ignore: Sequence[str] = ()
+    n_bytes: int = 0
 
     def beside(self, path: FilePath) -> Source:
         """A file of limits that goes with this one. Only the way of spelling carries over."""
@@ -62,12 +73,14 @@ class Source:
                 f"To go on without it, pass --ignore {constraint!r}"
             )
 
-    def check_shape(self, n_players: int, n_items: int, listed: int) -> None:
+    def check_shape(
+        self, n_players: int, n_items: int, listed: int, unlisted: int = MOST_UNLISTED_NAMES
+    ) -> None:
         """Refuse a declared shape that the `listed` entries of the file cannot account for."""
-        if min(n_players, n_items) < 0 or max(n_players, n_items) > MOST_UNLISTED_NAMES + listed:
+        if min(n_players, n_items) < 0 or max(n_players, n_items) > unlisted + listed:
             raise self.error(
                 f"it declares {max(n_players, n_items, key=abs):,} players or items; the limit "
-                f"is {MOST_UNLISTED_NAMES:,} more than the entries that the file lists"
+                f"is {unlisted:,} more than the entries that the file lists"
             )
 
     def check_implied(self, n_pairs: int) -> None:
@@ -79,6 +92,15 @@ class Source:
     def check_unpacked(self, n_bytes: int) -> None:
         if n_bytes > MOST_UNPACKED_BYTES:
             raise self.error(f"it unpacks to more than the limit of {MOST_UNPACKED_BYTES:,} bytes")
+
+    def check_expansion(self, count: int, what: str) -> None:
+        """Refuse a small file that stands for a huge one. `what` is a key of `ALLOWANCES`."""
+        limit = ALLOWANCES[what] + USUAL_PACKING * self.n_bytes
+        if count > limit:
+            raise self.error(
+                f"it would expand to at least {count:,} {what}; the limit for a file of "
+                f"{self.n_bytes:,} bytes is {limit:,}. Save it uncompressed, or as a list of pairs"
+            )
 
     def check_transposable(self, limits: Mapping[str, object]) -> None:
         if self.transpose and limits:

@@ -75,7 +75,7 @@ def _read_grid(sheet: Sheet, has_header: bool, names_at: int | None) -> Draft:
     if len(body) == 0:
         raise sheet.error(0, "there is nothing below the header")
     header = sheet.row(0) if has_header else None
-    width = len(header) if header else _matrix_width(body)
+    width = len(header) if header else min(int(body.width[0]), body.filled_width())
     body.check_width(width, width)
     labels = [repr(cell) for cell in header] if header else [str(k + 1) for k in range(width)]
     grid = Grid(body, np.add.outer(body.first, np.arange(width, dtype=np.int32)), labels)
@@ -108,13 +108,6 @@ def _read_grid(sheet: Sheet, has_header: bool, names_at: int | None) -> Draft:
     return Draft(named, _limits(grid, rows, columns), _pairs(barred))
 
 
-def _matrix_width(body: Sheet) -> int:
-    width = int(body.width[0])
-    while width > 1 and not body.filled(body.column(width - 1)).any():
-        width -= 1
-    return width
-
-
 def _pairs(mask: NDArray[Any]) -> Pairs:
     rows, columns = mask.nonzero()
     return rows.astype(np.int32), columns.astype(np.int32)
@@ -123,11 +116,12 @@ def _pairs(mask: NDArray[Any]) -> Pairs:
 def _without_notes(grid: Grid, header: list[str], columns: list[int]) -> list[int]:
     """The columns but for nameless empty ones, and those that hold only remarks."""
     body, is_value = grid.body, value_test(grid.body)
+    if not all(header[column] for column in columns):
+        filled = np.asarray((body.ends[1:] > body.ends[:-1])[grid.cells].any(axis=0))
+        columns = [column for column in columns if header[column] or filled[column]]
     kept = []
     for column in columns:
         cells = grid.cells[:, column]
-        if not header[column] and not body.filled(cells).any():
-            continue
         if NOTE_WORDS.intersection(words_in(header[column])):
             words = [word for word in body.words(cells)[1] if word]
             if words and not any(is_value(w) or re.fullmatch(r"\W*\d.*", w) for w in words):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 import unicodedata
+from collections.abc import Callable
 
 from santa_fast.io.source import Content, Source
 from santa_fast.io.vocabulary import is_reserved
@@ -23,6 +24,8 @@ UTF8_LETTER = re.compile(rb"[\xc2-\xd7][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19]")
 INVISIBLE = "\ufeff\u200b\u200e\u200f"
 FORMULA_STARTS = ("=", "+", "-", "@")
+# XML 1.0 has no way to spell these, so neither has a workbook or an SVG picture.
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def as_utf8(content: Content, source: Source) -> Content:
@@ -100,8 +103,7 @@ def name_from(cell: str) -> str:
     """The name that a cell spells. It undoes `cell_for`."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).strip().strip(INVISIBLE)
-    cell = cell.strip()
-    return cell[1:] if cell.startswith("'") and _needs_guard(cell) else cell
+    return unguarded(cell.strip(), _is_formula_or_label)
 
 
 def names_from(cells: list[str]) -> list[str]:
@@ -112,9 +114,22 @@ def names_from(cells: list[str]) -> list[str]:
 
 def cell_for(name: str) -> str:
     """The name, after an apostrophe if it could be taken for a formula or for one of our labels."""
-    return f"'{name}" if _needs_guard(name) else name
+    return guarded(name, _is_formula_or_label)
 
 
-def _needs_guard(name: str) -> bool:
-    bare = name.lstrip("'")
-    return bare.lstrip().startswith(FORMULA_STARTS) or is_reserved(bare)
+def is_formula(text: str) -> bool:
+    return text.lstrip().startswith(FORMULA_STARTS)
+
+
+def _is_formula_or_label(text: str) -> bool:
+    return is_formula(text) or is_reserved(text)
+
+
+def guarded(text: str, is_misread: Callable[[str], bool] = is_formula) -> str:
+    """The text, after an apostrophe if it needs one. It adds to those that are there already."""
+    return f"'{text}" if is_misread(text.lstrip("'")) else text
+
+
+def unguarded(cell: str, is_misread: Callable[[str], bool] = is_formula) -> str:
+    """It undoes `guarded`."""
+    return cell[1:] if cell.startswith("'") and is_misread(cell.lstrip("'")) else cell

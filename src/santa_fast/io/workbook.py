@@ -2,25 +2,33 @@
 
 from __future__ import annotations
 
-import csv
 import io
+import re
 import threading
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
+from itertools import islice
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from santa_fast.io.sheet import Sheet, split_sheet
 from santa_fast.io.source import MOST_IMPLIED_PAIRS, Content, Source
+from santa_fast.io.text import NOT_IN_XML
 from santa_fast.model.errors import InvalidOption, SantaError
 
 MOST_ROWS, MOST_COLUMNS, LONGEST_CELL = 1 << 20, 1 << 14, 32767
 # Two threads that swap the warning filters at once could leave ours in place for good.
 _FILTERS_IN_USE = threading.Lock()
 REPORT_SHEETS = ["Allocation", "Summary"]
+# A margin counts in telling a title from a header, but one wider than this counts no more.
+WIDEST_MARGIN = 3
+NEEDS_QUOTES = re.compile('[,"\r\n]')
+
+Cell = dict[str, Any]  # as openpyxl parses it: "column", "value" and "data_type"
+Row = dict[int, str]  # the filled cells by column, from 1
 
 
 def workbook_sheet(content: Content, source: Source) -> Sheet:
@@ -33,56 +41,89 @@ def workbook_sheet(content: Content, source: Source) -> Sheet:
         raise
     except Exception as error:  # openpyxl lets whatever its parsers raise through
         raise source.error(f"the workbook is damaged ({type(error).__name__}: {error})") from None
-    width = max(map(len, rows.values()), default=0)
-    source.check_implied(width * len(rows))
-    text = io.StringIO()
-    csv.writer(text).writerows(row + [""] * (width - len(row)) for row in rows.values())
-    sheet = split_sheet(text.getvalue().encode(), ",", replace(source, skip_lines=0))
-    lines = np.array(list(rows), np.int32)
-    return replace(sheet, source=source, lines=lines, line_word="row")
+    left = max(min(map(min, rows.values()), default=1) - WIDEST_MARGIN, 1)
+    right = max(map(max, rows.values()), default=0)
+    if (right + 1 - left) * len(rows) > MOST_IMPLIED_PAIRS:
+        last = next(number for number, row in rows.items() if right in row)
+        raise source.error(
+            f"it stretches the sheet to {len(rows):,} rows of {right + 1 - left:,} columns; "
+            f"the limit is {MOST_IMPLIED_PAIRS:,} cells, blank ones included",
+            _cell_name(last, right),
+        )
+    # Any number of cells can refer to one long string.
+    n_letters = sum(sum(map(len, row.values())) for row in rows.values())
+    source.check_expansion(n_letters, "bytes of text")
+    numbers = sorted(rows)
+    text = "".join(_csv_line(rows[number], left, right) for number in numbers)
+    sheet = split_sheet(text.encode(), ",", replace(source, skip_lines=0))
+    return replace(sheet, source=source, lines=np.array(numbers, np.int32), line_word="row")
 
 
-def _read_rows(content: Content, source: Source) -> dict[int, list[str]]:
+def _csv_line(row: Row, left: int, right: int) -> str:
+    parts: list[str] = []
+    at = left
+    for column in sorted(row):
+        text = row[column]
+        if NEEDS_QUOTES.search(text):
+            text = '"' + text.replace('"', '""') + '"'
+        parts += "," * (column - at), text
+        at = column
+    return "".join([*parts, "," * (right - at), "\n"])
+
+
+def _cell_name(number: int, column: int) -> str:
+    from openpyxl.utils import get_column_letter
+
+    return f"cell {get_column_letter(column)}{number}"
+
+
+def _read_rows(content: Content, source: Source) -> dict[int, Row]:
     from openpyxl import load_workbook
 
-    rows: dict[int, list[str]] = {}
+    rows: dict[int, Row] = {}
     unset: set[tuple[int, int]] = set()
     with closing(load_workbook(io.BytesIO(content), read_only=True, data_only=True)) as book:
-        title = _chosen_title(book, source)
-        for number, cells in _numbered_rows(book[title], source):
-            row = [_text(cell.value, source) for cell in cells]
-            unset.update(
-                (number, cell.column)
-                for cell in cells
-                if cell.value is None and cell.data_type == "n" and hasattr(cell, "column")
-            )
-            while row and not row[-1]:
-                row.pop()
-            if row:
-                rows[number] = row
-    if unset:  # a formula that was never calculated looks just like a blank cell
-        with closing(load_workbook(io.BytesIO(content), read_only=True)) as book:
-            for number, cells in _numbered_rows(book[title], source):
-                for cell in cells:
-                    if cell.data_type == "f" and (number, cell.column) in unset:
-                        raise source.error(
-                            "the formula has no saved value; open the workbook and save it again",
-                            f"cell {cell.coordinate}",
-                        )
+        worksheet = book[_chosen_title(book, source)]
+        for number, cells in _numbered_rows(worksheet, source):
+            for cell in cells:
+                if text := _text(cell["value"], source):
+                    rows.setdefault(number, {})[cell["column"]] = text
+                elif cell["value"] is None and cell["data_type"] == "n":
+                    unset.add((number, cell["column"]))
+        # A formula that was never calculated looks just like a blank cell.
+        for number, cells in _numbered_rows(worksheet, source, formulas=True) if unset else ():
+            for cell in cells:
+                if cell["data_type"] == "f" and (number, cell["column"]) in unset:
+                    raise source.error(
+                        "the formula has no saved value; open the workbook and save it again",
+                        _cell_name(number, cell["column"]),
+                    )
     return rows
 
 
-def _numbered_rows(worksheet: Any, source: Source) -> Iterator[tuple[int, Sequence[Any]]]:
-    worksheet.reset_dimensions()  # the declared size is often wrong, and may be absurd
-    seen = 0
-    for number, cells in enumerate(worksheet.iter_rows(), 1):
-        seen += len(cells)
-        if number > MOST_ROWS or seen > MOST_IMPLIED_PAIRS:
-            raise source.error(
-                f"a sheet is limited to {MOST_ROWS:,} rows and {MOST_IMPLIED_PAIRS:,} cells"
-            )
-        if number > source.skip_lines:
-            yield number, cells
+def _numbered_rows(
+    worksheet: Any, source: Source, formulas: bool = False
+) -> Iterator[tuple[int, list[Cell]]]:
+    """Only the cells that are stored. openpyxl's public readers make up all those between."""
+    from openpyxl.worksheet._reader import WorkSheetParser
+
+    book = worksheet.parent
+    with worksheet._get_source() as xml:
+        parser = WorkSheetParser(
+            xml,
+            worksheet._shared_strings,
+            data_only=not formulas,
+            epoch=book.epoch,
+            date_formats=book._date_formats,
+            timedelta_formats=book._timedelta_formats,
+        )
+        for number, cells in parser.parse():
+            if number > MOST_ROWS or len(cells) > MOST_COLUMNS:
+                raise source.error(
+                    f"a sheet is limited to {MOST_ROWS:,} rows and {MOST_COLUMNS:,} columns"
+                )
+            if number > source.skip_lines:
+                yield number, cells
 
 
 def _chosen_title(book: Any, source: Source) -> str:
@@ -112,7 +153,7 @@ def _chosen_title(book: Any, source: Source) -> str:
 def _holds_table(worksheet: Any, source: Source) -> bool:
     """False of an empty sheet, and of a cover page with a few lines of text."""
     rows = _numbered_rows(worksheet, source)
-    return any(sum(cell.value is not None for cell in cells) > 1 for _, cells in rows)
+    return any(sum(cell["value"] is not None for cell in cells) > 1 for _, cells in rows)
 
 
 def _text(value: object, source: Source) -> str:
@@ -127,7 +168,7 @@ def write_workbook(file: BinaryIO, sheets: Mapping[str, Iterable[Sequence[Any]]]
     from openpyxl.styles import Font
 
     # Checked before the workbook is begun, since an abandoned one leaves temporary files.
-    tables = {title: list(rows) for title, rows in sheets.items()}
+    tables = {title: list(islice(rows, MOST_ROWS + 1)) for title, rows in sheets.items()}
     for rows in tables.values():
         _check_fits(rows)
     book, bold = Workbook(write_only=True), Font(bold=True)
@@ -155,12 +196,10 @@ def write_workbook(file: BinaryIO, sheets: Mapping[str, Iterable[Sequence[Any]]]
 
 
 def _check_fits(rows: list[Sequence[Any]]) -> None:
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-
     if len(rows) > MOST_ROWS or len(rows[0]) > MOST_COLUMNS:
         raise InvalidOption(
             f"a worksheet holds {MOST_ROWS:,} rows and {MOST_COLUMNS:,} columns; write .csv instead"
         )
     for text in (value for row in rows for value in row if isinstance(value, str)):
-        if len(text) > LONGEST_CELL or ILLEGAL_CHARACTERS_RE.search(text):
+        if len(text) > LONGEST_CELL or NOT_IN_XML.search(text):
             raise InvalidOption(f"a workbook cannot hold {text[:60]!r}; write .json instead")

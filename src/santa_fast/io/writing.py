@@ -14,7 +14,7 @@ from santa_fast.io.fairpyx import LIMITS, fairpyx_layout
 from santa_fast.io.instance_file import instance_document
 from santa_fast.io.result_file import certificate_document, result_document
 from santa_fast.io.sheet_output import as_text, refuse_limits
-from santa_fast.io.source import FilePath, notify
+from santa_fast.io.source import MOST_IMPLIED_PAIRS, FilePath, notify
 from santa_fast.io.workbook import REPORT_SHEETS, write_workbook
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.errors import InvalidOption
@@ -97,6 +97,14 @@ def _own_document(content: Instance | Result | Certificate) -> Document:
 def _export_instance(
     file: BinaryIO, instance: Instance, path: FilePath, suffix: str, format: str | None
 ) -> None:
+    # Identical players are spelled out one by one, and fairpyx's layout names every pair.
+    if instance._table.shared or format == "fairpyx":
+        n_pairs = instance.n_players * instance.n_items if format == "fairpyx" else instance.n_pairs
+        if n_pairs > MOST_IMPLIED_PAIRS:
+            raise InvalidOption(
+                f"{path} would spell out {n_pairs:,} pairs, and the limit is "
+                f"{MOST_IMPLIED_PAIRS:,}; write our own .json or .npz instead"
+            )
     if format == "fairpyx":
         refuse_limits(instance, list(LIMITS.values()), "fairpyx's layout")
         players, items = as_text(instance.players, path), as_text(instance.items, path)
