@@ -15,12 +15,14 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from santa_fast.arguments import whole_number
-from santa_fast.generators.drawing import Pairs
+from santa_fast.generators.drawing import Pairs, check_room
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.instance import Instance
 from santa_fast.model.table import check_size
 
 Clause = list[int]
+# Every item has a name. At this size they are 16 million, and take 5 GB and most of a minute.
+LARGEST_GAP = 250
 
 
 def assignment_gap(size: int) -> Instance:
@@ -29,7 +31,8 @@ def assignment_gap(size: int) -> Instance:
     `size` players share `size` - 1 items worth `size`, and each has an item worth 1 to herself.
     """
     n = whole_number("size", size, 1)
-    check_size("pairs", n * n)
+    check_size("players", n)
+    check_room(n * n)
     items = np.column_stack([np.tile(np.arange(n - 1), (n, 1)), np.arange(n - 1, 2 * n - 1)])
     pairs = Pairs.of(np.arange(n).repeat(n), items.ravel(), (n, 2 * n - 1))
     return pairs.valued(np.where(pairs.items < n - 1, n, 1))
@@ -44,7 +47,11 @@ def configuration_gap(size: int) -> Instance:
     item "h* g", and one of these must go to "t*".
     """
     m = whole_number("size", size, 1)
-    check_size("pairs", 2 * m * (m * m + m + 1))
+    if m > LARGEST_GAP:
+        raise InvalidInstance(
+            f"size {m} makes too many items, over its cube; the largest size is {LARGEST_GAP}"
+        )
+    check_room(2 * m * (m * m + m + 1), bytes_a_pair=150)
     numbers = range(1, m + 1)
     values: dict[str, dict[str, int]] = {}
     for gadget in numbers:

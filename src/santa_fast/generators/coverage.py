@@ -21,7 +21,7 @@ def planted_coverage(n_players: int, *, items_each: int = 100, seed: int = 0) ->
     want each item. So the optimum uses every item, and allows no overlap in any bundle.
     """
     size = whole_number("items_each", items_each, 1)
-    n, random = begin(n_players, seed, size * max(DECOYS + 1, ELEMENTS_PER_ITEM))
+    n, random = begin(n_players, seed, size * max(DECOYS + 1, ELEMENTS_PER_ITEM), bytes_a_pair=115)
     n_items, n_elements = n * size, ELEMENTS_PER_ITEM * size
     piece = np.column_stack(
         [np.tile(np.arange(size), (n, 1)), random.integers(size, size=(n, n_elements - size))]

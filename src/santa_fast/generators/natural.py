@@ -30,7 +30,7 @@ def conference(n_players: int, *, seed: int = 0) -> Instance:
 
 def estate(n_players: int, *, seed: int = 0) -> Instance:
     """Dense: each heir spreads 1000 points over three items an heir, led by market values."""
-    n, random = begin(n_players, seed, 3, dense=True)
+    n, random = begin(n_players, seed, 3, dense=True, bytes_a_pair=24)
     fondness = random.lognormal(0.0, 1.0, 3 * n) * random.gamma(2.0, 1.0, (n, 3 * n))
     points = random.multinomial(POINTS, fondness / fondness.sum(axis=1, keepdims=True))
     return Instance(points, copy=False)
@@ -40,7 +40,7 @@ def spatial(n_players: int, *, seed: int = 0) -> Instance:
     """Towns and six sites a town in a square. The 24 nearest count, for less with distance."""
     from scipy.spatial import KDTree  # slow to import, and needed nowhere else
 
-    n, random = begin(n_players, seed, SITES_IN_REACH)
+    n, random = begin(n_players, seed, SITES_IN_REACH, bytes_a_pair=100)
     towns, sites = (random.random((count, 2)) * n**0.5 for count in (n, 6 * n))
     reach = min(SITES_IN_REACH, 6 * n)
     nearest = np.ravel(KDTree(sites).query(towns, reach)[1])
@@ -64,6 +64,6 @@ def courses(n_players: int, *, seed: int = 0) -> Instance:
 
 def machines(n_players: int, *, seed: int = 0) -> Instance:
     """Keep machines of speed 1 to 4 (the entitlements) busy with five jobs a machine."""
-    n, random = begin(n_players, seed, 5)
+    n, random = begin(n_players, seed, 5, bytes_a_pair=38)
     sizes = random.integers(1, 1001, 5 * n)
     return Instance.identical(sizes, n, entitlements=random.integers(1, 5, n))

@@ -56,13 +56,13 @@ def sparse(n_players: int, *, seed: int = 0) -> Instance:
 
 def uniform(n_players: int, *, seed: int = 0) -> Instance:
     """Dense: four items a player, and unrelated values from 1 to 1000."""
-    n, random = begin(n_players, seed, 4, dense=True)
+    n, random = begin(n_players, seed, 4, dense=True, bytes_a_pair=12)
     return Instance(random.integers(1, 1001, (n, 4 * n)), copy=False)
 
 
 def correlated(n_players: int, *, seed: int = 0) -> Instance:
     """Dense: five items a player. A value is the item's worth x her scale x her taste for it."""
-    n, random = begin(n_players, seed, 5, dense=True)
+    n, random = begin(n_players, seed, 5, dense=True, bytes_a_pair=24)
     worth = random.integers(20, 1001, 5 * n)
     scale = random.uniform(0.5, 1.5, (n, 1))
     taste = random.uniform(0.8, 1.2, (n, 5 * n))
@@ -71,5 +71,5 @@ def correlated(n_players: int, *, seed: int = 0) -> Instance:
 
 def identical(n_players: int, *, seed: int = 0) -> Instance:
     """Multiway number partitioning: three items a player, worth 1 to 10,000 to everyone."""
-    n, random = begin(n_players, seed, 3)
+    n, random = begin(n_players, seed, 3, bytes_a_pair=35)
     return Instance.identical(random.integers(1, 10_001, 3 * n), n)
