@@ -1,5 +1,6 @@
 import io
 from dataclasses import replace
+from xml.etree import ElementTree
 
 import matplotlib.pyplot as plt
 import pytest
@@ -37,6 +38,24 @@ def test_utilities_rise_from_the_worst_off(ax):
     assert sf.plot.utilities(sf.solve(VALUES), ax=ax) is ax
     assert [bar.get_height() for bar in ax.patches] == [10, 12]
     assert legend(ax) == ["value 10", "upper bound 10"]
+
+
+@pytest.mark.parametrize("kind", ["utilities", "bundles", "tree"])
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [("\x00\x1b\x7f", r"\x00\x1b\x7f"), ("\ufffe\ud800", r"\ufffe\ud800"), (r"$\no$\$",) * 2],
+    ids=ascii,
+)
+def test_any_text_is_drawn_as_it_is_spelled_in_valid_svg(ax, kind, name, shown):
+    instance = sf.Instance.identical([1] * 5, 4, players=[name, *"BCD"], items=[*"wxyz", name])
+    result = sf.solve(instance)
+    steps = [replace(STEP, kind=name)]
+    result = replace(result, method=name, stats=replace(result.stats, steps=steps))
+    getattr(sf.plot, kind)(result, *[instance] * (kind == "bundles"), ax=ax)
+    file = io.BytesIO()
+    with plt.rc_context({"svg.fonttype": "none"}):
+        ax.figure.savefig(file, format="svg")
+    assert shown in "".join(ElementTree.fromstring(file.getvalue()).itertext())
 
 
 def test_many_players_are_one_curve(ax):

@@ -68,7 +68,8 @@ def tree(result: Result, *, step: int | None = None, ax: Axes | None = None) -> 
             node.text = node.short_text
     _draw(ax, _placed(tops), links)
     kind, target = steps[step].kind, brief(steps[step].target)
-    ax.set_xlabel(f"{result.method}, target {target}: after step {step % len(steps)} ({kind})")
+    caption = f"{result.method}, target {target}: after step {step % len(steps)} ({kind})"
+    ax.set_xlabel(style.literal(caption))
     return ax
 
 

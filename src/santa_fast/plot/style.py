@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
+from unicodedata import category
 
+from santa_fast.io.text import NOT_IN_XML
 from santa_fast.model.extras import require
 from santa_fast.model.result import Result
 
@@ -24,10 +26,18 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (7, 4)) -> Axes:
 
 
 def label(name: object) -> str:
-    """A name cut to a readable length, with no dollar sign left to start a formula."""
+    """A name cut to a readable length, and drawn as it is spelled."""
     text = " ".join(str(name).split())
-    text = text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "\u2026"
-    return text.replace("$", r"\$")
+    return literal(text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "\u2026")
+
+
+def literal(text: str) -> str:
+    """The text with escapes for what SVG or a font cannot hold, and no $ to start a formula."""
+    spelled = (
+        ascii(letter)[1:-1] if NOT_IN_XML.match(letter) or category(letter) == "Cc" else letter
+        for letter in text
+    )
+    return "".join(spelled).replace("$", r"\$")
 
 
 def brief(number: float) -> str:
