@@ -10,6 +10,9 @@ from distributed import Client
 
 import santa_fast as sf
 from santa_fast.experiments import cluster, load, run
+from santa_fast.experiments.jobs import Software
+from santa_fast.experiments.spec import plan
+from santa_fast.experiments.trial import perform
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 GRID = {"generator": ["few", "sparse"], "size": [6, 12]}
@@ -48,7 +51,7 @@ def test_a_local_cluster_is_private_gives_the_local_values_and_survives_a_killed
     assert dict(os.environ) == environment
 
 
-def test_a_run_that_kills_dasks_worker_is_blamed_alone(tmp_path, trouble):
+def test_a_run_that_kills_dasks_worker_is_blamed_alone(tmp_path, trouble, monkeypatch):
     spec = {"instances": [trouble("kills_its_worker"), GRID], "gap": 0.2}
     with (
         dask.config.set({"distributed.scheduler.allowed-failures": 0}),
@@ -61,8 +64,24 @@ def test_a_run_that_kills_dasks_worker_is_blamed_alone(tmp_path, trouble):
         assert (rows[0].status, "worker" in rows[0].reason) == ("crashed", True)
         by_address = run(spec | {"instances": GRID}, tmp_path / "b", dask=workers.scheduler_address)
         assert [row.value for row in by_address.rows] == [row.value for row in rows[1:]]
+        other = Software.here()._replace(code="edited")
+        with monkeypatch.context() as patch:
+            patch.setattr(Software, "here", lambda: other)  # the workers keep their own
+            for _ in range(2):
+                refused = run(spec | {"instances": GRID}, tmp_path / "c", dask=client)
+                assert (refused.reused, {row.status for row in refused.rows}) == (0, {"error"})
         assert client.status == "running"
         assert not [name for name in workers.scheduler.worker_plugins if "santa" in name]
+
+
+def test_the_driver_does_not_rely_on_a_worker_to_check_its_own_code():
+    job = plan({"instances": GRID, "gap": 0.5})[0]
+    row = perform(job)
+    assert cluster._accepted(job, cluster.Reply(row, job.software)) == row
+    for outcome in (row, cluster.Reply(row, job.software._replace(code="edited"))):
+        kept = cluster._accepted(job, outcome)
+        assert (kept.status, kept.key, kept.value) == ("error", "", None)
+        assert "other source code" in kept.reason
 
 
 @pytest.mark.parametrize(

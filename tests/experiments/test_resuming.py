@@ -98,7 +98,9 @@ def test_a_worker_that_is_out_of_step_gives_a_row_that_is_never_reused(tmp_path)
     rows = [perform(elsewhere)]
     (tmp_path / "v.csv").write_text("who,x\nAda,2\n")
     rows.append(perform(job))
-    assert [(row.status, row.key) for row in rows] == [("error", "")] * 2
+    rows.append(perform(replace(job, software=job.software._replace(code="edited"))))
+    assert [(row.status, row.key) for row in rows] == [("error", "")] * 3
+    assert "other source code" in rows[2].reason
     assert "the driver has 0.1" in rows[0].reason
     assert "has changed" in rows[1].reason
 

@@ -76,6 +76,7 @@ def test_a_spec_saved_on_windows_reads_the_same(tmp_path, encoding):
         (f"seeds = []\n{FEW}", "seeds is an empty list"),
         (f"seeds = [1.5]\n{FEW}", "each of the seeds must be a whole number"),
         (f"seeds = 99999999999\n{FEW}", "the limit is 1,000,000"),
+        pytest.param(f"seeds = {'9' * 5000}", "not valid TOML", id="endless number"),
         (f"timeout = 0\n{FEW}", "timeout must be above 0"),
         (f"timeout = 10:00:00\n{FEW}", "spec.toml, timeout: datetime"),
         (f"gap = nan\n{AUTO}", "spec.toml: gap must be a number"),
@@ -107,6 +108,48 @@ def test_a_bad_spec_is_refused_by_place_before_anything_is_written(tmp_path, tex
     with pytest.raises(sf.InvalidOption, match=complaint):
         sf.experiments.run(tmp_path / "spec.toml", tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+THOUSAND = list(range(1, 1001))
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        {"seeds": 1000, "gap": THOUSAND, "time_limit": THOUSAND},
+        {"seeds": range(10**9)},
+        {"seeds": range(10**30)},
+        {"methods": [{"method": "auto", "gap": THOUSAND, "threads": THOUSAND}] * 2},
+        {"seeds": 1000, "instances": {"generator": "few", "size": THOUSAND, "seed": THOUSAND}},
+        {"seeds": 1000, "instances": [{"generator": "few", "size": THOUSAND}] * 2},
+    ],
+)
+def test_too_many_runs_are_refused_before_any_is_built(spec, monkeypatch):
+    monkeypatch.setattr("santa_fast.experiments.spec_methods.Variant", None)
+    monkeypatch.setattr("santa_fast.experiments.spec_instances.Source", None)
+    with pytest.raises(sf.InvalidOption, match="the limit is 1,000,000"):
+        plan({"instances": {"generator": "few", "size": 5}} | spec)
+
+
+def test_only_the_methods_that_a_table_chooses_count():
+    methods = [{"method": "auto", "gap": THOUSAND}, "exact"]
+    few = {"generator": "few", "size": THOUSAND, "methods": "exact"}
+    assert len(plan({"seeds": 2, "methods": methods, "instances": few})) == 2000
+
+
+@pytest.mark.parametrize("depth", [150, 5000])
+@pytest.mark.parametrize("kind", ["list", "inline table", "key", "header", "inline key"])
+def test_deep_nesting_is_refused(tmp_path, kind, depth):
+    texts = {
+        "list": f"seeds = {'[' * depth}{']' * depth}",
+        "inline table": f"seeds = {'{a=' * depth}1{'}' * depth}",
+        "key": f"{'a.' * depth}b = 1",
+        "header": f"[{'a.' * depth}b]",
+        "inline key": f"seeds = {{{'a.' * depth}b = 1}}",
+    }
+    (tmp_path / "spec.toml").write_text(texts[kind])
+    with pytest.raises(sf.InvalidOption, match=r"spec\.toml: .* nested more than 100 deep"):
+        plan(tmp_path / "spec.toml")
 
 
 def test_the_comparison_of_algorithms_has_every_method():

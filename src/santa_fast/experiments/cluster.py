@@ -11,12 +11,12 @@ import os
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from dask import config
 from distributed import Client, KilledWorker, LocalCluster, WorkerPlugin, as_completed, get_worker
 
-from santa_fast.experiments.jobs import Job
+from santa_fast.experiments.jobs import Job, Software
 from santa_fast.experiments.rows import Row
 from santa_fast.experiments.runners import Runners
 from santa_fast.model.errors import InvalidOption
@@ -31,15 +31,23 @@ class RunnersPlugin(WorkerPlugin):
 
     def setup(self, worker: Any) -> None:
         self.runners = Runners(worker.state.nthreads)
+        self.software = Software.here()
 
     def teardown(self, worker: Any) -> None:
         self.runners.close()
 
 
-def perform_on_worker(job: Job, plugin: str) -> Row:
+class Reply(NamedTuple):
+    """The driver judges the software, since a worker with other code may not check its own."""
+
+    row: Row
+    software: Software | None
+
+
+def perform_on_worker(job: Job, plugin: str) -> Reply:
     keeper = get_worker().plugins[plugin]
     assert isinstance(keeper, RunnersPlugin)
-    return keeper.runners.perform(job)
+    return Reply(keeper.runners.perform(job), keeper.software)
 
 
 def run_on_dask(
@@ -78,8 +86,8 @@ def _attempt(
             if future.cancelled():
                 raise ConnectionError("the Dask cluster has gone, or has cancelled the runs")
             job = waiting.pop(future)
-            if isinstance(outcome, Row):
-                record(job, outcome)
+            if isinstance(outcome, Reply | Row):
+                record(job, _accepted(job, outcome))
             else:
                 suspects.append((job, outcome[1]))
             future.release()
@@ -87,6 +95,13 @@ def _attempt(
         for future in waiting:
             future.release()
     return suspects
+
+
+def _accepted(job: Job, outcome: Reply | Row) -> Row:
+    """A bare row comes from an older worker."""
+    reply = outcome if isinstance(outcome, Reply) else Reply(outcome, None)
+    objection = job.software.objection(reply.software)
+    return job.row("error", objection, key="") if objection else reply.row
 
 
 def _lost(job: Job, error: BaseException) -> Row:

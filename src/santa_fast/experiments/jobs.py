@@ -36,10 +36,21 @@ class Software(NamedTuple):
     @staticmethod
     def here() -> Software:
         code = hashlib.sha256()
-        for path in sorted(Path(__file__).parents[1].rglob("*.p*")):
+        for path in sorted(Path(__file__).parents[1].rglob("*.p*"), key=Path.as_posix):
             if path.suffix in SOURCE_SUFFIXES and path.is_file():
-                code.update(path.read_bytes())
+                code.update(
+                    path.read_bytes().replace(b"\r\n", b"\n")
+                )  # as Git leaves it on Windows
         return Software(versions(), code.hexdigest())
+
+    def objection(self, worker: Software | None) -> str | None:
+        """Why a worker's rows cannot count as ours. None stands for one that does not say."""
+        for library, version in self.versions.items():
+            if worker and (theirs := worker.versions.get(library)) != version:
+                return f"the worker has {library} {theirs}, but the driver has {version}"
+        if worker is None or worker.code != self.code:
+            return "the worker's santa_fast has other source code than the driver's"
+        return None
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from santa_fast.experiments.folder import LOCK, RESULTS, SUPERSEDED
 from santa_fast.experiments.jobs import Job
 from santa_fast.experiments.rows import COLUMNS, Row, as_line, encoded, parse
 from santa_fast.io.atomic import replacing
 from santa_fast.model.errors import InvalidOption
-
-RESULTS, SUPERSEDED, LOCK = "results.csv", "superseded.csv", ".lock"
 
 
 def read_rows(path: Path) -> list[Row]:

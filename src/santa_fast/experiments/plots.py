@@ -13,7 +13,7 @@ from santa_fast.experiments.rows import REFUSED, Row
 from santa_fast.experiments.summary import by_problem, column, grouped, qualities, share
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.extras import require
-from santa_fast.plot.style import BLUE, GREEN, INK, ORANGE, VERMILION, axes_or_new
+from santa_fast.plot.style import BLUE, GREEN, INK, ORANGE, VERMILION, axes_or_new, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -138,7 +138,7 @@ def _legible(label: str) -> str:
     """A long label loses its middle, since its end is what sets it apart."""
     half = LONGEST_NAME // 2
     label = label if len(label) <= LONGEST_NAME else f"{label[:half]}\u2026{label[-half:]}"
-    return label.replace("$", r"\$")
+    return " " * label.startswith("_") + literal(label)  # a legend leaves out "_name"
 
 
 def _with_legend(ax: Axes) -> Axes:

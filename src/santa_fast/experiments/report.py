@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from santa_fast.experiments import plots
+from santa_fast.experiments.folder import PICTURES, SUMMARY
 from santa_fast.experiments.results import Results
 from santa_fast.experiments.rows import encoded
 from santa_fast.experiments.summary import Summary
 from santa_fast.io.atomic import replacing
 from santa_fast.model.extras import require
 
-SUMMARY = "summary.csv"
-PICTURES: Mapping[str, Callable[..., object]] = {
-    "quality.png": plots.plot_quality,
-    "time.png": plots.plot_time,
-    "time-profile.png": partial(plots.plot_profile, measure="seconds"),
-    "value-profile.png": partial(plots.plot_profile, measure="value"),
-}
+# In the order of `PICTURES`.
+DRAWINGS: tuple[Callable[..., object], ...] = (
+    plots.plot_quality,
+    plots.plot_time,
+    partial(plots.plot_profile, measure="seconds"),
+    partial(plots.plot_profile, measure="value"),
+)
 DOTS_AN_INCH = 130
 
 
@@ -36,7 +37,7 @@ def save_summary(results: Results, folder: Path) -> None:
 
 
 def save_pictures(results: Results, folder: Path) -> None:
-    for name, draw in PICTURES.items():
+    for name, draw in zip(PICTURES, DRAWINGS, strict=True):
         # A bare figure needs no display, and leaves pyplot's state alone.
         figure = require("matplotlib.figure", "plot").Figure(layout="constrained")
         figure.set_size_inches(plots.figure_size(results))

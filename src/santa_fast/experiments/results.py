@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from santa_fast.experiments.journal import RESULTS, read_rows
+from santa_fast.experiments.folder import RESULTS
+from santa_fast.experiments.journal import read_rows
 from santa_fast.experiments.rows import COLUMNS, Row
 from santa_fast.experiments.summary import Summary, summarise, table
 from santa_fast.io.source import FilePath

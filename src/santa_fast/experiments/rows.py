@@ -8,6 +8,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
+from santa_fast.io.text import guarded, unguarded
+
 SOLVED = ("optimal", "feasible")
 REFUSED = ("inapplicable", "infeasible")
 FAILED = ("error", "rejected", "timeout", "crashed")
@@ -62,8 +64,11 @@ def one_line(text: str) -> str:
 
 
 def encoded(lines: Iterable[Iterable[Any]]) -> bytes:
+    """CSV in which a spreadsheet takes no text for a formula."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(lines)
+    csv.writer(text, lineterminator="\n").writerows(
+        [guarded(cell) if isinstance(cell, str) else cell for cell in line] for line in lines
+    )
     return text.getvalue().encode(errors="backslashreplace")
 
 
@@ -92,7 +97,7 @@ def _row(columns: Sequence[str], cells: Sequence[str]) -> Row | None:
     try:
         named = dict(zip(columns, cells, strict=True))
         values: dict[str, Any] = {
-            column: _number(named[column]) if column in NUMBERS else named[column]
+            column: _number(named[column]) if column in NUMBERS else unguarded(named[column])
             for column in COLUMNS
         }
     except ValueError:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from santa_fast.arguments import all_cores, whole_number
+from santa_fast.experiments.folder import check_nothing_is_lost
 from santa_fast.experiments.jobs import Job
 from santa_fast.experiments.journal import Journal, claimed
 from santa_fast.experiments.local import run_locally
@@ -38,15 +39,17 @@ def run(
     - `retry_failed`: repeat the runs that raised, timed out, crashed or were rejected.
     - `progress`: show a bar on standard error.
 
-    Raises `InvalidOption`, naming the place, before any run if the spec is wrong. A run that fails
-    becomes a row with the reason.
+    Raises `InvalidOption`, naming the place, before any run if the spec is wrong or if an input
+    would be overwritten. A run that fails becomes a row with the reason.
     """
     cores = all_cores() if workers is None else whole_number("workers", workers, 1)
     if dask is not None:
         require("distributed", "dask")
         if workers is not None and dask != "local":
             raise InvalidOption("workers cannot be set for a Dask cluster that is already running")
-    jobs = plan(spec)
+    jobs = plan(spec, Path(out))
+    inputs = {path for job in jobs for path in job.source.paths.values()}
+    check_nothing_is_lost(Path(out), inputs if isinstance(spec, Mapping) else [Path(spec), *inputs])
     with claimed(Path(out)):
         journal = Journal(Path(out), jobs, retry_failed)
         waiting = journal.waiting

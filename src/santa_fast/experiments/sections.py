@@ -22,7 +22,28 @@ from santa_fast.model.errors import InvalidOption
 
 Value = TypeVar("Value")
 MOST_RUNS = 1_000_000
+DEEPEST = 100  # far beyond any real spec, and well within Python's stack
+TOO_DEEP = f"its lists or tables are nested more than {DEEPEST} deep"
 CONTROL = re.compile("[\x00-\x1f]")
+# The parser's time and memory grow with the square of the parts of a key such as a.b.c.
+DEEP_KEY = re.compile(
+    rf"""^[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){{{DEEPEST}}}""",
+    re.MULTILINE,
+)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every combination of the values on its axes. It can be counted without being built."""
+
+    axes: dict[str, list[Any]]
+
+    @property
+    def size(self) -> int:
+        return prod(map(len, self.axes.values()))
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return (dict(zip(self.axes, point, strict=True)) for point in product(*self.axes.values()))
 
 
 @dataclass(frozen=True)
@@ -59,18 +80,19 @@ class Section:
         with self.blamed():
             return [check(key, value) for value in (given if isinstance(given, list) else [given])]
 
-    def grid(self, checks: Mapping[str, Callable[[str, Any], Any]]) -> list[dict[str, Any]]:
-        """Every combination of the values under those of these keys that are present."""
-        axes = {key: self.axis(key, check) for key, check in checks.items() if key in self.fields}
-        self.check_count(prod(map(len, axes.values())))
-        return [dict(zip(axes, point, strict=True)) for point in product(*axes.values())]
+    def grid(self, checks: Mapping[str, Callable[[str, Any], Any]]) -> Grid:
+        """The grid of those of these keys that are present."""
+        grid = Grid({key: self.axis(key, checks[key]) for key in checks if key in self.fields})
+        self.check_count(grid.size)
+        return grid
 
-    def free_grid(self) -> list[dict[str, Any]]:
+    def free_grid(self) -> Grid:
         return self.grid(dict.fromkeys(self.fields, lambda key, value: value))
 
     def check_count(self, runs: int) -> None:
         if runs > MOST_RUNS:
-            raise self.error(f"this makes {runs:,} runs; the limit is {MOST_RUNS:,}")
+            count = f"{runs:,}" if runs < 10**18 else "over 10^18"
+            raise self.error(f"this makes {count} runs; the limit is {MOST_RUNS:,}")
 
     def table(self, key: str) -> Section:
         fields = self.fields.get(key, {})
@@ -125,26 +147,39 @@ def from_file(path: Path) -> Section:
     content = path.read_bytes()
     encoding = next((name for mark, name in MARKS if content.startswith(mark)), "utf-8")
     try:
-        return from_mapping(str(path), tomllib.loads(content.decode(encoding).lstrip("\ufeff")))
+        spelled = content.decode(encoding).lstrip("\ufeff")
+        if DEEP_KEY.search(spelled):
+            raise RecursionError
+        fields = tomllib.loads(spelled)
+    except RecursionError:
+        raise InvalidOption(f"{path}: {TOO_DEEP}") from None
     except UnicodeDecodeError as error:
         line = 1 + content.count(b"\n", 0, error.start)
         raise InvalidOption(f"{path}, line {line}: this is not UTF-8; save it as such") from None
-    except tomllib.TOMLDecodeError as error:
+    except ValueError as error:
         raise InvalidOption(f"{path}: this is not valid TOML: {error}") from None
+    return from_mapping(str(path), fields)
 
 
 def from_mapping(place: str, fields: Mapping[str, Any]) -> Section:
-    return Section(place, _plain(fields, place))
+    try:
+        return Section(place, _plain(fields, place, 0))
+    except RecursionError:
+        raise InvalidOption(f"{place}: {TOO_DEEP}") from None
 
 
-def _plain(value: Any, place: str) -> Any:
+def _plain(value: Any, place: str, depth: int) -> Any:
     """The value in JSON's types, which is how runs are told apart."""
+    if depth > DEEPEST:
+        raise RecursionError
+    if isinstance(value, range) and value[MOST_RUNS:]:
+        raise InvalidOption(f"{place}: {value} is too long; the limit is {MOST_RUNS:,} runs")
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
-        return {key: _plain(entry, f"{place}, {key}") for key, entry in value.items()}
+        return {key: _plain(entry, f"{place}, {key}", depth + 1) for key, entry in value.items()}
     if isinstance(value, list | tuple | range):
-        return [_plain(entry, place) for entry in value]
+        return [_plain(entry, place, depth + 1) for entry in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if value is None or isinstance(value, str | int | float):

@@ -7,7 +7,7 @@ import os
 from collections.abc import Mapping
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from santa_fast.arguments import amount, whole_number
 from santa_fast.experiments import sections
@@ -15,15 +15,22 @@ from santa_fast.experiments.jobs import Job, Software
 from santa_fast.experiments.sections import Section, one_of
 from santa_fast.experiments.sources import Source
 from santa_fast.experiments.spec_instances import read_sources
-from santa_fast.experiments.spec_methods import SETTINGS, Variant, read_variants
+from santa_fast.experiments.spec_methods import (
+    SETTINGS,
+    MethodGrid,
+    Variant,
+    read_method_grids,
+    variants_of,
+)
 from santa_fast.io.source import FilePath
 from santa_fast.model.errors import InvalidOption
 
+Listed = TypeVar("Listed", MethodGrid, Variant)
 ONLY_AT_THE_TOP = ("seeds", "timeout")
 
 
-def plan(spec: FilePath | Mapping[str, Any]) -> list[Job]:
-    """The distinct runs, by instance, then method, then seed."""
+def plan(spec: FilePath | Mapping[str, Any], out: Path | None = None) -> list[Job]:
+    """The distinct runs, by instance, then method, then seed. `out` is the results' folder."""
     if isinstance(spec, Mapping):
         top, folder = sections.from_mapping("the spec", spec), Path.cwd()
     elif isinstance(spec, str | os.PathLike):
@@ -37,13 +44,17 @@ def plan(spec: FilePath | Mapping[str, Any]) -> list[Job]:
             raise section.error(f"{key} belongs at the top of the spec, above the first table")
     if not tables:
         raise top.error('it has no instances; add [[instances]] with generator or file = "..."')
-    seeds, timeout, variants = _seeds(top), top.get("timeout", _timeout), read_variants(top)
-    software = Software.here()
+    seeds, timeout, grids = _seeds(top), top.get("timeout", _timeout), read_method_grids(top)
+    listed = [(section, read_sources(section, folder, out)) for section in tables]
+    top.check_count(
+        len(seeds)
+        * sum(found.size * grid.size for table, found in listed for grid in _chosen(table, grids))
+    )
+    variants, software = variants_of(grids, top), Software.here()
     jobs: list[Job] = []
     by_name: dict[str, Source] = {}
-    for section in tables:
-        sources, chosen = read_sources(section, folder), _chosen(section, variants)
-        top.check_count(len(jobs) + len(sources) * len(chosen) * len(seeds))
+    for section, found in listed:
+        sources, chosen = list(found.each), _chosen(section, variants)
         for source in sources:
             if by_name.setdefault(source.name, source) != source:
                 raise section.error(f"another instance is called {source.name!r}; give it a name")
@@ -66,7 +77,7 @@ def _timeout(key: str, given: Any) -> float | None:
     return None if seconds == math.inf else seconds
 
 
-def _chosen(section: Section, variants: list[Variant]) -> list[Variant]:
+def _chosen(section: Section, variants: list[Listed]) -> list[Listed]:
     """The variants that an instance table asks for by name or by method; by default all."""
     known = dict.fromkeys(word for variant in variants for word in (variant.name, variant.method))
     wanted = section.axis("methods", lambda key, name: one_of("listed method", name, known))

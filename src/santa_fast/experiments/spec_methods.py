@@ -10,7 +10,7 @@ from itertools import product
 from typing import Any
 
 from santa_fast.arguments import OBJECTIVES, amount, whole_number
-from santa_fast.experiments.sections import Section, call_notation, one_of, switch, text
+from santa_fast.experiments.sections import Grid, Section, call_notation, one_of, switch, text
 from santa_fast.methods import METHODS
 
 # The arguments of `solve` that a spec may set, for all methods or for one.
@@ -42,16 +42,40 @@ class Variant:
         return [self.name, self.method, self.settings, self.options]
 
 
-def read_variants(top: Section) -> list[Variant]:
+@dataclass(frozen=True)
+class MethodGrid:
+    """The variants that one table makes of one method, before they are built."""
+
+    name: str
+    method: str
+    settings: Grid
+    options: Grid
+
+    @property
+    def size(self) -> int:
+        return self.settings.size * self.options.size
+
+
+def read_method_grids(top: Section) -> list[MethodGrid]:
     top.grid(SETTINGS)  # checked here, so that a fault is not blamed on a method that inherits it
     inherited = {key: value for key, value in top.fields.items() if key in SETTINGS}
     sections = top.tables("methods", "method") or [Section(top.place, {"method": "auto"})]
-    variants = [variant for section in sections for variant in _variants(section, inherited)]
+    grids = [grid for section in sections for grid in _method_grids(section, inherited)]
+    top.check_count(sum(grid.size for grid in grids))
+    return grids
+
+
+def variants_of(grids: list[MethodGrid], top: Section) -> list[Variant]:
+    variants = (
+        Variant(grid.name, grid.name, grid.method, settings, options)
+        for grid in grids
+        for settings, options in product(grid.settings, grid.options)
+    )
     distinct = {json.dumps(variant.identity, sort_keys=True): variant for variant in variants}
     return _labelled(list(distinct.values()), top)
 
 
-def _variants(section: Section, inherited: dict[str, Any]) -> Iterator[Variant]:
+def _method_grids(section: Section, inherited: dict[str, Any]) -> Iterator[MethodGrid]:
     section.allow(("method", *SETTINGS, "options", "name"))
     name, methods = (
         section.get("name", text),
@@ -62,13 +86,12 @@ def _variants(section: Section, inherited: dict[str, Any]) -> Iterator[Variant]:
     grid = Section(section.place, inherited | section.fields).grid(SETTINGS)
     options = section.table("options")
     option_grid = options.free_grid()
-    section.check_count(len(methods) * len(grid) * len(option_grid))
+    section.check_count(len(methods) * grid.size * option_grid.size)
     for method in methods:
         if options.fields:
             options.allow(METHODS[method].load().__kwdefaults__ or {}, f"{method} option")
         stem = method if name is None else name if len(methods) == 1 else f"{name} {method}"
-        for settings, chosen in product(grid, option_grid):
-            yield Variant(stem, stem, method, settings, chosen)
+        yield MethodGrid(stem, method, grid, option_grid)
 
 
 def _labelled(variants: list[Variant], top: Section) -> list[Variant]:

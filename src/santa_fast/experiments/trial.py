@@ -5,9 +5,10 @@ from __future__ import annotations
 import time
 import warnings
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
-from santa_fast.experiments.jobs import Job, versions
+from santa_fast.experiments.jobs import Job, Software
 from santa_fast.experiments.rows import Row, one_line
 from santa_fast.experiments.sources import OutOfStep
 from santa_fast.io import FileNotice
@@ -38,10 +39,15 @@ def perform(job: Job) -> Row:
     return replace(row, reason=row.reason or one_line("; ".join(notes)))
 
 
+@cache
+def _loaded_software() -> Software:
+    """A process keeps the code that it began with, whatever becomes of the files."""
+    return Software.here()
+
+
 def _attempt(job: Job, measured: dict[str, Any]) -> Row:
-    for library, version in job.software.versions.items():
-        if (here := versions()[library]) != version:
-            raise OutOfStep(f"the worker has {library} {here}, but the driver has {version}")
+    if difference := job.software.objection(_loaded_software()):
+        raise OutOfStep(difference)
     variant, instance = job.variant, job.source.build(job.seed)
     measured.update(players=instance.n_players, items=instance.n_items, pairs=instance.n_pairs)
     if objection := _objection(job, instance):
