@@ -38,9 +38,8 @@ class Software(NamedTuple):
         code = hashlib.sha256()
         for path in sorted(Path(__file__).parents[1].rglob("*.p*"), key=Path.as_posix):
             if path.suffix in SOURCE_SUFFIXES and path.is_file():
-                code.update(
-                    path.read_bytes().replace(b"\r\n", b"\n")
-                )  # as Git leaves it on Windows
+                # On Windows, Git may have changed the line ends.
+                code.update(path.read_bytes().replace(b"\r\n", b"\n"))
         return Software(versions(), code.hexdigest())
 
     def objection(self, worker: Software | None) -> str | None:
