@@ -8,7 +8,7 @@ import numpy as np
 import santa_fast as sf
 from santa_fast._core.budget import Budget
 from santa_fast._core.oracles.price_search import BundleSearch
-from santa_fast.engine.submodular.search import Temper
+from santa_fast.parameters import DEFAULTS
 
 SIZES = list(os.environ.get("SANTA_FAST_BENCH_SIZES", "SML"))
 PLAYERS = {"S": 20, "M": 500, "L": 10_000}
@@ -58,7 +58,8 @@ def seconds_to_cover(function, wants):
     """With one seed, equal functions make the search take exactly the same turns."""
     search = BundleSearch(function.oracle(), wants.indptr, wants.indices, 0)
     search.owners[:], search.prices[:] = -1, function.oracle().singles(Budget())
-    search.set_temper(*Temper())
+    rule = DEFAULTS.submodular
+    search.set_temper(rule.penalty, rule.penalty, rule.tabu, rule.rise, rule.jitter, rule.ruin)
     search.aim(0.95 * OPTIMUM)
     started = time.perf_counter()
     search.settle(Budget(), Budget(seconds=30))

@@ -14,6 +14,7 @@ from santa_fast.model.structure import (
     breach_of_two_takers,
     breach_of_two_values,
 )
+from santa_fast.parameters import DEFAULTS
 
 ALL_LIMITS = frozenset(("copies", "min_copies", "min_items", "max_items", "forced", "entitlements"))
 RESTRICTED = "restricted"
@@ -44,6 +45,11 @@ class Method:
     objectives: tuple[str, ...] = ("max-min",)
     takes_start: bool = False
     submodular_entry: str | None = None
+    is_tunable: bool = False  # whether its options are the default solver's parameters
+
+    @property
+    def options(self) -> list[str]:
+        return DEFAULTS.names() if self.is_tunable else list(self.load().__kwdefaults__ or {})
 
     def load(self, instance: Instance | None = None) -> Callable[..., None]:
         additive = instance is None or instance.function is None
@@ -66,11 +72,11 @@ METHODS: Mapping[str, Method] = {
     "auto": Method(
         "engine.auto:solve_auto", "additive or submodular", "price search",
         "certified for each run", limits=ALL_LIMITS, objectives=("max-min", "leximin"),
-        takes_start=True, submodular_entry="engine.submodular.auto:solve_auto",
+        takes_start=True, submodular_entry="engine.submodular.auto:solve_auto", is_tunable=True,
     ),
     "exact": Method(
         "engine.exact:solve_exact", "additive", "integer programming", "1",
-        limits=ALL_LIMITS, objectives=("max-min", "leximin"), takes_start=True,
+        limits=ALL_LIMITS, objectives=("max-min", "leximin"), takes_start=True, is_tunable=True,
     ),
     "lp-rounding": Method(
         "algorithms.lp_rounding:solve_lp_rounding", "additive", "Bezakova and Dani",
@@ -143,10 +149,8 @@ def choose(name: str, instance: Instance, objective: str, options: Mapping[str, 
             if objective in row.objectives and not row.objection(instance)
         ]
         raise InvalidOption(f"method {name!r} {objection}. Methods that apply: {', '.join(able)}")
-    known = method.load(instance).__kwdefaults__ or {}
-    for option in options:
-        if option not in known:
-            raise InvalidOption(
-                f"method {name!r} has no option {option!r}; it takes {', '.join(known) or 'none'}"
-            )
+    for option in () if method.is_tunable else options:
+        if option not in method.options:
+            known = ", ".join(method.options) or "none"
+            raise InvalidOption(f"method {name!r} has no option {option!r}; it takes {known}")
     return method

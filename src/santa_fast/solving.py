@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from santa_fast import arguments, methods
@@ -12,6 +13,7 @@ from santa_fast._run.warm_start import recall, warm_start
 from santa_fast.model.errors import Interrupted, InvalidOption
 from santa_fast.model.instance import Instance, as_instance
 from santa_fast.model.result import Progress, Result
+from santa_fast.parameters import DEFAULTS
 from santa_fast.progress import ProgressPrinter
 
 if TYPE_CHECKING:
@@ -47,7 +49,8 @@ def solve(
     - `polish`: pass a named method's allocation on to the default search.
     - `progress`: print the value and bound to standard error as they move.
     - `callback`: called with a `Progress` whenever they move. Returning true stops the run.
-    - `options`: the method's own parameters.
+    - `options`: the method's own parameters. Those of "auto" and "exact" are the tuning numbers
+      in `santa_fast.parameters`, which are unstable: any release may rename or remove one.
 
     Raises `InvalidInstance`, `InvalidOption` or `Infeasible`. Ctrl-C raises `Interrupted`, a
     `KeyboardInterrupt` whose `result` is the best so far.
@@ -67,6 +70,8 @@ def solve(
     chosen = methods.choose(method, instance, objective, options or {})
     if start is not None and not chosen.takes_start:
         raise InvalidOption(f"method {method!r} takes no start")
+    if chosen.is_tunable and options:
+        settings, options = replace(settings, parameters=DEFAULTS.changed(options)), None
     run = _open_run(instance, settings, started)
     try:
         if start is not None:

@@ -196,7 +196,7 @@ def test_a_run_that_is_stopped_claims_nothing_more_than_it_has(route):
 def test_an_lp_without_an_answer_proves_nothing(monkeypatch):
     monkeypatch.setattr(cutting, "solve_cuts", lambda *arguments: None)
     run = Run(sf.generators.graph(10), Settings(), time.perf_counter())
-    assert cutting.CuttingPlanes(run).attempt(run.bound.level) == cutting.Attempt()
+    assert cutting.CuttingPlanes(run).attempt(run.bound.level) == cutting.Answer()
 
 
 def test_refusals():

@@ -6,8 +6,9 @@ import numpy as np
 
 import santa_fast as sf
 from santa_fast._problem.problem import Holding
+from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run, Settings
-from santa_fast.algorithms.target_search import Attempt, claim_guarantee, search_targets
+from santa_fast.algorithms.target_search import claim_guarantee, search_targets
 
 
 def new_run():
@@ -32,7 +33,7 @@ def search(run, answer, **settings):
 
 
 def exactly(target):
-    return Attempt(each(target)) if target <= 50 else Attempt(refuted_by="counting")
+    return Answer(each(target)) if target <= 50 else Answer(refuted_by="counting")
 
 
 def test_bisection_closes_the_gap():
@@ -43,14 +44,14 @@ def test_bisection_closes_the_gap():
 
 def test_an_undecided_target_lowers_no_bound_and_earns_no_guarantee():
     run = new_run()
-    search(run, lambda target: Attempt(each(target)) if target <= 20 else Attempt())
+    search(run, lambda target: Answer(each(target)) if target <= 20 else Answer())
     claim_guarantee(run, 4)
     assert (run.best.value, run.bound.value, run.guarantee) == (20, 100, None)
 
 
 def test_a_later_worse_allocation_does_not_replace_the_best():
     run = new_run()
-    asked = search(run, lambda t: Attempt(each(10 if t == 50 else 1)) if t < 90 else Attempt())
+    asked = search(run, lambda t: Answer(each(10 if t == 50 else 1)) if t < 90 else Answer())
     assert (asked[:2], max(asked[1:]) > 50, run.best.value) == ([100, 50], True, 10)
 
 

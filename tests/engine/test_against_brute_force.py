@@ -6,7 +6,7 @@ from support.brute_force import Case, certificate_holds, leximin_optimum, optimu
 from support.cases import limited_case, plain_case
 
 import santa_fast as sf
-from santa_fast.engine import small
+from santa_fast.engine.primal import greedy
 
 BATCHES = range(4)
 
@@ -36,7 +36,7 @@ def assert_optimal(case, result, best):
 @pytest.mark.parametrize("batch", BATCHES)
 def test_small_instances_are_solved_optimally_without_a_limit(batch, whole, short_cut, monkeypatch):
     if not short_cut:
-        monkeypatch.setattr(small, "MOST_PLAYERS", 0)
+        monkeypatch.setattr(greedy, "MOST_PLAYERS", 0)
     for seed in seeds(batch):
         case = plain_case(seed, whole)
         assert_optimal(case, sf.solve(case.instance(), threads=1 + seed % 3), optimum(case))

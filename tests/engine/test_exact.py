@@ -9,12 +9,15 @@ from support.cases import limited_case, plain_case
 
 import santa_fast as sf
 from santa_fast.engine import exact
+from santa_fast.engine.dual.ascent import AscentTask
+from santa_fast.engine.primal import greedy
 
 
 @pytest.fixture
 def no_head_start(monkeypatch):
     """The default solver would settle small cases before the exact method's own phase."""
-    monkeypatch.setattr(exact, "SHARE_FOR_THE_START", 0)
+    monkeypatch.setattr(greedy, "MOST_PLAYERS", 0)
+    monkeypatch.setattr(exact, "TASKS", (AscentTask, exact.ProofTask, exact.RelaxationTask))
 
 
 @pytest.mark.usefixtures("no_head_start")

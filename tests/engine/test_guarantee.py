@@ -10,7 +10,7 @@ from support.tree_cases import lopsided_values
 import santa_fast as sf
 from santa_fast._run.run import Run, Settings
 from santa_fast.engine.guarantee import classes_of, inherit_guarantee
-from santa_fast.engine.opening import hand_out_leftovers
+from santa_fast.engine.primal.greedy import hand_out_leftovers
 
 
 def new_run(values, settings=None, **limits):

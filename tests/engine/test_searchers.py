@@ -9,37 +9,42 @@ from santa_fast._problem.problem import Holding
 from santa_fast._problem.reduction import reduce
 from santa_fast.engine.primal import searchers
 from santa_fast.engine.primal.price_search import PriceSearch
+from santa_fast.parameters import DEFAULTS
 
 
-def walker_on(instance, lanes):
+def search_on(instance, threads):
+    """With `threads` None, the kernel for any number of copies."""
     problem = reduce(instance).problem
-    prices, random = problem.worth.astype(float), np.random.default_rng(0)
-    walker = PriceSearch(problem, prices, Holding.empty(), 0, random, Budget(), lanes=lanes)
-    walker.set_heat(0.1)
-    return problem, walker
+    search = PriceSearch(problem, problem.worth.astype(float), np.random.default_rng(0), DEFAULTS)
+    if threads is None:
+        search.start_lifting(Holding.empty(), 0, Budget())
+    else:
+        search.start(Holding.empty(), None, Budget(), threads)
+    search.set_rule(0.1)
+    return problem, search
 
 
 @pytest.mark.parametrize("max_items", [None, 4])
-@pytest.mark.parametrize("lanes", [None, 1, 2, 4])
-def test_a_settled_search_meets_its_targets_however_lanes_race(lanes, max_items, monkeypatch):
+@pytest.mark.parametrize("threads", [None, 1, 2, 4])
+def test_a_settled_search_meets_its_targets_however_threads_race(threads, max_items, monkeypatch):
     monkeypatch.setattr(searchers, "WAITING_PER_LANE", 1)
     instance = sf.Instance(sf.generators.few(3000).values, max_items=max_items)
-    problem, walker = walker_on(instance, lanes)
+    problem, search = search_on(instance, threads)
     for target in (900, 1200, 1330):
-        walker.searcher.aim(np.full(problem.n_players, target))
-        assert walker.searcher.settle(Budget(work=10**9), lanes or 1)
-        holding = walker.snapshot()()
-        assert np.array_equal(walker.utilities, problem.utilities(holding))
-        assert walker.utilities.min() >= target
+        search.kernel.aim(np.full(problem.n_players, target))
+        assert search.kernel.settle(Budget(work=10**9), threads or 1)
+        holding = search.snapshot()()
+        assert np.array_equal(search.utilities, problem.utilities(holding))
+        assert search.utilities.min() >= target
         assert problem.loads(holding).max() == 1
         assert (problem.sizes(holding) <= problem.max_items).all()
 
 
 def test_an_unsettled_search_still_gives_each_item_once():
-    problem, walker = walker_on(sf.generators.few(300), 1)
-    walker.searcher.aim(np.full(problem.n_players, 1600))
-    assert not walker.searcher.settle(Budget(work=10**6), 1)
-    assert problem.loads(walker.snapshot()()).max() == 1
+    problem, search = search_on(sf.generators.few(300), 1)
+    search.kernel.aim(np.full(problem.n_players, 1600))
+    assert not search.kernel.settle(Budget(work=10**6), 1)
+    assert problem.loads(search.snapshot()()).max() == 1
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -55,7 +60,7 @@ def test_the_weights_prove_nearly_the_assignment_bound(threads):
     assert certify_by_weights(*arguments, reached - 1, Budget()) is None
 
 
-def test_lanes_repeat_themselves_without_a_time_limit():
+def test_threads_repeat_themselves_without_a_time_limit():
     instance = sf.generators.sparse(2200)
     first, second = (sf.solve(instance, gap=0.03, threads=2) for _ in range(2))
     assert (first.allocation != second.allocation).nnz == 0

@@ -67,6 +67,11 @@ class Problem:
         """The length of the table; identical players count their shared row once."""
         return len(self.table.item)
 
+    @property
+    def n_offered(self) -> int:
+        """The pairs, with a shared row counted for each player."""
+        return self.n_pairs * (self.n_players if self.table.shared else 1)
+
     @lazy
     def flat(self) -> Flat:
         table = self.table

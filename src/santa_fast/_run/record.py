@@ -27,6 +27,7 @@ from santa_fast.model.result import (
     is_closed,
     relative_gap,
 )
+from santa_fast.parameters import DEFAULTS, Parameters
 
 CERTIFICATE = "certificate"
 
@@ -42,6 +43,7 @@ class Settings:
     seed: int = 0
     threads: int = 1
     observers: Sequence[Callable[[Progress], object]] = ()
+    parameters: Parameters = DEFAULTS
 
 
 class Bound(NamedTuple):
@@ -57,11 +59,12 @@ class Record:
 
     bound: Bound
     budget: Budget
+    n_pairs: int  # that a pass goes over
     audits = IS_CHECKED_BUILD  # whether every allocation on offer goes through the checker
 
     def __init__(self, instance: Instance, settings: Settings, started: float) -> None:
         self.instance, self.settings, self.started = instance, settings, started
-        self.stats = Stats()
+        self.parameters, self.stats = settings.parameters, Stats()
         self.guarantee: float | None = None
         self.levels_proved = 0
         self.interrupted = False
@@ -104,11 +107,11 @@ class Record:
         gap = relative_gap(self.value, self.bound.value)
         return self.is_optimal or gap <= (self.settings.gap or -1)
 
-    def _seconds_to_spend(self, n_pairs: int) -> float | None:
+    def _seconds_to_spend(self) -> float | None:
         """The time left, less an allowance for handing out leftovers and building the result."""
         if self.settings.time_limit is None:
             return None
-        allowance = 1e-8 * n_pairs + 1e-7 * self.instance.n_items
+        allowance = 1e-8 * self.n_pairs + 1e-7 * self.instance.n_items
         return self.settings.time_limit - self.seconds - allowance
 
     def count(self, counter: str, amount: int = 1) -> None:

@@ -16,6 +16,7 @@ from santa_fast._problem.feasibility import make_feasible
 from santa_fast._problem.leftovers import with_leftovers
 from santa_fast._problem.problem import Holding, Level, Problem
 from santa_fast._problem.reduction import Reduction, reduce
+from santa_fast._run.answer import Answer
 from santa_fast._run.record import CERTIFICATE, Bound, Record, Settings
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.instance import Instance
@@ -47,14 +48,13 @@ class Certified(NamedTuple):
 class Earlier(NamedTuple):
     """The result that a run starts from: its certificate, and its value and bound as levels.
 
-    `is_broad` says that most items have a price. `turns` is the length of its search, by player.
+    `is_broad` says that most items have a price.
     """
 
     prices: Ints
     floors: Ints
     rates: Floats
     is_broad: bool
-    turns: float
     level: Level
     bound: Level
 
@@ -79,13 +79,14 @@ class Run(Record):
         self._grid_is_final = not capped
         with self.phase("presolve"):
             self.reduction = reduce(instance, capped=capped)
+            self.n_pairs = self.problem.n_pairs
             holding = Holding.empty()
             if self.problem.has_lower_limits:
                 holding = make_feasible(self.reduction, with_leftovers(self.problem, holding))
             self.adopt(holding)
             self._certify(first_proof(self.problem))
             self.bound = Bound(self.certified.level, self.certified.value, CERTIFICATE)
-        self.budget = Budget(seconds=self._seconds_to_spend(self.problem.n_pairs))
+        self.budget = Budget(seconds=self._seconds_to_spend())
 
     @property
     def problem(self) -> Problem:
@@ -109,6 +110,16 @@ class Run(Record):
     def is_optimal(self) -> bool:
         """Whether the integer problem is solved, within its tolerance."""
         return self.bound.level <= self.problem.above(self.best.level)
+
+    @property
+    def is_certified(self) -> bool:
+        """Whether the certificate alone shows that."""
+        return self.certified.level <= self.problem.above(self.best.level)
+
+    @property
+    def is_warm(self) -> bool:
+        """Whether it starts from a result in which most players were tight, and not just a few."""
+        return self.earlier is not None and self.earlier.is_broad
 
     def adopt(self, holding: Holding, utilities: Ints | None = None) -> None:
         """Make an allocation that meets the limits the answer, better or not."""
@@ -152,6 +163,16 @@ class Run(Record):
         if (self.certified.level, self.certified.value) <= self.bound[:2]:
             self.bound = Bound(self.certified.level, self.certified.value, CERTIFICATE)
         return True
+
+    def accept(self, answer: Answer) -> bool:
+        """Keep whatever in an answer improves the run. True if anything did."""
+        bound = self.bound
+        gained = self.prove(answer.proof)
+        if answer.refuted_by is not None and answer.refuted_above is not None:
+            self.refute(answer.refuted_above, answer.refuted_by)
+        if answer.holding is not None:
+            gained |= self.offer(answer.holding, answer.utilities)
+        return gained or self.bound is not bound
 
     def _certify(self, proof: Proof) -> None:
         level = self.problem.level_missing(proof.targets)

@@ -8,30 +8,26 @@ from __future__ import annotations
 
 import time
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from santa_fast._core.budget import Budget
 from santa_fast._core.threads import side_by_side
-from santa_fast._run.run import Run
-
-WORK_PER_SECOND = 4e8  # roughly, on a slow core; it only sizes slices and plans
-SMALLEST_SLICE = 200_000
-LARGEST_SLICE = 10_000_000
-SLICE_PER_PAIR = 8
-# Below this a slice is over before a thread could start.
-SMALLEST_THREADED_SLICE = 600_000
+from santa_fast._run.record import Record
 
 
 class Task(ABC):
-    """A resumable job. Only `work` runs off the main thread, and it must not change the run."""
+    """A resumable job. Beside other tasks, its `work` must change only the task itself."""
 
     phase: str
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
-        self.spent = self.spent_at_last_gain = 0
-        self.turn = 0.0
+    def __init__(self, run: Record) -> None:
+        effort = run.parameters.effort
+        self.grace = effort.grace_work + effort.grace_per_pair * run.n_pairs
+        self.spent = self.spent_at_last_gain = 0.0
+        self.virtual_time = 0.0  # work over weight; the least goes next
         self.threads = 1  # granted for this round
+        self.counters: Counter[str] = Counter()  # for the run's statistics
 
     @property
     def useful_threads(self) -> int:
@@ -51,55 +47,62 @@ class Task(ABC):
 
     @abstractmethod
     def deliver(self) -> bool:
-        """Hand results to the run. True if they improved it."""
+        """Hand results to the run, on the calling thread. True if they improved it."""
 
     @property
     def freshness(self) -> float:
         """1 after a gain, falling towards 0 as the work since then outgrows the work before."""
-        grace = 5_000_000 + 1000 * self.run.problem.n_pairs
-        return (self.spent_at_last_gain + grace) / (self.spent + grace)
+        return (self.spent_at_last_gain + self.grace) / (self.spent + self.grace)
 
 
-def run_rounds(run: Run, tasks: Sequence[Task], budget: Budget, done: Callable[[], bool]) -> None:
-    smallest = max(SMALLEST_SLICE, SLICE_PER_PAIR * run.problem.n_pairs)
-    while not (done() or budget.exhausted) and (chosen := _choose(tasks, run.settings.threads)):
-        size = max(min(budget.work // 8, LARGEST_SLICE), smallest)
-        if run.settings.time_limit is None:
-            piece = budget.part(work=size)
-        else:
-            piece = budget.part(seconds=size / WORK_PER_SECOND)
-        if size >= SMALLEST_THREADED_SLICE:
-            seconds = side_by_side(_timed, chosen, piece)
-        else:
-            chosen = chosen[:1]
-            seconds = [_timed(chosen[0], piece)]
-        budget.charge(size)
-        for task, spent in zip(chosen, seconds, strict=True):
-            task.spent += size * task.threads
-            task.turn += (not task.can_wait) * size * task.threads / max(task.weight(), 1e-3)
-            run.add_seconds(task.phase, spent)
+def run_rounds(
+    run: Record,
+    tasks: Sequence[Task],
+    budget: Budget,
+    done: Callable[[], bool],
+    threads: int | None = None,
+) -> None:
+    effort, is_timed = run.parameters.effort, run.settings.time_limit is not None
+    threads = threads or run.settings.threads
+    least = max(effort.least_slice, effort.slice_per_pair * run.n_pairs)
+    while not (done() or budget.exhausted) and (chosen := _choose(tasks, threads)):
+        size = max(min(int(effort.slice_share * budget.work), effort.most_slice), least)
+        seconds = size / effort.work_per_second
+        piece = budget.part(seconds=seconds) if is_timed else budget.part(size)
+        chosen = chosen if size >= effort.least_threaded_slice else chosen[:1]
+        costs = side_by_side(_measured, chosen, piece)
+        # A step that cannot be cut short may overrun its slice, and is charged for that.
+        works = [max(size, int(t * effort.work_per_second) if is_timed else w) for t, w in costs]
+        budget.charge(max(works))
+        for task, (seconds, _), work in zip(chosen, costs, works, strict=True):
+            task.spent += work * task.threads
+            if not task.can_wait:
+                task.virtual_time += work * task.threads / (task.weight() or effort.least_weight)
+            run.add_seconds(task.phase, seconds)
+            while task.counters:
+                run.count(*task.counters.popitem())
             if task.deliver():
                 task.spent_at_last_gain = task.spent
         run.report()
 
 
 def _choose(tasks: Sequence[Task], threads: int) -> list[Task]:
-    """Stride scheduling: the tasks that have had least, for their weights, go next."""
+    """Weighted fair queueing: the tasks that have had least, for their weights, go next."""
     waiting = [task for task in tasks if task.weight() > 0]
-    waiting.sort(key=lambda task: (task.can_wait, task.turn))
+    waiting.sort(key=lambda task: (task.can_wait, task.virtual_time))
     chosen = []
     for task in waiting:
         if threads:
             task.threads = min(task.useful_threads, threads)
             threads -= task.threads
             chosen.append(task)
-    for task in tasks:
-        # A task saves up no turns while it has nothing to do.
-        task.turn = max(task.turn, waiting[0].turn if waiting else 0)
+    for task in tasks if waiting else ():
+        # A task saves up nothing while it has nothing to do.
+        task.virtual_time = max(task.virtual_time, waiting[0].virtual_time)
     return chosen
 
 
-def _timed(task: Task, budget: Budget) -> float:
+def _measured(task: Task, budget: Budget) -> tuple[float, int]:
     started = time.perf_counter()
     task.work(budget)
-    return time.perf_counter() - started
+    return time.perf_counter() - started, budget.work

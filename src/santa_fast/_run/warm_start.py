@@ -12,8 +12,7 @@ from santa_fast._problem.reduction import Reduction
 from santa_fast._run.run import Earlier
 from santa_fast.model.result import Result
 
-LARGEST_SHIFT = 93
-LEAST_SHARE_PRICED = 0.5
+LARGEST_SHIFT = 93  # beyond it, no value within the overflow bound earns a unit of price
 
 
 def warm_start(reduction: Reduction, players: Indices, items: Indices) -> Holding:
@@ -48,9 +47,8 @@ def recall(reduction: Reduction, result: Result) -> Earlier | None:
         floors, rates = certificate.floors, rates_of(hints) * (certificate.scale / scale)
     levels = (problem.whole(figure * scale) for figure in figures)
     prices = prices.clip(lowest, PRICE_BOUND)
-    is_broad = bool(np.count_nonzero(prices) >= LEAST_SHARE_PRICED * len(prices))
-    turns = result.stats.counters.get("search_steps", 0) / problem.n_players
-    return Earlier(prices, floors, rates, is_broad, turns, *levels)
+    is_broad = bool(2 * np.count_nonzero(prices) >= len(prices))
+    return Earlier(prices, floors, rates, is_broad, *levels)
 
 
 def _distinct(holding: Holding, n_pairs: int) -> Holding:

@@ -2,7 +2,8 @@
 
 Success need not be monotone in the target. The search keeps the best allocation and the lowest
 refuted target, and ends when a target that was met is no lower than the bound. A target left
-undecided, by a step limit or an unlucky draw, sends the search lower but proves nothing.
+undecided, by a step limit or an unlucky draw, sends the search lower but proves nothing. A
+refutation without a level speaks of the target itself.
 """
 
 from __future__ import annotations
@@ -11,11 +12,10 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import Any
 
 from santa_fast._core.arrays import SUM_BOUND
-from santa_fast._dual.proof import Proof
-from santa_fast._problem.problem import Holding
+from santa_fast._run.answer import Answer
 from santa_fast._run.record import Record
 from santa_fast._run.run import Run
 from santa_fast.model.errors import InvalidOption
@@ -24,24 +24,7 @@ from santa_fast.model.errors import InvalidOption
 FEWEST_UNITS_IN_TARGET = 1 << 30
 
 
-class Attempt(NamedTuple):
-    """What one target came to, in the problem's units. With no field set it is undecided.
-
-    - `holding`: the method's allocation for the target, which counts as met.
-    - `met_up_to`: with it, a higher target for which that allocation would do as well.
-    - `proof`: prices against the target, or against a lower one.
-    - `refuted_by`: the name of an argument that rules the target out but leaves no prices.
-    - `refuted_above`: with it, the level that nothing exceeds, if that is not target - 1.
-    """
-
-    holding: Holding | None = None
-    proof: Proof | None = None
-    met_up_to: int = 0
-    refuted_by: str | None = None
-    refuted_above: int | None = None
-
-
-Attempter = Callable[[int], Attempt]
+Attempter = Callable[[int], Answer]
 
 
 def search_targets(
@@ -108,14 +91,12 @@ def _narrow(run: Run, attempter: Attempter, ratio: Fraction | int) -> None:
         at_bound = attempt.holding is None and 8 * (target - 1 - ceiling) > target - met
 
 
-def _try_target(run: Run, attempter: Attempter, target: int) -> Attempt:
+def _try_target(run: Run, attempter: Attempter, target: int) -> Answer:
     attempt = attempter(target)
-    run.prove(attempt.proof)
-    if attempt.refuted_by is not None:
-        level = target - 1 if attempt.refuted_above is None else attempt.refuted_above
-        run.refute(level, attempt.refuted_by)
+    if attempt.refuted_above is None:
+        attempt = attempt._replace(refuted_above=target - 1)
+    run.accept(attempt)
     if attempt.holding is not None:
-        run.offer(attempt.holding)
         run.count("targets_met")
     elif attempt.proof is not None or attempt.refuted_by is not None:
         run.count("targets_refuted")

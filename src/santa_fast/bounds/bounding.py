@@ -16,8 +16,9 @@ from santa_fast._dual.proof import certificate
 from santa_fast._problem.reduction import Reduction
 from santa_fast._run.run import Run, Settings
 from santa_fast._run.scheduler import Task, run_rounds
-from santa_fast.engine.dual.bounds import FlowTask
-from santa_fast.engine.opening import count_bound, first_prices, hand_out_leftovers
+from santa_fast.engine.dual.first_prices import first_prices
+from santa_fast.engine.dual.flows import FlowTask, count_bound
+from santa_fast.engine.primal.greedy import hand_out_leftovers
 from santa_fast.engine.primal.search import SearchTask
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.errors import Interrupted, InvalidOption
@@ -136,18 +137,18 @@ def _open(run: Run) -> tuple[Floats, Callable[[int], None]]:
     """First prices, and a search for allocations that has had a short turn."""
     with run.phase("first allocation"):
         count_bound(run, run.budget)
-        prices = first_prices(run, run.budget).prices
+        shared = first_prices(run, run.budget)
     problem = run.problem
-    tasks: list[Task] = [SearchTask(run, prices, 0)]
+    tasks: list[Task] = [SearchTask(run, shared)]
     if not (problem.table.shared or problem.has_size_limits):
-        tasks.append(FlowTask(run))
+        tasks.append(FlowTask(run, shared))
 
     def improve(work: int) -> None:
         budget = run.budget.part(work=work, seconds=run.budget.seconds_left / 4)
         run_rounds(run, tasks, budget, lambda: run.gap_is_closed)
 
     improve(1_000_000 + SEARCH_WORK_PER_PAIR * run.problem.n_pairs)
-    return prices, improve
+    return shared.prices, improve
 
 
 def _outcome(run: Run, search: AssignmentSearch | ConfigurationSearch | None) -> Bound:

@@ -4,17 +4,28 @@ from __future__ import annotations
 
 from santa_fast._run.run import Run
 
-TAKERS_SAMPLED = 16
-
 
 def searched_pairs(run: Run) -> int:
-    problem = run.problem
-    return (
-        TAKERS_SAMPLED * problem.supply if problem.table.shared else problem.n_pairs
-    ) + problem.n_players
+    """About how many pairs the price search works on. For identical players it draws a sample."""
+    problem, takers = run.problem, 4 * run.parameters.search.width_per_item
+    return problem.n_players + (takers * problem.supply if problem.table.shared else run.n_pairs)
 
 
 def default_work(run: Run) -> float:
-    """The work allowed without a limit: half a second at 100,000 pairs, a few at 5 million."""
-    size = searched_pairs(run)
-    return max(1e8, 0.8e6 * size**0.48, 150 * size)
+    effort, size = run.parameters.effort, searched_pairs(run)
+    return max(
+        effort.least_work, effort.work_per_root_pair * size**0.5, effort.work_per_pair * size
+    )
+
+
+def is_large(run: Run) -> bool:
+    return run.n_pairs > run.parameters.effort.large_pairs
+
+
+def has_few_players(run: Run) -> bool:
+    return run.problem.n_players <= run.parameters.effort.few_players
+
+
+def has_time_for(run: Run, work: float) -> bool:
+    """Whether a step that cannot be cut short would end before the deadline."""
+    return run.budget.seconds_left * run.parameters.effort.work_per_second > work

@@ -1,4 +1,4 @@
-"""The exact method: the default solver's start, then proof by whichever means gets there first.
+"""The exact method: the default solver, with most of the threads for two kinds of proof.
 
 The configuration LP often refutes the level above the value outright, and leaves a certificate.
 Where it cannot, the branch and bound does, in integers. No verdict rests on HiGHS's floats.
@@ -8,113 +8,69 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
-from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
-from santa_fast._dual.ascent import PriceAscent
 from santa_fast._dual.proof import Proof
 from santa_fast._problem.levels import between
 from santa_fast._problem.problem import Level
+from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
-from santa_fast._run.scheduler import WORK_PER_SECOND, Task, run_rounds
-from santa_fast.engine.auto import raise_the_worst_off, solve_auto
-from santa_fast.engine.effort import default_work
-from santa_fast.engine.opening import first_prices, hand_out_leftovers
-from santa_fast.engine.primal.search import SearchTask
-from santa_fast.engine.small import is_small, solve_small
-from santa_fast.engine.tree.branch_bound import (
-    MOST_PAIRS_WHEN_ASKED,
-    BranchAndBoundTask,
-    listed_pairs,
-)
+from santa_fast.engine import auto
+from santa_fast.engine.task import AdditiveTask, SharedState
+from santa_fast.engine.tree.branch_bound import BranchAndBoundTask
+from santa_fast.model.lazy import lazy
 from santa_fast.relaxations.configuration_lp import ConfigurationLP
-
-SHARE_FOR_THE_START = 0.25
-ASCENT_EPOCHS = 3
-FIRST_PATIENCE = 50_000_000
-
-
-def solve_exact(run: Run) -> None:
-    run.settings = replace(run.settings, gap=run.settings.gap or 0.0)
-    with run.phase("first allocation"):
-        hand_out_leftovers(run)
-        if is_small(run):
-            solve_small(run)
-    run.report()
-    _close_the_gap(run)
-    while run.refine_grid():
-        _close_the_gap(run)
-    # What is left is the same as there: the players above the worst-off, and the leftovers.
-    solve_auto(run)
-    run.guarantee = 1.0 if run.is_proved else None
-
-
-def _close_the_gap(run: Run) -> None:
-    def done() -> bool:
-        return run.gap_is_closed or run.grid_is_coarse
-
-    raise_the_worst_off(run, run.budget.part(work=SHARE_FOR_THE_START * default_work(run)))
-    if done() or run.budget.exhausted or listed_pairs(run.problem) > MOST_PAIRS_WHEN_ASKED:
-        return
-    prices = first_prices(run, run.budget).prices
-    searches = [SearchTask(run, prices, rank) for rank in range(max(run.settings.threads - 1, 1))]
-    pricing = PricingTask(run, prices)
-    run_rounds(run, [pricing, *searches], run.budget, lambda: done() or pricing.weight() == 0)
-    provers = [task(run, pricing.ascent.prices) for task in (ProofTask, RelaxationTask)]
-    run_rounds(run, [*provers, *searches], run.budget, done)
-
-
-class PricingTask(Task):
-    """Prices near the configuration LP's, which rule out most pairs before the first branch."""
-
-    phase = "configuration bound"
-
-    def __init__(self, run: Run, prices: Floats) -> None:
-        super().__init__(run)
-        self.ascent = PriceAscent(run.problem, prices, run.best.level, run.certified.level)
-
-    def weight(self) -> float:
-        return 0 if self.ascent.is_done or self.ascent.epoch >= ASCENT_EPOCHS else 3
-
-    def work(self, budget: Budget) -> None:
-        self.ascent.narrow(self.run.best.level, self.run.certified.level)
-        while self.weight() and not budget.exhausted:
-            self.ascent.advance(budget)
-
-    def deliver(self) -> bool:
-        return self.run.prove(self.ascent.proof)
 
 
 class ProofTask(BranchAndBoundTask):
-    """The branch and bound, with the largest claim on the threads at any size."""
+    """The branch and bound at any size, from prices that rule out most pairs at the root."""
+
+    has_ascent_prices = False
+
+    @staticmethod
+    def applies(run: Run) -> bool:
+        return run.problem.n_offered <= run.parameters.proof.most_pairs_when_asked
 
     def weight(self) -> float:
-        return 0 if self.run.is_optimal else 1.5
+        if self.shared.ascent_epochs < self.parameters.proof.exact_epochs:
+            return super().weight()
+        return self.parameters.proof.exact_weight * self.can_run
+
+    def deliver(self) -> bool:
+        is_ready = self.shared.ascent_epochs >= self.parameters.proof.exact_epochs
+        if is_ready and self.shared.ascent_prices is not None and not self.has_ascent_prices:
+            self.prices, self.search, self.has_ascent_prices = self.shared.ascent_prices, None, True
+        return super().deliver()
 
 
-class RelaxationTask(Task):
+class RelaxationTask(AdditiveTask):
     """Brings the certificate down to the configuration LP's value, by bisection.
 
     A level that outlasts its patience is treated as feasible, until no other is left to ask about.
     """
 
     phase = "configuration bound"
+    applies = staticmethod(ProofTask.applies)
 
-    def __init__(self, run: Run, prices: Floats) -> None:
-        super().__init__(run)
-        self.lp = ConfigurationLP(run.problem, np.array(prices))
+    def __init__(self, run: Run, shared: SharedState) -> None:
+        super().__init__(run, shared)
         self.feasible = self.doubtful = run.best.level
         self.asked: Level | None = None
-        self.patience, self.waited = FIRST_PATIENCE, 0
-        self.proof: Proof | None = None
+        self.patience, self.waited = run.parameters.proof.lp_patience, 0
+        self.gave_up = False
+
+    @lazy
+    def lp(self) -> ConfigurationLP:
+        prices = self.shared.ascent_prices
+        return ConfigurationLP(self.run.problem, None if prices is None else prices.copy())
 
     def weight(self) -> float:
-        run = self.run
+        run, proof = self.run, self.parameters.proof
         is_done = run.bound.level <= run.problem.above(max(self.feasible, run.best.level))
-        return 0 if is_done or self.lp.gave_up else max(2 * self.freshness, 0.5)
+        if is_done or self.gave_up or self.shared.ascent_epochs < proof.exact_epochs:
+            return 0
+        return proof.exact_weight * max(self.freshness, 1 / 3)
 
-    def work(self, budget: Budget) -> None:
+    def decide(self, budget: Budget) -> Answer:
         problem, high = self.run.problem, self.run.bound.level
         self.feasible = max(self.feasible, self.run.best.level)
         if self.asked is None or not self.feasible <= self.asked < high:
@@ -122,17 +78,26 @@ class RelaxationTask(Task):
                 self.doubtful, self.patience = self.feasible, 4 * self.patience
             self.asked, self.waited = between(problem, max(self.doubtful, self.feasible), high), 0
         # HiGHS would lose its progress at the end of a timed slice, so this one is of work.
-        work = min(budget.work_left, WORK_PER_SECOND * budget.seconds_left)
-        budget = self.run.budget.part(work=work)
-        answer = self.lp.solve_above(self.asked, budget)
-        self.waited += budget.work
+        work = min(budget.work_left, self.parameters.effort.work_per_second * budget.seconds_left)
+        budget = self.run.budget.part(work)
+        outcome = self.lp.solve_above(self.asked, budget)
+        self.waited, self.gave_up = self.waited + budget.work, self.lp.gave_up
         next_level = self.asked + (problem.entitlements is None)
-        if isinstance(answer, Proof):
-            self.proof, self.asked = answer, None
-        elif answer is not None:
+        if isinstance(outcome, Proof):
+            self.asked = None
+            return Answer(proof=outcome)
+        if outcome is not None:
             self.feasible, self.asked = next_level, None
         elif self.waited > self.patience:
             self.doubtful, self.asked = next_level, None
+        return Answer()
 
-    def deliver(self) -> bool:
-        return self.run.prove(self.proof)
+
+TASKS: auto.Table = [ProofTask if task is BranchAndBoundTask else task for task in auto.TASKS]
+TASKS = (*TASKS, RelaxationTask)
+
+
+def solve_exact(run: Run) -> None:
+    run.settings = replace(run.settings, gap=run.settings.gap or 0.0)
+    auto.solve_auto(run, TASKS)
+    run.guarantee = 1.0 if run.is_proved else None

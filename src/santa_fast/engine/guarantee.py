@@ -15,12 +15,11 @@ from santa_fast._problem.leftovers import with_leftovers
 from santa_fast._problem.problem import Problem
 from santa_fast._run.run import Run
 from santa_fast.algorithms.target_search import claim_guarantee
+from santa_fast.engine.effort import default_work
 from santa_fast.methods import METHODS
 from santa_fast.model.instance import Instance
 
-# Without a limit from the caller, each fall-back gets about a second and a few passes more.
-WORK = 1e9
-WORK_PER_PAIR = 2000
+WORK_FACTOR = 10  # without a time limit, a fall-back may take this many default runs
 
 
 class Classes(NamedTuple):
@@ -93,7 +92,7 @@ def _has_two_takers(run: Run) -> bool:
 def _fall_back(run: Run, fall_back: FallBack) -> None:
     whole_budget, best = run.budget, run.best
     if run.settings.time_limit is None:
-        run.budget = whole_budget.part(work=WORK + WORK_PER_PAIR * run.problem.n_pairs)
+        run.budget = whole_budget.part(WORK_FACTOR * default_work(run))
     run.count("fall_backs")
     try:
         METHODS[fall_back.method].load()(run, **fall_back.options)

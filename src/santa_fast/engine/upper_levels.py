@@ -5,38 +5,30 @@ from __future__ import annotations
 import numpy as np
 
 from santa_fast._run.run import Run
-from santa_fast._run.scheduler import WORK_PER_SECOND, run_rounds
-from santa_fast.engine.effort import default_work, searched_pairs
-from santa_fast.engine.opening import hand_out_leftovers
+from santa_fast._run.scheduler import run_rounds
+from santa_fast.engine.effort import default_work, has_time_for, searched_pairs
+from santa_fast.engine.primal.greedy import hand_out_leftovers, is_small
 from santa_fast.engine.primal.lifting import Lifter
-from santa_fast.engine.small import is_small
 from santa_fast.engine.tree.leximin import LevelTask, LiftTask, SortedLevels
-
-SHARES = {"max-min": 0.05, "leximin": 0.5}
-SETUP_PER_PAIR = 60
-FEWEST_PAIRS_LEFT_EVEN = 20_000
-EVEN = 0.1
-EVEN_WITH_FEW_ITEMS = 0.25
 
 
 class UpperLevels:
     def __init__(self, run: Run) -> None:
-        self.run = run
+        self.run, effort = run, run.parameters.effort
         self._is_leximin = run.settings.objective == "leximin"
-        self._setup_seconds = SETUP_PER_PAIR * searched_pairs(run) / WORK_PER_SECOND
-        self._seconds = 0.0
-        if run.settings.time_limit is not None:
-            self._seconds = SHARES[run.settings.objective] * run.budget.seconds_left
+        self._setup = run.parameters.lift.setup_per_pair * searched_pairs(run)
+        share = effort.leximin_share if self._is_leximin else effort.upper_share
+        self._seconds = 0 if run.settings.time_limit is None else share * run.budget.seconds_left
         self._found_even = False
 
     def are_due(self) -> bool:
-        """Whether the rest of a time limit should go to them."""
-        is_time = 1.3 * self._setup_seconds < self.run.budget.seconds_left < self._seconds
-        return is_time and not self._are_even()
+        """Whether the rest of a time limit should go to them, with a margin over their set-up."""
+        is_time = self.run.budget.seconds_left < self._seconds
+        return is_time and has_time_for(self.run, 1.3 * self._setup) and not self._are_even()
 
     def raise_them(self, work_so_far: int) -> None:
         run = self.run
-        if run.budget.seconds_left <= self._setup_seconds:
+        if not has_time_for(run, self._setup):
             return
         if self._is_leximin:
             self._level_by_level()
@@ -45,25 +37,25 @@ class UpperLevels:
 
     def _are_even(self) -> bool:
         """Whether lifts, whose set-up would be much of the run, have little to even out."""
-        run = self.run
-        is_costly = searched_pairs(run) >= FEWEST_PAIRS_LEFT_EVEN or is_small(run)
+        run, tuning = self.run, self.run.parameters.lift
+        is_costly = searched_pairs(run) >= tuning.costly_pairs or is_small(run)
         if is_costly and not (self._is_leximin or self._found_even):
             hand_out_leftovers(run)
             levels = np.sort(run.problem.levels(run.best.utilities))
             typical = levels[len(levels) // 2].item()
-            spread = EVEN_WITH_FEW_ITEMS if is_small(run) else EVEN
+            spread = tuning.even_if_small if is_small(run) else tuning.even
             self._found_even = typical - run.best.level <= spread * abs(typical)
         return self._found_even
 
     def _lift(self, work_so_far: int) -> None:
         """So that one hopeless player does not hold the rest down."""
-        run = self.run
-        least = min(200_000 + 2000 * searched_pairs(run), default_work(run) / 8)
-        work = max(SHARES["max-min"] * work_so_far, least)
+        run, effort = self.run, self.run.parameters.effort
+        least = effort.least_slice + run.parameters.lift.least_work_per_pair * searched_pairs(run)
+        work = max(effort.upper_share * work_so_far, min(least, default_work(run) / 8))
         uses_up_time = run.settings.time_limit is not None and not run.gap_is_closed
-        budget = run.budget.part(work=None if uses_up_time else work)
+        budget = run.budget.part(None if uses_up_time else work)
         with run.phase("lift"):
-            lifter = Lifter(run.uncapped.problem, run.best.holding, run.random, budget)
+            lifter = Lifter(run, run.random, budget)
             while not (budget.exhausted or (lifter.is_stuck and not uses_up_time)):
                 lifter.sweep(budget)
             lifted = run.appraise(lifter.holding())

@@ -89,7 +89,7 @@ def _method_grids(section: Section, inherited: dict[str, Any]) -> Iterator[Metho
     section.check_count(len(methods) * grid.size * option_grid.size)
     for method in methods:
         if options.fields:
-            options.allow(METHODS[method].load().__kwdefaults__ or {}, f"{method} option")
+            options.allow(METHODS[method].options, f"{method} option")
         stem = method if name is None else name if len(methods) == 1 else f"{name} {method}"
         yield MethodGrid(stem, method, grid, option_grid)
 

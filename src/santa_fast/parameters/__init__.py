@@ -1,1 +1,74 @@
-"""The default solver's tuning numbers. Unstable: any release may rename or remove one."""
+"""The default solver's tuning numbers. Unstable: any release may rename or remove one.
+
+`auto` and `exact` take them as `options`, by section and name:
+
+    sf.solve(instance, options={"search.core_width": 6, "effort": {"least_work": 1e9}})
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from santa_fast.model.errors import InvalidOption
+from santa_fast.parameters.solver import (
+    BottleneckParameters,
+    EffortParameters,
+    LiftParameters,
+    OpeningParameters,
+    ProofParameters,
+    SearchParameters,
+    SubmodularParameters,
+    TargetParameters,
+)
+
+__all__ = ["Parameters"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """One section for each part of the solver. None can make a bound or a claim wrong."""
+
+    effort: EffortParameters = field(default_factory=EffortParameters)
+    opening: OpeningParameters = field(default_factory=OpeningParameters)
+    search: SearchParameters = field(default_factory=SearchParameters)
+    targets: TargetParameters = field(default_factory=TargetParameters)
+    bottleneck: BottleneckParameters = field(default_factory=BottleneckParameters)
+    proof: ProofParameters = field(default_factory=ProofParameters)
+    lift: LiftParameters = field(default_factory=LiftParameters)
+    submodular: SubmodularParameters = field(default_factory=SubmodularParameters)
+
+    def names(self) -> list[str]:
+        """Every option: each section, and each "section.name"."""
+        sections = [each.name for each in fields(self)]
+        dotted = [
+            f"{name}.{each.name}" for name in sections for each in fields(getattr(self, name))
+        ]
+        return sections + dotted
+
+    def changed(self, options: Mapping[str, Any]) -> Parameters:
+        """A copy with these options. A section is given as its object, or as a mapping."""
+        result = self
+        for option, value in options.items():
+            name, _, key = str(option).partition(".")
+            if option not in self.names():
+                known = [each for each in self.names() if each.startswith(f"{name}.")]
+                raise InvalidOption(
+                    f"there is no option {option!r}; choose from "
+                    + ", ".join(known or [f"{each.name}.NAME" for each in fields(self)])
+                )
+            section = getattr(result, name)
+            if key:
+                result = replace(result, **{name: replace(section, **{key: value})})
+            elif isinstance(value, type(section)):
+                result = replace(result, **{name: value})
+            elif isinstance(value, Mapping):
+                result = result.changed({f"{name}.{key}": each for key, each in value.items()})
+            else:
+                kind = type(section).__name__
+                raise InvalidOption(f"option {name!r} must be a mapping or {kind}, not {value!r}")
+        return result
+
+
+DEFAULTS = Parameters()

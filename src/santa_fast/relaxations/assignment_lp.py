@@ -39,14 +39,9 @@ def value_caps(targets: Ints, losses: Ints, capped: bool) -> Ints:
     return np.maximum(targets + losses, 0) if capped else np.full(len(targets), SUM_BOUND)
 
 
-def n_offered(problem: Problem) -> int:
-    """The pairs, with a shared row counted for each player."""
-    return problem.n_pairs * (problem.n_players if problem.table.shared else 1)
-
-
 def lp_size(problem: Problem) -> int:
     """At least so many rows, columns and entries, once each player has a row of her own."""
-    return 3 * n_offered(problem) + 2 * problem.n_players + problem.n_items
+    return 3 * problem.n_offered + 2 * problem.n_players + problem.n_items
 
 
 def widest_margin(problem: Problem, targets: Ints, caps: Ints, budget: Budget) -> Margin | None:

@@ -20,7 +20,6 @@ from santa_fast.relaxations.assignment_lp import (
     Margin,
     losses,
     lp_size,
-    n_offered,
     value_caps,
     widest_margin,
 )
@@ -71,7 +70,7 @@ class AssignmentSearch:
             if plain and not self.is_done:
                 if problem.table.shared and problem.copies.max() == 1:
                     self._line_up()
-                elif budget.seconds_left >= SECONDS_PER_PAIR_TO_FLOW * n_offered(problem):
+                elif budget.seconds_left >= SECONDS_PER_PAIR_TO_FLOW * problem.n_offered:
                     self._flow(with_own_rows(problem))
             if not self.is_done and has_time_for(lp_size(problem), budget):
                 self._iterate(with_own_rows(problem))

@@ -42,7 +42,7 @@ MIXING_PER_MASTER = 4
 SMOOTHING = (0.5, 0.8, 0.95)
 POOL_PER_ROW = 4
 
-Answer = Configurations | Proof | None
+SolutionOrProof = Configurations | Proof | None
 
 
 class ConfigurationLP:
@@ -66,7 +66,7 @@ class ConfigurationLP:
         self._master_work = int(min(3e6 + 20 * n_rows**2.5, 1e17))
         self._pool_limit = POOL_PER_ROW * n_rows
 
-    def solve_above(self, level: Level, budget: Budget) -> Answer:
+    def solve_above(self, level: Level, budget: Budget) -> SolutionOrProof:
         """A solution whose bundles all pass the level, or a proof that there is none.
 
         None if the budget ran out, and a later call then resumes; or, with `gave_up` set, if floats
@@ -81,7 +81,7 @@ class ConfigurationLP:
             self._mixer.aim(targets, prices)
             self._mixer.effort = FIRST_EFFORT
             self._targets, self._mixed, self.gave_up = targets, 0, False
-        answer: Answer = None
+        answer: SolutionOrProof = None
         while answer is None and not (self.gave_up or budget.exhausted):
             # The master needs a bundle for everyone, so one sweep at least comes first.
             unswept = self._mixer.overload == np.inf
@@ -93,7 +93,7 @@ class ConfigurationLP:
                 answer = self._generate_columns(budget)
         return answer
 
-    def _mix(self, level: Level, budget: Budget) -> Answer:
+    def _mix(self, level: Level, budget: Budget) -> SolutionOrProof:
         problem, mixer = self.problem, self._mixer
         fits = mixer.advance(
             budget, SWEEPS_PER_CHECK - mixer.sweeps % SWEEPS_PER_CHECK, TOLERANCE / 2
@@ -118,7 +118,7 @@ class ConfigurationLP:
     def _mixed_bundles(self) -> Configurations:
         return from_rows((self.problem.n_players, self.problem.n_items), *self._mixer.bundles())
 
-    def _generate_columns(self, budget: Budget) -> Answer:
+    def _generate_columns(self, budget: Budget) -> SolutionOrProof:
         """One round: solve the master, then prove its prices right or add cheaper bundles."""
         problem = self.problem
         pool = self._mixed_bundles()
@@ -151,7 +151,7 @@ class ConfigurationLP:
         budget.charge(self._master_work)
         return None
 
-    def _price(self, prices: Ints, budget: Budget) -> Answer:
+    def _price(self, prices: Ints, budget: Budget) -> SolutionOrProof:
         """A proof if the prices give one, or else everyone's cheapest bundle."""
         problem = self.problem
         pricing = Pricing(problem.flat, 0, problem.n_players, keep_bundles=True)

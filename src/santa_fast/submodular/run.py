@@ -47,12 +47,13 @@ class SubmodularRun(Record):
         self.function, self.table = instance.function, instance._table
         self.n_players, self.n_items = instance.n_players, instance.n_items
         self.indptr, self.item = self.table.indptr, self.table.item
+        self.n_pairs = len(self.item)
         with self.phase("presolve"):
             self.integral = self.function.is_integral
             self._oracle = self.oracle()
             nobody = np.full(self.n_items, NOBODY, np.int32)
             self.best = Incumbent(nobody, np.zeros(self.n_players), self._number(0))
-            self.budget = Budget(seconds=self._seconds_to_spend(len(self.item)))
+            self.budget = Budget(seconds=self._seconds_to_spend())
             if isinstance(self.function, UserFunction) and self.function.check:
                 self._sample()
             self.certificate = lone_player_certificate(instance, int(np.diff(self.indptr).argmin()))

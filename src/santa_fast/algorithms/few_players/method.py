@@ -15,10 +15,11 @@ from numbers import Real
 from typing import Any
 
 from santa_fast._dual.proof import certify, first_proof
+from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
 from santa_fast.algorithms.few_players.slots import Slots, log_combinations
 from santa_fast.algorithms.one_item_each import offer_one_item_each
-from santa_fast.algorithms.target_search import Attempt, Attempter, claim_guarantee, search_targets
+from santa_fast.algorithms.target_search import Attempter, claim_guarantee, search_targets
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.structure import item_worth
 
@@ -85,7 +86,7 @@ def _prepare(run: Run, max_work: float) -> Attempter:
     return partial(_attempt, run, max_work)
 
 
-def _attempt(run: Run, max_work: float, target: int) -> Attempt:
+def _attempt(run: Run, max_work: float, target: int) -> Answer:
     slots = Slots(run.problem.table, target)
     search, flow = slots.search()
     work = SHARE_FOR_A_TARGET * max(min(max_work, 2**62) - run.budget.work, 0)
@@ -97,7 +98,7 @@ def _attempt(run: Run, max_work: float, target: int) -> Attempt:
     run.budget.charge(budget.work)
     run.count("steps", search.steps)
     if found is None:
-        return Attempt()
+        return Answer()
     if found:
-        return Attempt(slots.holding(flow.amounts))
-    return Attempt(refuted_by=COUNT_VECTORS, refuted_above=RATIO * (target - 1))
+        return Answer(slots.holding(flow.amounts))
+    return Answer(refuted_by=COUNT_VECTORS, refuted_above=RATIO * (target - 1))

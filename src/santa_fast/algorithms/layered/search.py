@@ -26,7 +26,6 @@ from santa_fast.algorithms.target_search import claim_guarantee, target_on_grid
 from santa_fast.arguments import number_between
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.structure import item_worth
-from santa_fast.relaxations.assignment_lp import n_offered
 
 Solver = Callable[[Canonical, Context], Indices | Obstacle | None]
 
@@ -101,7 +100,7 @@ class GuessedTargets:
 
     def _reducer(self) -> Reducer:
         table, limit = self.run.problem.table, self.context.options.max_variables
-        n_pairs = n_offered(self.run.problem)
+        n_pairs = self.run.problem.n_offered
         if table.shared and n_pairs > PAIRS_PER_VARIABLE * limit:
             raise InvalidOption(
                 f"{table.n_players:,} identical players and {len(table.item):,} items make too "

@@ -15,10 +15,10 @@ from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import Floats
 from santa_fast._dual.proof import Proof
+from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
 from santa_fast.algorithms.orientation.cuts import Arcs, Cuts, Solution, is_whole, solve_cuts
 from santa_fast.algorithms.orientation.graph import RATIO, Graph
-from santa_fast.algorithms.target_search import Attempt
 
 CENTRING = 1e-3
 # A shortfall or a violation below this is the LP solver's noise.
@@ -39,16 +39,16 @@ class CuttingPlanes:
         )
         self.cuts = Cuts.of(self.arcs, every_arc, everyone)
 
-    def attempt(self, target: int) -> Attempt:
+    def attempt(self, target: int) -> Answer:
         if target > self.run.certified.level:
-            return Attempt(proof=self.run.certified.proof)
+            return Answer(proof=self.run.certified.proof)
         outcome = None
         while outcome is None:
             solution = self._solve(self.cuts.coverage(self.arcs, target), target)
-            outcome = solution if isinstance(solution, Attempt) else self._check(solution, target)
+            outcome = solution if isinstance(solution, Answer) else self._check(solution, target)
         return outcome
 
-    def _solve(self, coverage: csr_array[Any], target: int) -> Solution | Attempt:
+    def _solve(self, coverage: csr_array[Any], target: int) -> Solution | Answer:
         """A solution that covers the cuts, or as nearly as prices can tell; else the outcome."""
         if coverage.shape[0] == 0:
             return Solution(np.full(len(self.arcs.links), 0.5), 0.0, np.zeros(0))
@@ -56,17 +56,17 @@ class CuttingPlanes:
         for centring in (CENTRING, 0.0):
             solution = solve_cuts(self.arcs, coverage, centring, self.run.budget)
             if solution is None:
-                return Attempt()
+                return Answer()
             self.run.count("linear_programs")
             if solution.shortfall <= NOISE:
                 break
             proof = self._lowest_proof(solution.prices, target)
             if proof is not None:
-                return Attempt(proof=proof)
+                return Answer(proof=proof)
         assert solution is not None
         return solution
 
-    def _check(self, solution: Solution, target: int) -> Attempt | None:
+    def _check(self, solution: Solution, target: int) -> Answer | None:
         """Round a solution that meets (26). Otherwise add cuts and return None."""
         arcs, shares = self.arcs, self.arcs.shares(solution.x)
         for dust in DUSTS:
@@ -81,18 +81,18 @@ class CuttingPlanes:
                 self.cuts = self.cuts.joined(Cuts.of(arcs, outside, needy))
                 self.run.count("cuts", int(needy.sum()))
                 return None
-        return Attempt()
+        return Answer()
 
-    def _rounded(self, x: Floats, dust: float, target: int) -> Attempt:
+    def _rounded(self, x: Floats, dust: float, target: int) -> Answer:
         graph, links = self.graph, self.arcs.links
         heads = graph.kernel.open_heads()
         whole = is_whole(x, dust)
         heads[links[whole]] = graph.ends[links[whole], (x[whole] < 0.5).astype(np.intp)]
         holding = graph.completed(heads, self.run.budget)
         if holding is None:
-            return Attempt()
+            return Answer()
         level = int(graph.problem.utilities(holding).min())
-        return Attempt(holding, met_up_to=min(RATIO * level, target + int(RESOLUTION * target)))
+        return Answer(holding, met_up_to=min(RATIO * level, target + int(RESOLUTION * target)))
 
     def _lowest_proof(self, link_prices: Floats, target: int) -> Proof | None:
         """The prices' proof against the target or, if they reach so far, against a lower one."""

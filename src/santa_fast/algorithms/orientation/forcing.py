@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from santa_fast._core.arrays import Indices
 from santa_fast._dual.proof import Proof
+from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
 from santa_fast.algorithms.orientation.graph import Graph
-from santa_fast.algorithms.target_search import Attempt
 
 FORCED_EDGES = "forced edges"
 
@@ -32,15 +32,15 @@ class Forcing:
     def __init__(self, run: Run) -> None:
         self.run, self.graph = run, Graph(run.problem)
 
-    def attempt(self, target: int) -> Attempt:
+    def attempt(self, target: int) -> Answer:
         run = self.run
         if not self.graph.kernel.sort(run.budget):
-            return Attempt()
+            return Answer()
         forced = self._force(target)
         if forced.needy >= 0:
-            return Attempt(proof=self._proof(forced, target), refuted_by=FORCED_EDGES)
+            return Answer(proof=self._proof(forced, target), refuted_by=FORCED_EDGES)
         run.count("forced_edges", len(forced.edges))
-        return Attempt(self.graph.completed(forced.heads, run.budget))
+        return Answer(self.graph.completed(forced.heads, run.budget))
 
     def lower_the_bound(self) -> None:
         """Down to the highest target that stands, so that no other needs to be oriented."""

@@ -15,8 +15,9 @@ import numpy as np
 from santa_fast._core.arrays import Indices
 from santa_fast._core.papers.tree_search import Outcome
 from santa_fast._dual.proof import Proof
+from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
-from santa_fast.algorithms.target_search import Attempt, claim_guarantee
+from santa_fast.algorithms.target_search import claim_guarantee
 from santa_fast.algorithms.trees.growth import grow, holding_of
 from santa_fast.algorithms.trees.parameters import clustered_greed
 from santa_fast.algorithms.trees.pools import NOBODY, Pools
@@ -40,26 +41,26 @@ def solve_lazy_tree_clustered(
     greed = clustered_greed(alpha, beta, mu, gamma)
     watch = Watch.of(run, max_steps, check, trace)
 
-    def attempt(supply: Supply, level: int) -> Attempt:
+    def attempt(supply: Supply, level: int) -> Answer:
         solution = supply.solve_lp(level)
         if solution is None or isinstance(solution, Proof):
-            return Attempt(proof=solution)
+            return Answer(proof=solution)
         sizes = greed.sizes(supply.worth, level)
         with run.phase("clustering"):
             clustered = cluster_solution(solution, supply.worth >= sizes.fat_from, run.budget)
         if clustered is None:
-            return Attempt()
+            return Answer()
         clusters = clustered[0]
         run.count("clusters", clusters.n_clusters)
         pools, members = pools_of_clusters(supply.wanted.pools(sizes), clusters)
         outcome, tree = grow(run, watch, pools, greed.laziness, level, members)
         if tree is None or outcome != Outcome.SERVED:
-            return Attempt()
+            return Answer()
         left_out = members[tree.pools_held]
         holders = np.append(left_out, np.int32(NOBODY))[tree.holders]
         fat_item = clusters.match(left_out)
         holders[fat_item[fat_item >= 0]] = np.flatnonzero(fat_item >= 0)
-        return Attempt(holding_of(run.problem, holders))
+        return Answer(holding_of(run.problem, holders))
 
     search_supply(run, attempt, greed.beta, target, "lp")
     claim_guarantee(run, greed.beta)

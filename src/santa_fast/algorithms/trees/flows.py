@@ -12,7 +12,7 @@ from santa_fast._core.flat import Columns
 from santa_fast._core.graph.flow import push_relabel
 from santa_fast._dual.proof import Proof
 from santa_fast._problem.problem import Holding, Problem
-from santa_fast.algorithms.target_search import Attempt
+from santa_fast._run.answer import Answer
 from santa_fast.algorithms.trees.refutation import Shortage, coarse_weights, refute_by_value
 from santa_fast.model.rows import row_sums
 
@@ -31,7 +31,7 @@ def refute_by_flow(problem: Problem, worth: Ints, target: int, budget: Budget) -
     return None if split is None else split.proof
 
 
-def attempt_by_flow(problem: Problem, worth: Ints, target: int, budget: Budget) -> Attempt:
+def attempt_by_flow(problem: Problem, worth: Ints, target: int, budget: Budget) -> Answer:
     """For two values, and a target of one and a half heavy items or more.
 
     A player whose fractions add up to a heavy items and b light ones is given floor(a) heavy items
@@ -39,10 +39,10 @@ def attempt_by_flow(problem: Problem, worth: Ints, target: int, budget: Budget) 
     """
     split = _split_items(problem, worth, target, budget)
     if split is None or split.flow is None:
-        return Attempt(proof=split.proof if split else None)
+        return Answer(proof=split.proof if split else None)
     if problem.table.shared:
-        return Attempt(_dealt_in_turn(problem))
-    return Attempt(_rounded(problem, split.weight, worth == worth.max(), split.flow, budget))
+        return Answer(_dealt_in_turn(problem))
+    return Answer(_rounded(problem, split.weight, worth == worth.max(), split.flow, budget))
 
 
 def _split_items(problem: Problem, worth: Ints, target: int, budget: Budget) -> _Split | None:

@@ -14,8 +14,8 @@ from santa_fast._core.papers.plain_tree import NearestTree, PlainTree
 from santa_fast._core.papers.tree_search import Outcome
 from santa_fast._dual.proof import Proof
 from santa_fast._problem.problem import Holding, Problem
+from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
-from santa_fast.algorithms.target_search import Attempt
 from santa_fast.algorithms.trees.parameters import Nearest, Style
 from santa_fast.algorithms.trees.pools import NOBODY, Pools, Sizes
 from santa_fast.algorithms.trees.refutation import Shortage
@@ -65,24 +65,24 @@ def attempt_by_tree(
     target: int,
     refute: Callable[[Shortage], Proof | None],
     lp_target: int | None = None,
-) -> Attempt:
+) -> Answer:
     """The tree's allocation for a target, or the proof in the tree that got stuck.
 
     `lp_target` is a lower target whose LP solutions would serve the tree as well.
     """
     run, pools = supply.run, supply.pools(sizes, lp_target or target)
     if not isinstance(pools, Pools):
-        return Attempt(proof=pools)
+        return Answer(proof=pools)
     limited = replace(watch, max_steps=watch.max_steps or supply.max_steps)
     outcome, tree = grow(run, limited, pools, style, target)
     if tree is None or outcome == Outcome.STOPPED:
         stalled = watch.max_steps is None and not run.budget.exhausted
-        return Attempt(proof=supply.give_up(target) if stalled else None)
+        return Answer(proof=supply.give_up(target) if stalled else None)
     if outcome == Outcome.SERVED:
-        return Attempt(holding_of(run.problem, tree.holders))
+        return Answer(holding_of(run.problem, tree.holders))
     with run.phase("certificate"):
         fat = supply.worth >= sizes.fat_from
-        return Attempt(proof=refute(Shortage(tree.witnesses(), fat, tree.tree_items())))
+        return Answer(proof=refute(Shortage(tree.witnesses(), fat, tree.tree_items())))
 
 
 def holding_of(problem: Problem, holders: Indices) -> Holding:

@@ -6,8 +6,9 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import partial
 
+from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
-from santa_fast.algorithms.target_search import Attempt, claim_guarantee
+from santa_fast.algorithms.target_search import claim_guarantee
 from santa_fast.algorithms.trees.growth import attempt_by_tree
 from santa_fast.algorithms.trees.parameters import combinatorial_greed
 from santa_fast.algorithms.trees.refutation import refute_by_value
@@ -31,7 +32,7 @@ def solve_lazy_tree(
     greed = combinatorial_greed(alpha, beta, mu, gamma, epsilon)
     watch = Watch.of(run, max_steps, check, trace)
 
-    def attempt(supply: Supply, level: int) -> Attempt:
+    def attempt(supply: Supply, level: int) -> Answer:
         sizes = greed.sizes(supply.worth, level)
         refute = partial(refute_by_value, run.problem, supply.worth, target=level)
         return attempt_by_tree(supply, watch, sizes, greed.laziness, level, refute)

@@ -5,8 +5,9 @@ from __future__ import annotations
 
 from functools import partial
 
+from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
-from santa_fast.algorithms.target_search import Attempt, claim_guarantee
+from santa_fast.algorithms.target_search import claim_guarantee
 from santa_fast.algorithms.trees.growth import attempt_by_tree
 from santa_fast.algorithms.trees.pools import Sizes
 from santa_fast.algorithms.trees.refutation import refute_by_value
@@ -27,7 +28,7 @@ def solve_alternating_tree(
 ) -> None:
     watch = Watch.of(run, max_steps, check, trace)
 
-    def attempt(supply: Supply, level: int) -> Attempt:
+    def attempt(supply: Supply, level: int) -> Answer:
         need = -(-level // RATIO)
         sizes = Sizes(need, supply.worth, need, need)
         refute = partial(refute_by_value, run.problem, supply.worth, target=level)

@@ -11,8 +11,9 @@ import numpy as np
 
 from santa_fast._core.arrays import Ints
 from santa_fast._dual.proof import Proof
+from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
-from santa_fast.algorithms.target_search import Attempt, Attempter, search_targets
+from santa_fast.algorithms.target_search import Attempter, search_targets
 from santa_fast.algorithms.trees.flows import refute_by_flow
 from santa_fast.algorithms.trees.pools import Pools, Sizes, WantedItems, pools_of_bundles
 from santa_fast.algorithms.trees.refutation import refute_by_average
@@ -21,7 +22,7 @@ from santa_fast.model.lazy import lazy
 from santa_fast.model.structure import item_worth
 
 if TYPE_CHECKING:
-    from santa_fast.relaxations.configuration_lp import Answer, ConfigurationLP
+    from santa_fast.relaxations.configuration_lp import ConfigurationLP, SolutionOrProof
     from santa_fast.relaxations.configurations import Configurations
 
 SUPPORTS = ("all", "lp")
@@ -69,7 +70,7 @@ class Supply:
 
         return ConfigurationLP(self.problem)
 
-    def solve_lp(self, target: int) -> Answer:
+    def solve_lp(self, target: int) -> SolutionOrProof:
         if self._solution is not None and target - self._solved_target <= self.accuracy * target:
             self._cut_corners |= target > self._solved_target
             return self._solution
@@ -121,7 +122,7 @@ class Supply:
 
 def search_supply(
     run: Run,
-    attempt: Callable[[Supply, int], Attempt],
+    attempt: Callable[[Supply, int], Answer],
     ratio: Fraction | int,
     target: Any,
     support: Any,

@@ -15,8 +15,9 @@ from typing import Any
 
 import numpy as np
 
+from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
-from santa_fast.algorithms.target_search import Attempt, claim_guarantee
+from santa_fast.algorithms.target_search import claim_guarantee
 from santa_fast.algorithms.trees.flows import attempt_by_flow
 from santa_fast.algorithms.trees.growth import attempt_by_tree
 from santa_fast.algorithms.trees.parameters import (
@@ -99,7 +100,7 @@ def solve_two_value_lazy(
 
 
 def _search(run: Run, plan: Plan, target: Any, support: Any, watch: Watch) -> None:
-    def attempt(supply: Supply, level: int) -> Attempt:
+    def attempt(supply: Supply, level: int) -> Answer:
         problem, (light, heavy) = run.problem, _light_and_heavy(run)
         if level > _last_tree_target(heavy):
             run.count("flows")

@@ -2,177 +2,161 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
-from santa_fast._core.tree.branch_bound import BranchAndBound, Verdict
 from santa_fast._dual.ascent import PriceAscent
-from santa_fast._dual.proof import Proof, widen
-from santa_fast._problem.decision import SOURCE, branch_and_bound
-from santa_fast._problem.problem import Level
-from santa_fast._problem.subproblem import Group, isolate
+from santa_fast._dual.proof import widen
+from santa_fast._problem.subproblem import Group, isolate, with_own_rows
+from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
-from santa_fast._run.scheduler import Task
 from santa_fast.engine.dual.resuming import earlier_bottleneck
-from santa_fast.engine.primal.search import FEW_PLAYERS, SearchTask
+from santa_fast.engine.effort import has_few_players
+from santa_fast.engine.task import AdditiveTask, Contention, SharedState
+from santa_fast.engine.tree.branch_bound import TreeSearch
 
-FIRST_GROUP_EPOCH = 1
-RESUMED_EPOCH = 3
-# Multiples of the crowd among whom the search is stuck.
+# A bottleneck's size is unknown, so groups take turns at these multiples of the busy players.
 GROUP_SIZES = (0.8, 0.25, 1.5, 0.05, 0.5, 0.01, 2.5)
-SMALLEST_GROUP_BY_PRICES = 50
-LARGEST_GROUP_SEARCHED = 60
-WIDE = 5  # times the crowd
-EPOCHS_BEFORE_A_TOUR = 4
+FIRST_EPOCH = 1  # the search's prices are good enough to skip the shortest
 
 
-class Shelved(NamedTuple):
-    """A wide group that waits until so many groups have been tried."""
+@dataclass
+class Trial:
+    """One group's ascent, which goes on past `last_epoch` only while it gains."""
 
     group: Group
     ascent: PriceAscent
     last_epoch: int
-    until: int
+    paused_at: int = 0  # the epoch of its last pause
+    resumes_at: int = 0  # while it is paused, the count of groups at which it goes on
+    search: TreeSearch | None = None
+    search_work: int = 0  # left for the branch and bound, which gets half of what the ascent had
 
 
-class BottleneckTask(Task):
-    """Bounds from the few players among whom the search is stuck, taken on their own.
+class BottleneckTask(AdditiveTask):
+    """Prices on the whole problem are slow to gather on a small bottleneck, and every pass pays for
+    all the other players. So groups are priced on their own, and small ones searched in full.
 
-    Prices on the whole problem are slow to gather on a small bottleneck, and every pass pays for
-    all the other players. Groups of several sizes take turns. A small one is also searched in full.
-    A wide one goes on for as long as it gains, so it breaks off for tours of smaller ones: when the
-    search has narrowed its trouble down, and after each long epoch.
+    A wide group gains a little for a long time, so it pauses now and then for smaller ones.
     """
 
     phase = "bottleneck bound"
+    leaves_certificate = True
 
-    def __init__(self, run: Run, search: SearchTask) -> None:
-        super().__init__(run)
-        self.search = search
-        self.groups, self.groups_at_gain = 0, 1
-        self.group: Group | None = None
-        self.ascent: PriceAscent | None = None
-        self.tree: tuple[BranchAndBound, Level] | None = None
-        self.shelf: list[Shelved] = []
-        self.toured_at = 0  # the epoch of this group's last tour
-        self.allowance = self.last_epoch = 0
-        self.proof: Proof | None = None
-        self.refuted: Level | None = None
+    def __init__(self, run: Run, shared: SharedState) -> None:
+        super().__init__(run, shared)
+        self.tuning = run.parameters.bottleneck
+        self.n_groups, self.n_groups_at_gain = 0, 1
+        self.trial: Trial | None = None
+        self.paused: list[Trial] = []
+        self.bound = run.certified.level  # with the proof that is not delivered yet
         if (found := earlier_bottleneck(run)) is not None:
-            self.group, self.ascent = found
-            self.ascent.epoch, self.last_epoch = RESUMED_EPOCH, RESUMED_EPOCH + 1
+            self.trial = Trial(*found, self.tuning.resumed_epoch + 1)
+            self.trial.ascent.epoch = self.tuning.resumed_epoch
+
+    @staticmethod
+    def applies(run: Run) -> bool:
+        enough = run.problem.n_players >= run.parameters.bottleneck.least_players
+        return enough and not run.problem.table.shared
 
     def weight(self) -> float:
-        run = self.run
-        idle = self.group is None and self.search.trouble is None
-        if idle or run.certified.level <= run.problem.above(run.best.level):
+        if self.run.is_certified or (self.trial is None and self.shared.contention is None):
             return 0
-        if run.problem.n_players <= FEW_PLAYERS:
-            return 0.2 * self.freshness**2 + 0.02
-        fruitless = min(max(self.groups - self.groups_at_gain, 0), 9)
-        return 4 * self.freshness**3 * 0.15**fruitless + 0.03
+        least = self.parameters.effort.least_weight
+        if has_few_players(self.run):
+            return least + self.tuning.weight_among_few * self.freshness**2
+        fruitless = max(self.n_groups - self.n_groups_at_gain, 0)
+        return least + self.tuning.weight * self.freshness**3 * self.tuning.decay**fruitless
 
-    def work(self, budget: Budget) -> None:
-        self._shelve_if_wide()
-        while not budget.exhausted and self.refuted is None:
-            if self.group is None and not (self._take_from_shelf() or self._pick_group(budget)):
-                return
-            before = budget.work
-            if self.tree is None:
-                self._ascend(budget)
-                self.allowance += (budget.work - before) // 2
-            else:
-                self._exhaust(budget)
+    def decide(self, budget: Budget) -> Answer:
+        run, answer = self.run, Answer()
+        self.bound = min(self.bound, run.certified.level)
+        self._pause_if_wide()
+        while not budget.exhausted and self.bound > run.problem.above(run.best.level):
+            trial = self.trial = self.trial or self._next_trial(budget)
+            if trial is None:
+                break
+            if trial.search is None:
+                answer = self._ascend(trial, budget) or answer
+            elif (refuted := self._search(trial, trial.search, budget)) is not None:
+                return refuted._replace(proof=answer.proof)
+        return answer
 
-    @property
-    def _known_bound(self) -> Level:
-        """The last group's proof may not have been delivered yet."""
-        return min(self.run.certified.level, self.ascent.bound if self.ascent else np.inf)
-
-    def _shelve_if_wide(self) -> None:
-        group, ascent, trouble = self.group, self.ascent, self.search.trouble
-        if not (group and ascent and trouble) or len(group.players) <= LARGEST_GROUP_SEARCHED:
+    def _pause_if_wide(self) -> None:
+        trial, contention = self.trial, self.shared.contention
+        if not (trial and contention) or len(trial.group.players) <= self.tuning.most_searched:
             return
-        is_due = ascent.epoch >= EPOCHS_BEFORE_A_TOUR or len(group.players) > WIDE * trouble.crowd
-        if is_due and ascent.epoch > self.toured_at:
-            until = self.groups + len(GROUP_SIZES)
-            self.shelf.append(Shelved(group, ascent, self.last_epoch, until))
-            self.group, self.groups_at_gain = None, until
+        is_wide = len(trial.group.players) > self.tuning.too_wide * _n_busy(contention)
+        epoch = trial.ascent.epoch
+        if (is_wide or epoch >= self.tuning.epochs_before_pause) and epoch > trial.paused_at:
+            trial.paused_at = epoch
+            trial.resumes_at = self.n_groups_at_gain = self.n_groups + len(GROUP_SIZES)
+            self.paused.append(trial)
+            self.trial = None
 
-    def _take_from_shelf(self) -> bool:
-        if not self.shelf or self.groups < self.shelf[-1].until:
-            return False
-        group, ascent, self.last_epoch, _ = self.shelf.pop()
-        ascent.narrow(self.run.best.level, self._known_bound)
-        self.group, self.ascent, self.toured_at = group, ascent, ascent.epoch
-        return True
+    def _next_trial(self, budget: Budget) -> Trial | None:
+        if self.paused and self.n_groups >= self.paused[-1].resumes_at:
+            return self.paused.pop()
+        if (contention := self.shared.contention) is None:
+            return None
+        run, n_busy = self.run, _n_busy(contention)
+        if self.paused:
+            n_busy = min(n_busy, len(self.paused[-1].group.players) // self.tuning.too_wide)
+        rounds, turn = divmod(self.n_groups, len(GROUP_SIZES))
+        size = min(max(int(n_busy * GROUP_SIZES[turn]), 2 + turn), run.problem.n_players - 1)
+        by_prices = size >= self.tuning.least_by_prices
+        busy = self._price_growth(contention) if by_prices else contention.turns
+        group = isolate(run.problem, np.sort(np.argpartition(-busy, size)[:size]).astype(np.int32))
+        prices = np.maximum(contention.prices[group.items], 0)
+        ascent = PriceAscent(group.problem, prices, run.best.level, self.bound)
+        ascent.epoch, self.n_groups = FIRST_EPOCH, self.n_groups + 1
+        budget.charge(4 * self.parameters.effort.step_work + 10 * len(busy) + 50 * len(group.pairs))
+        return Trial(group, ascent, FIRST_EPOCH + 1 + rounds)
 
-    def _pick_group(self, budget: Budget) -> bool:
-        run = self.run
-        if self.search.trouble is None or (self.ascent is not None and self.ascent.is_done):
-            return False
-        turns, prices, crowd = self.search.trouble
-        problem = run.problem
-        if self.shelf:
-            crowd = min(crowd, len(self.shelf[-1].group.players) // WIDE)
-        size = int(crowd * GROUP_SIZES[self.groups % len(GROUP_SIZES)])
-        size = min(max(size, 2 + self.groups % 7), problem.n_players - 1)
-        heat: Floats = turns.astype(np.float64)
-        if size >= SMALLEST_GROUP_BY_PRICES:
-            # Turns are too noisy to outline a wide bottleneck, but the prices it drove up are not.
-            now, before = (np.abs(each, dtype=np.float32) for each in (prices, self.search.prices))
-            now, before = (problem.table.totals(each[problem.table.item]) for each in (now, before))
-            heat = now / (before.astype(np.float64) + 1e-30)
-        players = np.sort(np.argpartition(-heat, size)[:size]).astype(np.int32)
-        self.groups += 1
-        self.group = isolate(run.problem, players)
-        start = np.maximum(prices[self.group.items], 0)
-        self.ascent = PriceAscent(self.group.problem, start, run.best.level, self._known_bound)
-        self.ascent.epoch = FIRST_GROUP_EPOCH
-        self.last_epoch = FIRST_GROUP_EPOCH + 1 + self.groups // len(GROUP_SIZES)
-        self.allowance = self.toured_at = 0
-        budget.charge(200_000 + 10 * len(turns) + 50 * len(self.group.pairs))
-        return True
+    def _price_growth(self, contention: Contention) -> Floats:
+        """By player, what her row costs in the search over what it cost at first."""
+        table = self.run.problem.table
+        now, before = (
+            table.totals(np.abs(prices, dtype=np.float32)[table.item]).astype(np.float64)
+            for prices in (contention.prices, self.shared.prices)
+        )
+        return now / (before + 1e-30)
 
-    def _ascend(self, budget: Budget) -> None:
-        assert self.ascent is not None
-        assert self.group is not None
-        run, ascent = self.run, self.ascent
-        ascent.narrow(run.best.level, run.certified.level)
+    def _ascend(self, trial: Trial, budget: Budget) -> Answer | None:
+        run, ascent, before = self.run, trial.ascent, budget.work
+        ascent.narrow(run.best.level, self.bound)
         ascent.advance(budget)
-        if ascent.proof is not None:
-            self.proof, ascent.proof = widen(run.problem, self.group, ascent.proof), None
-            self.groups_at_gain = self.groups
-            self.last_epoch = max(self.last_epoch, ascent.epoch)
-        hopeless = ascent.estimate > ascent.bound + 0.5 * (ascent.bound - ascent.low)
-        hopeless &= ascent.epoch > FIRST_GROUP_EPOCH
-        spent = ascent.epoch > self.last_epoch
-        too_large = len(self.group.players) > LARGEST_GROUP_SEARCHED
-        if ascent.is_done or hopeless or (spent and too_large):
-            self.group = None
-        elif spent:
-            level = run.problem.above(run.best.level)
-            targets = self.group.problem.targets_above(level)
-            self.tree = branch_and_bound(self.group.problem, targets, ascent.prices), level
+        trial.search_work += (budget.work - before) // 2
+        proof, ascent.proof = ascent.proof, None
+        if proof is not None:
+            self.bound, self.n_groups_at_gain = ascent.bound, self.n_groups
+            trial.last_epoch = max(trial.last_epoch, ascent.epoch)
+        is_far = ascent.estimate > ascent.bound + (ascent.bound - ascent.low) / 2
+        if ascent.is_done or (is_far and ascent.epoch > FIRST_EPOCH):
+            self.trial = None
+        elif ascent.epoch > trial.last_epoch:
+            if len(trial.group.players) > self.tuning.most_searched:
+                self.trial = None
+            else:
+                level, rows = run.problem.above(run.best.level), with_own_rows(trial.group.problem)
+                targets = rows.problem.targets_above(level)
+                trial.search = TreeSearch(run, rows, level, ascent.prices, targets)
+        return None if proof is None else Answer(proof=widen(run.problem, trial.group, proof))
 
-    def _exhaust(self, budget: Budget) -> None:
-        assert self.tree is not None
-        tree, level = self.tree
-        attempt = budget.part(work=self.allowance)
-        verdict = tree.run(attempt)
+    def _search(self, trial: Trial, search: TreeSearch, budget: Budget) -> Answer | None:
+        """Only a refutation says anything of the whole problem."""
+        attempt = budget.part(trial.search_work)
+        answer = search.decide(attempt)
         budget.charge(attempt.work)
-        self.allowance -= attempt.work
-        if verdict == Verdict.REFUTED and level < self.run.bound.level:
-            self.refuted = level
-        if verdict != Verdict.UNDECIDED or self.allowance <= 0:
-            self.group = self.tree = None
+        trial.search_work -= attempt.work
+        if search.is_decided or trial.search_work <= 0:
+            self.trial = None
+        return answer if answer.refuted_by and search.level < self.run.bound.level else None
 
-    def deliver(self) -> bool:
-        gained = self.run.prove(self.proof)
-        if self.refuted is not None:
-            self.run.refute(self.refuted, SOURCE)
-        self.proof = self.refuted = None
-        return gained
+
+def _n_busy(contention: Contention) -> int:
+    """How many players take more than their share of the turns."""
+    return int(np.count_nonzero(contention.turns > contention.turns.mean()))

@@ -12,22 +12,23 @@ from santa_fast._dual.proof import Proof, certify_at_rates, widen
 from santa_fast._problem.problem import Level, Problem
 from santa_fast._problem.subproblem import Group, isolate
 from santa_fast._run.run import Earlier, Run
-from santa_fast.engine.opening import FirstPrices
+from santa_fast.engine.task import SharedState
 from santa_fast.model.rows import positions
 
-LARGEST_DRIFT = 0.03
-SAMPLED_PLAYERS = 50
+SAMPLED_PLAYERS = 50  # enough for a median
 
 
-def resumed_prices(run: Run, budget: Budget) -> FirstPrices | None:
+def resumed_prices(run: Run, budget: Budget) -> SharedState | None:
     """Prove again what the earlier prices can.
 
-    They are the market if they speak of most items, and still prove nearly their bound.
+    They serve as the first prices if they speak of most items, and still prove nearly their bound.
     """
     earlier = run.earlier
     if earlier is None or not earlier.prices.any():
         return None
-    near = earlier.bound + run.problem.whole(LARGEST_DRIFT * abs(earlier.bound))
+    near = earlier.bound + run.problem.whole(
+        run.parameters.opening.resumed_loss * abs(earlier.bound)
+    )
     if not earlier.is_broad:
         if (found := earlier_bottleneck(run)) is not None:
             group, ascent = found
@@ -39,7 +40,7 @@ def resumed_prices(run: Run, budget: Budget) -> FirstPrices | None:
         run.prove(_prove_on_all(run, earlier, min(near + 1, run.certified.level), budget))
     if run.certified.level > near:
         return None
-    return FirstPrices(earlier.prices.astype(np.float64), run.certified.level)
+    return SharedState(earlier.prices.astype(np.float64), is_resumed=True)
 
 
 def earlier_bottleneck(run: Run) -> tuple[Group, PriceAscent] | None:

@@ -1,4 +1,4 @@
-"""The price search on its own: one target for each player, and no ladder. `capi` calls it."""
+"""The price search on its own: one target for each player, and no schedule. `capi` calls it."""
 
 from __future__ import annotations
 
@@ -14,12 +14,13 @@ from santa_fast._dual.assignment import SHARPNESS, AssignmentEstimate
 from santa_fast._problem.feasibility import Shortage, meet_lower_limits
 from santa_fast._problem.problem import Problem
 from santa_fast.engine.primal.price_search import PriceSearch
-from santa_fast.engine.primal.target_schedule import TEMPERS
+from santa_fast.engine.primal.target_schedule import VARIATIONS
 from santa_fast.model.table import Table
+from santa_fast.parameters import DEFAULTS
 
-EVERY_PAIR = 1 << 24  # a breadth at which no row is cut to a shortlist
+# How far the targets are taken to be below the best conceivable: at the least, and if unknown.
 SMALLEST_SLACK = 0.01
-SLACK_OF_A_WARM_START = 0.02
+UNKNOWN_SLACK = 0.02
 
 
 class BadStart(ValueError):
@@ -58,14 +59,13 @@ def reach_targets(
         return False
     if (problem.best_utilities < targets).any():
         return False
-    first_prices, slack = prices, SLACK_OF_A_WARM_START
+    first_prices, slack = prices, UNKNOWN_SLACK
     if not prices.any():
         first_prices, slack = _first_prices(problem, targets, budget)
-    walker = PriceSearch(
-        problem, first_prices, start, 0, np.random.default_rng(seed), budget, EVERY_PAIR
-    )
-    settled = _settle(walker, targets, slack, budget)
-    prices[:], held[on_offer] = walker.prices, problem.mask(walker.snapshot()())
+    search = PriceSearch(problem, first_prices, np.random.default_rng(seed), DEFAULTS)
+    search.start(start, None, budget)
+    settled = _settle(search, targets, slack, budget)
+    prices[:], held[on_offer] = search.prices, problem.mask(search.snapshot()())
     return settled or None
 
 
@@ -74,20 +74,18 @@ def _first_prices(problem: Problem, targets: Ints, budget: Budget) -> tuple[Floa
     shared_out = replace(problem, entitlements=np.maximum(targets, 1).astype(np.float64))
     estimate = AssignmentEstimate(shared_out, max(shared_out.level(problem.best_utilities), 1))
     estimate.improve(SHARPNESS, budget)
-    if problem.has_tight_sizes:  # of which the market knows nothing
-        return estimate.prices, SLACK_OF_A_WARM_START
+    if problem.has_tight_sizes:  # of which that LP knows nothing
+        return estimate.prices, UNKNOWN_SLACK
     return estimate.prices, max(1 - 1 / max(estimate.bound, 1), SMALLEST_SLACK)
 
 
-def _settle(walker: PriceSearch, targets: Ints, slack: float, budget: Budget) -> bool:
-    """Try the tempers in turn, each for longer than the last."""
-    problem = walker.excerpt.problem
-    patience = max(200 * problem.n_pairs + 5000 * problem.n_players, 1_000_000)
-    walker.searcher.aim(targets)
-    tempers = cycle(TEMPERS)
-    while walker.searcher.n_waiting and not budget.exhausted:
-        walker.set_heat(slack, next(tempers))
-        attempt = budget.part(work=max(patience, budget.work // 4))
-        walker.searcher.settle(attempt, 1)
+def _settle(search: PriceSearch, targets: Ints, slack: float, budget: Budget) -> bool:
+    """Try the variations in turn, each for longer than the last."""
+    patience, variations = max(25 * search.sweep_work, 1_000_000), cycle(VARIATIONS)
+    search.kernel.aim(targets)
+    while search.kernel.n_waiting and not budget.exhausted:
+        search.set_rule(slack, next(variations))
+        attempt = budget.part(max(patience, budget.work // 4))
+        search.kernel.settle(attempt, 1)
         budget.charge(attempt.work)
-    return walker.searcher.n_waiting == 0
+    return search.kernel.n_waiting == 0

@@ -10,32 +10,30 @@ from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
 from santa_fast._dual.assignment import SCHEDULES, WARM_UP, AssignmentEstimate
 from santa_fast._problem.leftovers import with_leftovers
-from santa_fast._problem.problem import Holding, Level, Problem
-from santa_fast.engine.primal.price_search import PriceSearch, Temper
-from santa_fast.engine.primal.searchers import MultiCopySearcher
+from santa_fast._problem.problem import Holding, Level
+from santa_fast._run.run import Run
+from santa_fast.engine.effort import is_large
+from santa_fast.engine.primal.greedy import is_small
+from santa_fast.engine.primal.price_search import PriceSearch
 from santa_fast.model.structure import item_worth
 
-SLACK = 0.03
+# The ranks at which sweeps set their goal, in turn. Low ones matter most, but all need a turn.
 QUANTILES = (0.25, 0.04, 0.5, 0.01, 0.1, 0.8, 0.0, 1.0)
-FIRST_CHAIN = 6
-LONGEST_CHAIN = 4000
 
 
 class Lifter:
     """Each sweep picks a level and tries to lift everyone below it, the worst-off first."""
 
-    def __init__(
-        self, problem: Problem, holding: Holding, random: np.random.Generator, budget: Budget
-    ) -> None:
-        self.problem, self.random = problem, random
-        level = _quantile(problem.levels(problem.utilities(holding)), 0.75)
-        prices = _prices(problem, level, budget)
-        self.walker = PriceSearch(problem, prices, holding, level, random, budget, lanes=None)
-        assert isinstance(self.walker.searcher, MultiCopySearcher)
-        self.searcher = self.walker.searcher
-        self.walker.set_heat(SLACK, Temper(youth=1))
-        self.reach = self.walker.excerpt.problem.best_utilities - problem.offset
-        self.sweeps, self.chain = 0, FIRST_CHAIN
+    def __init__(self, run: Run, random: np.random.Generator, budget: Budget) -> None:
+        self.problem = problem = run.uncapped.problem
+        self.random, self.parameters, self.tuning = random, run.parameters, run.parameters.lift
+        levels = problem.levels(problem.utilities(run.best.holding))
+        level = np.quantile(levels, self.tuning.price_quantile, method="lower").item()
+        self.search = PriceSearch(problem, _prices(run, level, budget), random, run.parameters)
+        self.searcher = self.search.start_lifting(run.best.holding, level, budget)
+        self.search.set_rule(self.tuning.slack)
+        self.reach = self.search.excerpt.problem.best_utilities - problem.offset
+        self.sweeps, self.turns = 0, self.tuning.first_turns
         self.fruitless_sweeps = 0
 
     @property
@@ -44,41 +42,37 @@ class Lifter:
 
     def sweep(self, budget: Budget) -> None:
         problem, kernel = self.problem, self.searcher.kernel
-        levels = problem.levels(self.walker.utilities)
+        levels = problem.levels(self.search.utilities)
         ranked = np.argsort(levels, kind="stable").astype(np.int32)
         # A player who has all that she could get must not hold the level down.
         ranked = ranked[(self.searcher.gains < self.reach)[ranked]]
         if len(ranked) == 0:
             self.fruitless_sweeps = len(QUANTILES)
-            budget.charge(50_000)
+            budget.charge(self.parameters.effort.step_work)
             return
         rank = int(QUANTILES[self.sweeps % len(QUANTILES)] * (len(ranked) - 1))
         level = levels[ranked[rank]].item()
-        ahead = 0.2 * self.random.random() ** 4 * max(abs(level), levels[ranked[-1]].item() - level)
+        ahead = self.tuning.most_ahead * self.random.random() ** 4  # mostly small steps
+        ahead *= max(abs(level), levels[ranked[-1]].item() - level)
         goals = np.minimum(problem.targets_above(level + problem.whole(ahead)), self.reach)
         below = ranked[(self.searcher.gains < goals)[ranked]]
         # The fewer are below, the longer each may search.
-        chain = min(self.chain * math.isqrt(4 * len(levels) // (len(below) + 1) + 1), LONGEST_CHAIN)
-        lifted = kernel.lift(below, goals, chain, budget)
-        budget.charge(50_000 + 100 * problem.n_players)
+        turns = self.turns * math.isqrt(4 * len(levels) // (len(below) + 1) + 1)
+        lifted = kernel.lift(below, goals, min(turns, self.tuning.most_turns), budget)
+        budget.charge(self.parameters.effort.step_work + 100 * problem.n_players)
         self.fruitless_sweeps = 0 if lifted else self.fruitless_sweeps + 1
         self.sweeps += 1
         if self.sweeps % len(QUANTILES) == 0:
-            self.chain = min(self.chain * 3 // 2, LONGEST_CHAIN)
+            self.turns = min(self.turns * 3 // 2, self.tuning.most_turns)
 
     def holding(self) -> Holding:
-        return with_leftovers(self.problem, self.walker.snapshot()())
+        return with_leftovers(self.problem, self.search.snapshot()())
 
 
-def _quantile(levels: np.ndarray, share: float) -> Level:
-    rank = int(share * (len(levels) - 1))
-    level: Level = np.partition(levels, rank)[rank].item()
-    return level
-
-
-def _prices(problem: Problem, level: Level, budget: Budget) -> Floats:
+def _prices(run: Run, level: Level, budget: Budget) -> Floats:
     """Prices for a typical player's level. Those that bound the worst-off ignore most items."""
-    if problem.table.shared or not 200 <= problem.n_pairs <= 1_000_000:
+    problem = run.uncapped.problem
+    if problem.table.shared or is_large(run) or is_small(run):
         return item_worth(problem.table).astype(np.float64)
     estimate = AssignmentEstimate(problem, 2 * abs(level) + 1)
     estimate.improve(WARM_UP + SCHEDULES[-1], budget)

@@ -1,9 +1,8 @@
-"""The price search kernel, set up on the pairs that are worth searching."""
+"""The price search kernel, set up on the pairs that are worth searching, and its rule."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,133 +13,139 @@ from santa_fast._dual.proof import whole_prices
 from santa_fast._problem.problem import Holding, Level, Problem
 from santa_fast._problem.subproblem import Excerpt, keep_pairs, sample_identical
 from santa_fast.engine.primal.searchers import MultiCopySearcher, SingleCopySearcher, Snapshot
+from santa_fast.engine.primal.target_schedule import Variation
+from santa_fast.parameters import Parameters
 
-# A player is offered about BASE_WIDTH + WIDTH_PER_ITEM x her bundle's size, times the breadth.
-BASE_WIDTH = 24
-WIDTH_PER_ITEM = 4
-SHORTEST_ROW_CUT = 80
-CORE_WIDTH = 5
-# Drawing pairs for identical players cannot be cut short, so it gets a quarter of the time left.
-MOST_PAIRS_SAMPLED = 12_000_000
-PAIRS_SAMPLED_PER_SECOND = 1_500_000
-SAMPLED_PRICES = 50_000
-YOUTH_IN_TURNS = 100
-LARGEST_EFFECTIVE_BUNDLE = 6  # a turn changes only a few items, however many are held
-
-
-class Temper(NamedTuple):
-    """Departures from the usual search: factors on the penalty and on the price steps, a wider
-    core, a leaning towards penalties in proportion to price, the share of knapsack turns, and
-    how far, from 0 to 1, to act as if the search had just begun."""
-
-    push: float = 1
-    churn: float = 1
-    extra_width: int = 0
-    lean: float = 0
-    knapsack_share: float = 0.004
-    youth: float = 0
-
-
-USUAL_TEMPER = Temper()
+SAMPLED_PRICES = 50_000  # enough to estimate their spread
 
 
 class PriceSearch:
-    """A search that starts from `holding`, with prices that are good near `level`.
+    """Call `start` or `start_lifting`, then `set_rule`, and drive the `kernel`."""
 
-    It may use up to `lanes` threads. With None it uses the general kernel, which can lift.
-    Where items have one copy, players first give up what they hold beyond `enough`.
-    """
+    kernel: SingleCopySearcher | MultiCopySearcher
+    excerpt: Excerpt
 
     def __init__(
-        self,
-        problem: Problem,
-        prices: Floats,
-        holding: Holding,
-        level: Level,
-        random: np.random.Generator,
-        budget: Budget,
-        breadth: int = 1,
-        lanes: int | None = 1,
-        enough: Ints | None = None,
+        self, problem: Problem, prices: Floats, random: np.random.Generator, parameters: Parameters
     ) -> None:
+        self.problem, self.random, self.parameters = problem, random, parameters
         largest = max(prices.max(initial=0), -prices.min(initial=0))
-        prices = prices / largest if largest > 0 else np.ones(len(prices))
-        self.bundle_size = max(len(holding.pairs) / problem.n_players, 1)
-        self.price_spread = _spread(prices)
-        if problem.table.shared:
-            takers = breadth * int(2 * BASE_WIDTH / self.bundle_size + WIDTH_PER_ITEM)
-            affordable = min(MOST_PAIRS_SAMPLED, PAIRS_SAMPLED_PER_SECOND * budget.seconds_left)
-            takers = min(takers, max(int(affordable / (problem.supply + 1)), 2))
-            self.excerpt = sample_identical(problem, takers, holding, random)
-        else:
-            self.excerpt = _shortlisted(problem, prices, holding, level, random, budget, breadth)
-        part, start = _with_implied_limits(self.excerpt.problem), self.excerpt.inward(holding)
-        if part.min_items.any() and not part.has_tight_sizes:
-            prices = prices + _price_of_a_place(part, self.price_spread) * prices.mean()
-        assert start is not None
-        self.searcher: SingleCopySearcher | MultiCopySearcher
-        if lanes is not None and part.has_single_copies:
-            if enough is None or part.has_tight_sizes:
-                enough = np.full(part.n_players, SUM_BOUND)
-            self.searcher = SingleCopySearcher(part, prices, start, enough, _seed(random), lanes)
-        else:
-            self.searcher = MultiCopySearcher(part, prices, start, _seed(random))
-        self.earlier_steps = 0  # by the walkers that this one follows
-        budget.charge(50_000 + 5 * part.n_pairs)
+        self._first_prices = prices / largest if largest > 0 else np.ones(len(prices))
+        sample = self._first_prices[:: len(prices) // SAMPLED_PRICES + 1]
+        self._spread = float(sample.std() / (np.abs(sample).mean() or 1)) if len(sample) else 0.0
+        self._bundle_size = 1.0
 
-    def set_heat(self, slack: float, temper: Temper = USUAL_TEMPER) -> None:
-        """Suit the search to a target that is the share `slack` below the best conceivable.
+    def start(
+        self, holding: Holding, level: Level | None, budget: Budget, threads: int = 1
+    ) -> None:
+        """From an allocation, with the pairs that suit `level`; with None, all pairs.
 
-        With much to spare in each bundle it pays to move boldly and take few items from others.
-        With little, bundles must be thrifty. Prices move fast while players have had few turns,
-        and more gently once there has been time for them to settle.
+        Where items have one copy, players first give up what they hold beyond the level.
         """
-        if self.excerpt.problem.has_tight_sizes:
-            heat = slack * min(self.bundle_size, LARGEST_EFFECTIVE_BUNDLE)
-            penalty, by_price = min(max(5 * heat, 0.06), 0.6), 0.15
-            rise, tabu, youth = min(max(0.1 * heat, 0.008), 0.02), min(2 * heat, 0.3), 1.0
-            others = {"flat_rise": 1.0, "swell": 0.1 * temper.churn * rise, "feud": 1}
-        else:
-            heat = slack * min(self.bundle_size, 4 * LARGEST_EFFECTIVE_BUNDLE)
-            turns_each = self.steps / self.excerpt.problem.n_players
-            youth = max(YOUTH_IN_TURNS / (YOUTH_IN_TURNS + turns_each), temper.youth)
-            penalty = min(max(5 * heat, 0.06), 1.2)
-            # Where small items abound, the loss of one is easily made up and should cost little.
-            by_price = max(self.price_spread - 0.5, self.bundle_size / 35, 0.4 - 0.35 * youth)
-            rise = min(max(0.1 * heat, 0.001), 0.01) * (0.3 + 0.7 * youth)
-            tabu = youth * min(0.6 * heat, 0.1)
-            others = {"flat_rise": 0.8 - 0.75 * youth, "swell": 0, "feud": 1 + 4 * youth}
-        by_price = min(max(by_price + temper.lean, 0.05), 0.9)
-        self.searcher.set_temper(
-            penalty=temper.push * penalty * by_price,
-            flat_penalty=temper.push * penalty * (1 - by_price),
-            tabu=tabu,
-            rise=temper.churn * rise,
-            width=CORE_WIDTH + temper.extra_width,
-            knapsack_share=temper.knapsack_share,
-            **others,
+        part, prices, start = self._set_up(holding, level, budget)
+        if not part.has_single_copies:
+            self.kernel = MultiCopySearcher(part, prices, start, self._seed())
+            return
+        enough = np.full(part.n_players, SUM_BOUND)
+        if level is not None and not part.has_tight_sizes:
+            enough = part.targets_above(level)
+        self.kernel = SingleCopySearcher(part, prices, start, enough, self._seed(), threads)
+
+    def start_lifting(self, holding: Holding, level: Level, budget: Budget) -> MultiCopySearcher:
+        """As `start`, with the kernel that can undo an attempt."""
+        self.kernel = MultiCopySearcher(*self._set_up(holding, level, budget), self._seed())
+        return self.kernel
+
+    def set_rule(
+        self, slack: float, variation: Variation = Variation.USUAL, is_repair: bool = False
+    ) -> None:
+        """Suit the search to a target that is the share `slack` below the best conceivable."""
+        tuning = self.parameters.search
+        surplus = slack * min(self._bundle_size, tuning.largest_bundle)
+        penalty = tuning.penalty_per_surplus * surplus
+        penalty = min(max(penalty, tuning.least_penalty), tuning.most_penalty)
+        penalty *= tuning.repair_penalty if is_repair else variation.penalty_factor(tuning)
+        rise = min(max(tuning.rise_per_surplus * surplus, tuning.least_rise), tuning.most_rise)
+        own = min(max(self._spread - tuning.usual_spread, tuning.own_price_share), 0.9)
+        is_gentle = variation is Variation.GENTLE
+        self.kernel.set_temper(
+            penalty=penalty * own,
+            flat_penalty=penalty * (1 - own),
+            rise=rise * (tuning.repair_rise if is_repair else 1),
+            flat_rise=tuning.flat_rise,
+            width=tuning.core_width + is_repair,
+            knapsack_share=tuning.gentle_knapsack_share if is_gentle else tuning.knapsack_share,
+            tabu=0,
+            swell=0,
+            feud=1,
         )
 
     @property
-    def steps(self) -> int:
-        return self.earlier_steps + self.searcher.steps
+    def sweep_work(self) -> int:
+        """About the work of one turn for every player."""
+        return 8 * self.excerpt.problem.n_pairs + 200 * self.problem.n_players
 
     @property
     def utilities(self) -> Ints:
-        return self.searcher.gains + self.excerpt.problem.offset
+        return self.kernel.gains + self.problem.offset
 
     @property
     def prices(self) -> Floats:
-        return self.searcher.prices.astype(np.float64)
+        return self.kernel.prices.astype(np.float64)
 
     def snapshot(self) -> Snapshot:
-        inner, excerpt = self.searcher.snapshot(), self.excerpt
+        inner, excerpt = self.kernel.snapshot(), self.excerpt
         return lambda: excerpt.outward(inner())
 
+    def _seed(self) -> int:
+        return int(self.random.integers(1 << 62))
 
-def can_set_up(problem: Problem, budget: Budget) -> bool:
+    def _set_up(
+        self, holding: Holding, level: Level | None, budget: Budget
+    ) -> tuple[Problem, Floats, Holding]:
+        self._bundle_size = max(len(holding.pairs) / self.problem.n_players, 1)
+        self.excerpt = self._promising_pairs(holding, level, budget)
+        part, start = _with_implied_limits(self.excerpt.problem), self.excerpt.inward(holding)
+        assert start is not None
+        prices = self._first_prices
+        if part.min_items.any() and not part.has_tight_sizes:
+            prices = prices + self._price_of_a_place(part) * prices.mean()
+        budget.charge(self.parameters.effort.step_work + 5 * part.n_pairs)
+        return part, prices, start
+
+    def _promising_pairs(self, holding: Holding, level: Level | None, budget: Budget) -> Excerpt:
+        problem, tuning = self.problem, self.parameters.search
+        if problem.table.shared:
+            wanted = 2 * tuning.base_width / self._bundle_size + tuning.width_per_item
+            affordable = min(tuning.most_sampled, tuning.sampled_per_second * budget.seconds_left)
+            takers = min(wanted, max(affordable / (problem.supply + 1), 2))
+            return sample_identical(problem, int(takers), holding, self.random)
+        if level is not None and problem.flat.longest_row > tuning.shortest_row_cut:
+            kept = shortlist(
+                problem.flat, problem.columns, whole_prices(problem, self._first_prices),
+                problem.targets_at(level), tuning.base_width, tuning.width_per_item, self._seed(),
+                budget,
+            )  # fmt: skip
+            if kept is not None and np.count_nonzero(kept) < tuning.most_kept * len(kept):
+                kept[holding.pairs] = True
+                return keep_pairs(problem, kept)
+        return Excerpt(problem, problem)
+
+    def _price_of_a_place(self, problem: Problem) -> float:
+        """What every item costs for filling a place in a bundle, in mean prices.
+
+        Where `min_items` call for nearly all items, the poorest are scarce too. They can be steered
+        to those who lack one only if their prices have room to fall: the more so, the wider prices
+        spread and the fewer items are to spare.
+        """
+        spare = max(1 - int(problem.min_items.sum()) / max(problem.supply, 1), 0)
+        price = 0.1 * self._spread**2 / (spare + 0.005) - 0.3
+        return min(max(price, 0), self.parameters.search.most_place_price)
+
+
+def can_set_up(problem: Problem, budget: Budget, parameters: Parameters) -> bool:
     """Whether there is time for the least sample of identical players' pairs."""
-    affordable = PAIRS_SAMPLED_PER_SECOND * budget.seconds_left
+    affordable = parameters.search.sampled_per_second * budget.seconds_left
     return not problem.table.shared or problem.supply <= affordable
 
 
@@ -159,43 +164,3 @@ def _with_implied_limits(problem: Problem) -> Problem:
         return problem
     usable = np.maximum(problem.min_copies + np.int64(spare_room), 1)
     return replace(problem, copies=np.minimum(problem.copies, usable).astype(np.int32))
-
-
-def _price_of_a_place(problem: Problem, spread: float) -> float:
-    """What every item costs for filling a place in a bundle, in mean prices.
-
-    Where `min_items` call for nearly all items, the poorest are scarce too. They can be steered
-    to those who lack one only if their prices have room to fall.
-    """
-    spare = 1 - int(problem.min_items.sum()) / max(problem.supply, 1)
-    return min(max(0.1 * spread**2 / (max(spare, 0) + 0.005) - 0.3, 0), 4)
-
-
-def _spread(prices: Floats) -> float:
-    """The standard deviation over the mean magnitude, from a sample if there are many."""
-    sample = prices[:: len(prices) // SAMPLED_PRICES + 1]
-    return float(sample.std() / (np.abs(sample).mean() or 1)) if len(sample) else 0.0
-
-
-def _seed(random: np.random.Generator) -> int:
-    return int(random.integers(1 << 62))
-
-
-def _shortlisted(
-    problem: Problem,
-    prices: Floats,
-    holding: Holding,
-    level: Level,
-    random: np.random.Generator,
-    budget: Budget,
-    breadth: int,
-) -> Excerpt:
-    if problem.flat.longest_row > SHORTEST_ROW_CUT * breadth:
-        kept = shortlist(
-            problem.flat, problem.columns, whole_prices(problem, prices), problem.targets_at(level),
-            BASE_WIDTH * breadth, WIDTH_PER_ITEM * breadth, _seed(random), budget,
-        )  # fmt: skip
-        if kept is not None and np.count_nonzero(kept) < 0.6 * len(kept):
-            kept[holding.pairs] = True
-            return keep_pairs(problem, kept)
-    return Excerpt(problem, problem)

@@ -10,9 +10,6 @@ from santa_fast._core.flat import Columns
 from santa_fast._core.oracles.price_search import BundleSearch
 from santa_fast.submodular.run import SubmodularRun
 
-FIRST_BITE = 0.1  # of an equal share of the items
-LARGEST_BITE = 0.4  # of her share of what is left in her row
-
 
 def open_search(run: SubmodularRun, prices: Floats, owner: Indices | None = None) -> BundleSearch:
     """The search kernel, at the best allocation or at another."""
@@ -30,8 +27,9 @@ def deal(run: SubmodularRun, singles: Floats, budget: Budget, owner: Indices | N
     """
     search = open_search(run, np.sqrt(singles), owner)
     before = search.utilities.copy()
-    bite = 1 + int(FIRST_BITE * np.count_nonzero(search.owners < 0) / run.n_players)
-    search.deal(bite, LARGEST_BITE * min(run.n_items / (len(run.item) + 1), 1), budget)
+    tuning, n_free = run.parameters.submodular, np.count_nonzero(search.owners < 0)
+    first_turn = 1 + int(tuning.first_turn * n_free / run.n_players)
+    search.deal(first_turn, tuning.largest_turn * min(run.n_items / (len(run.item) + 1), 1), budget)
     _keep(run, search.owners, search.utilities, before)
 
 

@@ -20,22 +20,21 @@ from santa_fast.submodular.functions import BudgetAdditive
 from santa_fast.submodular.proof import ROOM, anchored_relaxation
 from santa_fast.submodular.run import NOBODY, SubmodularRun
 
-MOST_ITEMS_PER_PLAYER = 5
-FEWEST_PLAYERS = 8
-LEAST_WORK, WORK_PER_PAIR = 5_000_000, 1500
 FLOAT_MARGIN = 1e-11  # for the difference between the two solvers' grids
 
 
 def solve_by_singles(run: SubmodularRun, singles: Floats, budget: Budget) -> None:
-    few_each = run.n_items <= MOST_ITEMS_PER_PLAYER * run.n_players
-    if run.n_players < FEWEST_PLAYERS or not (few_each or isinstance(run.function, BudgetAdditive)):
+    tuning = run.parameters.submodular
+    few_each = run.n_items <= tuning.most_items_each * run.n_players
+    is_close = few_each or isinstance(run.function, BudgetAdditive)
+    if not is_close or run.n_players < run.parameters.bottleneck.least_players:
         return
     if run.integral and singles.sum() >= run.function.value_limit:
         return
     worth = singles.astype(np.int64) if run.integral else singles
-    settings = Settings(seed=run.settings.seed)
+    settings = Settings(seed=run.settings.seed, parameters=run.parameters)
     inner = Run(Instance.restricted(worth, run.instance.wants), settings, time.perf_counter())
-    work = LEAST_WORK + WORK_PER_PAIR * len(run.item)
+    work = run.parameters.effort.grace_work + tuning.additive_work_per_pair * run.n_pairs
     inner.budget = budget.part(work, budget.seconds_left / 3)
     solve_auto(inner)
     budget.charge(work)

@@ -2,124 +2,110 @@
 
 from __future__ import annotations
 
-from santa_fast._core.arrays import Floats
+from santa_fast._core.arrays import Floats, Ints
 from santa_fast._core.budget import Budget
-from santa_fast._core.tree.branch_bound import BranchAndBound, Verdict
-from santa_fast._problem.decision import SOURCE, branch_and_bound
+from santa_fast._core.dual.small import MOST_PLAYERS
+from santa_fast._core.tree.branch_bound import Verdict
+from santa_fast._problem.decision import SOURCE, Tiers, branch_and_bound
 from santa_fast._problem.leftovers import with_leftovers
-from santa_fast._problem.problem import Holding, Level, Problem
+from santa_fast._problem.levels import between
+from santa_fast._problem.problem import Level
 from santa_fast._problem.subproblem import Excerpt, with_own_rows
+from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
-from santa_fast._run.scheduler import Task
-from santa_fast.engine.primal.search import FEW_PLAYERS, SearchTask
+from santa_fast.engine.effort import has_few_players, has_time_for
+from santa_fast.engine.task import AdditiveTask, SharedState
 from santa_fast.model.lazy import lazy
 
-# A first packing can outlast many slices, so beyond a few players the search goes first.
-HEAD_START = 2e6
-HEAD_START_PER_PAIR = 10_000
-MOST_PLAYERS_AT_ONCE = 12
-SECONDS_PER_PAIR = 5e-6
-WORK_PER_PAIR_AT_THE_BOUND = 1000
-MOST_PAIRS_AT_THE_BOUND = 10_000
-MOST_PAIRS = 60_000
-MOST_PAIRS_WHEN_ASKED = 20_000_000
+
+class TreeSearch:
+    """One question to the branch and bound: is anything above `level`, which `targets` pass?"""
+
+    def __init__(
+        self, run: Run, rows: Excerpt, level: Level, prices: Floats, targets: Ints | Tiers
+    ) -> None:
+        self.rows, self.level, self.is_decided = rows, level, False
+        self.tree = branch_and_bound(rows.problem, targets, prices)
+
+    def decide(self, budget: Budget) -> Answer:
+        verdict = self.tree.run(budget)
+        self.is_decided = verdict != Verdict.UNDECIDED
+        if verdict == Verdict.FOUND:
+            return Answer(with_leftovers(self.rows.whole, self.rows.chosen(self.tree.solution())))
+        return Answer(refuted_by=SOURCE, refuted_above=self.level) if self.is_decided else Answer()
 
 
-def listed_pairs(problem: Problem) -> int:
-    return problem.n_pairs * (problem.n_players if problem.table.shared else 1)
+def next_step(run: Run, step: float, found: bool) -> float:
+    """While allocations keep being found, each question asks for more, and so bisects."""
+    return min(2 * step + run.parameters.proof.first_step, 0.5) if found else 0.0
 
 
-def can_branch(run: Run) -> bool:
-    """Whether an exhaustive search is worth a try, or is the only way to do what was asked."""
-    asked = run.settings.gap is not None and run.settings.time_limit is None
-    return listed_pairs(run.problem) <= (MOST_PAIRS_WHEN_ASKED if asked else MOST_PAIRS)
-
-
-class BranchAndBoundTask(Task):
-    """Asks the branch and bound whether anything beats the value.
-
-    While it keeps finding better allocations it asks for more each time, and so bisects.
-    """
+class BranchAndBoundTask(AdditiveTask):
+    """Asks whether anything beats the value."""
 
     phase = "branch and bound"
 
-    def __init__(self, run: Run, prices: Floats, search: SearchTask | None = None) -> None:
-        """Among many players, a `search` goes first: one pass here would outlast a short run."""
-        super().__init__(run)
-        self.prices = prices
-        self.leader = search if run.problem.n_players > FEW_PLAYERS else None
-        self.tree: BranchAndBound | None = None
-        self.level: Level = 0
-        self.stride = 0.0
-        self.found: Holding | None = None
-        self.refuted: Level | None = None
-        self.nodes = 0
-        self.turn = HEAD_START * (run.problem.n_players > MOST_PLAYERS_AT_ONCE)
-        self.tried_the_bound = listed_pairs(run.problem) > MOST_PAIRS_AT_THE_BOUND
+    def __init__(self, run: Run, shared: SharedState) -> None:
+        super().__init__(run, shared)
+        self.prices = shared.prices
+        self.search: TreeSearch | None = None
+        self.step = 0.0
+        self.virtual_time = run.parameters.proof.delay * (run.problem.n_players > MOST_PLAYERS)
+        self.pass_work = run.parameters.proof.pass_per_pair * run.problem.n_offered
+        self.tried_the_bound = run.problem.n_offered > run.parameters.proof.most_pairs_at_bound
+
+    @staticmethod
+    def applies(run: Run) -> bool:
+        """Where it is worth a try, or is the only way to do what was asked."""
+        proof = run.parameters.proof
+        asked = run.settings.gap is not None and run.settings.time_limit is None
+        return run.problem.n_offered <= (proof.most_pairs_when_asked if asked else proof.most_pairs)
 
     @lazy
     def rows(self) -> Excerpt:
         return with_own_rows(self.run.problem)
 
+    @property
+    def can_run(self) -> bool:
+        return not self.run.is_optimal and has_time_for(self.run, self.pass_work)
+
     def weight(self) -> float:
-        # A deadline does not cut a pass short, so none is begun that could overrun it.
-        n_pairs = listed_pairs(self.run.problem)
-        if self.run.is_optimal or self.run.budget.seconds_left < SECONDS_PER_PAIR * n_pairs:
-            return 0
-        if self.leader is not None and self.leader.spent < HEAD_START_PER_PAIR * n_pairs:
-            return 0
-        weight = min(max(30 / n_pairs**0.5, 0.02), 4)
-        return (
-            weight
-            if self.run.problem.n_players <= FEW_PLAYERS
-            else 0.02 + weight * self.freshness**3
-        )
+        proof, least = self.parameters.proof, self.parameters.effort.least_weight
+        weight = min(proof.weight / (self.run.problem.n_offered + 1) ** 0.5, proof.most_weight)
+        if has_few_players(self.run):
+            return self.can_run * max(weight, least)
+        is_due = self.shared.search_work >= proof.delay_passes * self.pass_work
+        return self.can_run * is_due * (least + weight * self.freshness**3)
 
-    def work(self, budget: Budget) -> None:
-        problem, low, high = self.rows.problem, self.run.best.level, self.run.bound.level
+    def decide(self, budget: Budget) -> Answer:
+        problem, low, high = self.run.problem, self.run.best.level, self.run.bound.level
         if not self.tried_the_bound and problem.above(low) < problem.below(high):
-            self._try_the_bound(budget)
-            if self.found is not None:
-                return
+            self.tried_the_bound = True
+            work = self.parameters.proof.work_per_pair_at_bound * problem.n_offered
+            attempt = self.run.budget.part(work)
+            found = self._ask(problem.below(high)).decide(attempt).holding
+            budget.charge(attempt.work)
+            if found is not None:
+                return Answer(found)
         # Only the search itself is charged, so that a small problem is settled within one slice.
+        best = Answer()
         while problem.above(low) < high:
-            if self.tree is None or not low <= self.level < high:
-                self.level = problem.above(low)
-                self.level += problem.whole(self.stride * (high - self.level))
-                targets = problem.targets_above(self.level)
-                self.tree = branch_and_bound(problem, targets, self.prices)
-            tree, nodes = self.tree, self.tree.nodes
-            verdict = tree.run(budget)
-            self.nodes += tree.nodes - nodes
-            self.prices = tree.prices
-            if verdict == Verdict.UNDECIDED:
-                return
-            self.tree = None
-            if verdict == Verdict.REFUTED:
-                self.refuted = high = self.level
-                self.stride = 0.0
+            if self.search is None or self.search.is_decided or not low <= self.search.level < high:
+                self.search = self._ask(between(problem, low, high, self.step))
+            nodes = self.search.tree.nodes
+            answer = self.search.decide(budget)
+            self.counters["nodes"] += self.search.tree.nodes - nodes
+            self.prices = self.search.tree.prices
+            if not self.search.is_decided:
+                break
+            self.step = next_step(self.run, self.step, answer.holding is not None)
+            if answer.holding is None:
+                best, high = answer._replace(holding=best.holding), self.search.level
             else:
-                holding = self.rows.chosen(tree.solution())
-                self.found = with_leftovers(self.run.problem, holding)
-                low = problem.level(self.run.problem.utilities(self.found))
-                self.stride = min(2 * self.stride + 0.02, 0.5)
+                best = best._replace(holding=answer.holding)
+                low = problem.level(problem.utilities(answer.holding))
+        return best
 
-    def _try_the_bound(self, budget: Budget) -> None:
-        """A brief look for an allocation that meets the bound, where prices fix the most pairs."""
-        problem, self.tried_the_bound = self.rows.problem, True
-        tree = branch_and_bound(problem, problem.targets_at(self.run.bound.level), self.prices)
-        attempt = self.run.budget.part(work=WORK_PER_PAIR_AT_THE_BOUND * problem.n_pairs)
-        if tree.run(attempt) == Verdict.FOUND:
-            holding = self.rows.chosen(tree.solution())
-            self.found = with_leftovers(self.run.problem, holding)
-        budget.charge(attempt.work)
-
-    def deliver(self) -> bool:
-        run, found, refuted = self.run, self.found, self.refuted
-        run.count("nodes", self.nodes)
-        self.found, self.refuted, self.nodes = None, None, 0
-        if found is not None:
-            run.offer(found)
-        if refuted is not None:
-            run.refute(refuted, SOURCE)
-        return found is not None or refuted is not None
+    def _ask(self, level: Level) -> TreeSearch:
+        targets = self.run.problem.targets_above(level)
+        return TreeSearch(self.run, self.rows, level, self.prices, targets)

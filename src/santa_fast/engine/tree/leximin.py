@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from santa_fast._core.budget import Budget
-from santa_fast._core.tree.branch_bound import BranchAndBound, Verdict
-from santa_fast._problem.decision import SOURCE, branch_and_bound
-from santa_fast._problem.leftovers import with_leftovers
+from santa_fast._problem.decision import SOURCE
 from santa_fast._problem.problem import Holding
 from santa_fast._problem.subproblem import Excerpt, with_own_rows
 from santa_fast._problem.tiers import tiers_for
 from santa_fast._run.run import Run
 from santa_fast._run.scheduler import Task
 from santa_fast.engine.primal.lifting import Lifter
-from santa_fast.engine.tree.branch_bound import can_branch
+from santa_fast.engine.tree.branch_bound import BranchAndBoundTask, TreeSearch, next_step
 from santa_fast.model.lazy import lazy
 from santa_fast.model.result import TOLERANCE
-
-MOST_TIER_TARGETS = 10_000_000
+from santa_fast.model.structure import item_worth
 
 
 class SortedLevels:
@@ -77,7 +75,7 @@ class LiftTask(Task):
 
     def __init__(self, run: Run, levels: SortedLevels) -> None:
         super().__init__(run)
-        self.levels, self.problem = levels, run.uncapped.problem
+        self.run, self.levels = run, levels
         self.random = np.random.default_rng(run.random.integers(1 << 62))
         self.lifter: Lifter | None = None
         self.based_on = self.found = run.best.holding
@@ -87,13 +85,13 @@ class LiftTask(Task):
         return self.lifter is not None and self.lifter.is_stuck
 
     def weight(self) -> float:
-        return self.freshness + 0.05
+        return self.freshness + self.run.parameters.effort.least_weight
 
     def work(self, budget: Budget) -> None:
         run = self.run
         if self.lifter is None or self.based_on is not run.best.holding:
             self.based_on = run.best.holding
-            self.lifter = Lifter(self.problem, self.based_on, self.random, run.budget.part())
+            self.lifter = Lifter(run, self.random, run.budget.part())
         while not budget.exhausted:
             self.lifter.sweep(budget)
         self.found = self.lifter.holding()
@@ -117,10 +115,9 @@ class LevelTask(Task):
     def __init__(self, run: Run, levels: SortedLevels, wanted: int) -> None:
         """It stops after the first `wanted` levels."""
         super().__init__(run)
-        self.levels, self.wanted, self.reduction = levels, wanted, run.uncapped
-        self.tree: BranchAndBound | None = None
-        self.asked: float = 0
-        self.stride = 0.0
+        self.run, self.levels, self.wanted, self.reduction = run, levels, wanted, run.uncapped
+        self.search: TreeSearch | None = None
+        self.step = 0.0
         self.found: Holding | None = None
         self.stuck_at: Holding | None = None
         # A ceiling is a level that nothing exceeds, given the proved levels before it.
@@ -146,43 +143,40 @@ class LevelTask(Task):
             least = level + self.levels.tie(level)
             if least >= ceiling or (not proved and self.run.is_proved):
                 proved.append(level)
-                self.tree = None
+                self.search = None
                 continue
-            if self.tree is None or self.asked < level:
-                self.asked = least + type(level)(self.stride * ceiling - self.stride * least)
-                self.tree = self._ask(budget)
-            if self.tree is None:
+            if self.search is None or self.search.is_decided or self.search.level < level:
+                asked = least + type(level)(self.step * ceiling - self.step * least)
+                self.search = self._ask(asked, budget)
+            if self.search is None:
                 self.stuck_at = self.run.best.holding
-            elif (verdict := self.tree.run(budget)) == Verdict.FOUND:
-                self._take(self.rows.chosen(self.tree.solution()), level)
-            elif verdict == Verdict.REFUTED:
-                self.ceilings[len(proved)] = self.asked
-                self.bound = self.bound if proved else self.asked
-                self.tree, self.stride = None, 0.0
+            elif (answer := self.search.decide(budget)).holding is not None:
+                self._take(answer.holding, level)
+            elif answer.refuted_by:
+                self.ceilings[len(proved)], self.step = self.search.level, 0.0
+                self.bound = self.bound if proved else self.search.level
 
-    def _ask(self, budget: Budget) -> BranchAndBound | None:
-        kept, counts = np.unique(self.levels.proved, return_counts=True)
-        if not can_branch(self.run) or len(kept) * self.run.problem.n_players > MOST_TIER_TARGETS:
+    def _ask(self, asked: float, budget: Budget) -> TreeSearch | None:
+        run, (kept, counts) = self.run, np.unique(self.levels.proved, return_counts=True)
+        fits = len(kept) * run.problem.n_players <= run.parameters.proof.most_tier_targets
+        if not (fits and BranchAndBoundTask.applies(run)):
             return None
-        if not self.run.instance.is_integral:  # for integers, the problem's targets allow for ties
+        if not run.instance.is_integral:  # for integers, the problem's targets allow for ties
             kept = kept - self.levels.tie(kept)
-        quota, problem = np.cumsum(counts).astype(np.int32), self.rows.problem
-        tiers = tiers_for(self.reduction, self.rows, kept.tolist(), quota, self.asked)
-        prices = np.zeros(problem.n_items)
-        np.maximum.at(prices, problem.table.item, tiers.values[-1].astype(np.float64))
-        budget.charge(100_000 + 30 * tiers.values.size)
-        return branch_and_bound(problem, tiers, prices)
+        quota, table = np.cumsum(counts).astype(np.int32), self.rows.problem.table
+        tiers = tiers_for(self.reduction, self.rows, kept.tolist(), quota, asked)
+        prices = item_worth(replace(table, value=tiers.values[-1])).astype(np.float64)
+        budget.charge(2 * run.parameters.effort.step_work + 30 * tiers.values.size)
+        return TreeSearch(run, self.rows, asked, prices, tiers)
 
     def _take(self, holding: Holding, level: float) -> None:
         """The grid rounds values up, so an allocation that it accepts may be no better."""
-        holding, self.tree = with_leftovers(self.reduction.problem, holding), None
         levels = self.levels.of(holding)
         if self.levels.is_better(levels) and levels[len(self.levels.proved)] > level:
-            self.found, self.stride = holding, min(2 * self.stride + 0.01, 0.5)
-        elif self.stride:
-            self.stride = 0.0
-        else:
+            self.found = holding
+        elif self.step == 0:
             self.stuck_at = self.run.best.holding
+        self.step = next_step(self.run, self.step, self.found is not None)
 
     def deliver(self) -> bool:
         run = self.run

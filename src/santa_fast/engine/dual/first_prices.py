@@ -1,0 +1,115 @@
+"""Prices near the assignment LP's, with their bound and their rounded solution."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from santa_fast._core.arrays import Floats
+from santa_fast._core.budget import Budget
+from santa_fast._core.threads import together
+from santa_fast._dual.assignment import SCHEDULES, WARM_UP, AssignmentEstimate
+from santa_fast._dual.flow_bounds import refute_by_count
+from santa_fast._dual.proof import Proof, certify, certify_by_weights
+from santa_fast._problem.problem import Holding, Level, Problem
+from santa_fast._run.answer import Answer
+from santa_fast._run.run import Run
+from santa_fast.engine.primal.greedy import complete
+from santa_fast.engine.task import SharedState
+
+FLOAT_MARGIN = 2e-6  # more than the error of a bound that was summed in single precision
+
+
+def first_prices(run: Run, budget: Budget, counting: bool = False) -> SharedState:
+    """The bound and the allocation go to the run. With `counting`, so does a count of the items."""
+    problem = run.problem
+    if problem.table.shared:
+        prices, bound = _identical_prices(problem, run.bound.level)
+        level = _level_near(problem, bound, run.bound.level)
+        if level is not None:
+            run.prove(certify(problem, _if_scarce(problem, prices), level, budget, effort=0))
+        return _state(problem, prices, bound)
+    estimate = AssignmentEstimate(problem, run.bound.level, run.settings.threads)
+    if (used := _warm_up(estimate, budget)) is not None:
+        if counting:
+            ceiling = problem.whole(min(estimate.best_bound, run.bound.level))
+            run.prove(refute_by_count(problem, ceiling, run.threads))
+        estimate.improve(_schedule(run, estimate, used), budget)
+    shares = estimate.shares(budget)
+
+    def allocate(part: Budget) -> Holding | None:
+        rounded = None if shares is None else shares.rounded(part)
+        return None if rounded is None else complete(problem, rounded)
+
+    def prove(part: Budget) -> Proof | None:
+        level = _level_near(problem, estimate.best_bound, run.bound.level)
+        if level is None:
+            return None
+        prices = _if_scarce(problem, estimate.best_prices)
+        return certify_by_weights(problem, prices, estimate.best_weights, level, part)
+
+    holding, proof = together(allocate, prove, budget, run.threads)
+    run.accept(Answer(holding, proof))
+    return _state(problem, estimate.prices, estimate.bound, holding)
+
+
+def _state(
+    problem: Problem, prices: Floats, afforded: float, rounded: Holding | None = None
+) -> SharedState:
+    """These prices know nothing of bundle sizes, so with tight ones their level means nothing."""
+    return SharedState(prices, -math.inf if problem.has_tight_sizes else afforded, rounded)
+
+
+def _warm_up(estimate: AssignmentEstimate, budget: Budget) -> float | None:
+    """The share of the budget that a sweep takes; None if the budget has run out."""
+    work, seconds = budget.work_left, budget.seconds_left
+    if not estimate.improve(WARM_UP, budget):
+        return None
+    used = max(work - budget.work_left, 1) / max(work, 1)
+    if math.isfinite(seconds):
+        used = max(used, 1 - budget.seconds_left / seconds) if seconds > 0 else 1
+    return used / len(WARM_UP)
+
+
+def _schedule(run: Run, estimate: AssignmentEstimate, used: float) -> tuple[int, ...]:
+    problem, opening = run.problem, run.parameters.opening
+    sweeps = min(opening.sweep_share / used, problem.n_pairs / opening.pairs_per_sweep)
+    # Unrelated values need more sweeps, but only where this LP is what sets the bound.
+    if problem.worth is not None or estimate.best_bound > 1.03 * run.bound.level:
+        sweeps = min(sweeps, max(opening.swept_pairs / (problem.n_pairs + 1), len(SCHEDULES[2])))
+    if problem.has_tight_sizes:
+        sweeps = 0  # the sweeps ignore sizes, so accuracy would be wasted
+    return next((each for each in SCHEDULES if len(each) <= sweeps), SCHEDULES[-1])
+
+
+def _level_near(problem: Problem, bound: float, known: Level) -> Level | None:
+    """The level to prove for a bound that was computed in floats; None if it is no news."""
+    bound += FLOAT_MARGIN * abs(bound)
+    if not bound < known:
+        return None
+    return math.floor(bound) if problem.entitlements is None else bound
+
+
+def _if_scarce(problem: Problem, prices: Floats) -> Floats:
+    """A certificate pays for every copy, so an item with copies to spare is better left free."""
+    return prices if problem.has_single_copies else prices * (problem.copies < problem.takers)
+
+
+def _identical_prices(problem: Problem, ceiling: Level) -> tuple[Floats, float]:
+    """Values capped just above the level that the capped values just afford, and that level."""
+    table, total_share = problem.table, problem.shares.sum()
+    copies = np.minimum(problem.copies[table.item], problem.n_players)
+    values, level = np.maximum(table.value, 0).astype(np.float64), max(float(ceiling), 0)
+    for _ in range(40):
+        cap = level * problem.largest_share
+        shortfall = level - float((np.minimum(values, cap) * copies).sum() / total_share)
+        slope = 1 - float(copies[values > cap].sum() * problem.largest_share / total_share)
+        if shortfall <= 1e-12 * level or slope <= 0:
+            break
+        level = max(level - shortfall / slope, 0)  # Newton's step, from above
+    prices = np.zeros(problem.n_items)
+    prices[table.item] = np.minimum(
+        values, math.floor(level * problem.largest_share * (1 + FLOAT_MARGIN)) + 1
+    )
+    return prices, level - min(shortfall, 0)

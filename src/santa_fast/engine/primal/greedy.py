@@ -1,0 +1,67 @@
+"""An allocation at once, and the leftovers at the end."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from santa_fast._core.dual.small import MOST_ITEMS, MOST_PLAYERS, SmallSolver
+from santa_fast._core.search.greedy import first_picks
+from santa_fast._dual.proof import Proof
+from santa_fast._problem.feasibility import meet_lower_limits
+from santa_fast._problem.leftovers import with_leftovers
+from santa_fast._problem.problem import Holding, Problem
+from santa_fast._run.run import Run
+from santa_fast.engine.effort import has_time_for
+
+
+def complete(problem: Problem, holding: Holding) -> Holding:
+    """An allocation that meets all limits, from one that meets the upper ones."""
+    return meet_lower_limits(problem, with_leftovers(problem, holding))
+
+
+def hand_out_leftovers(run: Run) -> None:
+    """From an empty allocation, this is the greedy one."""
+    if run.best.holding is not run.without_leftovers:
+        holding = with_leftovers(run.problem, run.best.holding)
+        if holding is not run.best.holding:
+            run.adopt(holding)
+        run.without_leftovers = holding
+
+
+def allocate_at_once(run: Run) -> None:
+    """The greedy allocation; or only an item each, if the far better rounding is sure to follow."""
+    problem, opening = run.problem, run.parameters.opening
+    if is_small(run):
+        _solve_small(run)
+    elif (
+        run.n_pairs >= opening.greedy_pairs
+        and len(run.best.holding.pairs) == 0
+        and not (problem.table.shared or problem.has_lower_limits or problem.has_size_limits)
+        and has_time_for(
+            run,
+            opening.rounding_per_pair * max(run.n_pairs - opening.cached_pairs, run.n_pairs / 3),
+        )
+    ):
+        run.adopt(Holding(*first_picks(problem.flat)))
+    elif run.earlier is None:
+        hand_out_leftovers(run)
+
+
+def is_small(run: Run) -> bool:
+    """Whether one compiled call should try first, since setting up the tasks would cost more."""
+    fits = run.problem.n_players <= MOST_PLAYERS and 0 < run.problem.n_items <= MOST_ITEMS
+    return fits and not run.instance.limits
+
+
+def _solve_small(run: Run) -> None:
+    problem, opening, ceiling = run.problem, run.parameters.opening, int(run.certified.level)
+    solver = SmallSolver(problem.flat, ceiling)
+    work = run.budget.seconds_left * run.parameters.effort.work_per_second
+    work = min(max(work, opening.least_small_work), opening.most_small_work)
+    solver.run(int(work), max(0.999 * min(run.settings.gap or 0, 1), 0.9 * problem.tolerance))
+    run.count("price_passes", solver.passes)
+    if solver.best > run.best.level or len(run.best.holding.pairs) == 0:
+        run.adopt(Holding(*solver.solution()))
+        run.without_leftovers = run.best.holding
+    if solver.bound < ceiling:
+        run.prove(Proof(np.full(problem.n_players, solver.bound + 1), *solver.proof()))
