@@ -13,6 +13,8 @@ from cpython.ref cimport Py_DECREF, Py_INCREF
 from libc.math cimport isfinite
 
 from santa_fast._core.budget cimport Budget
+from santa_fast._core.bundle.allowed cimport Allowed, Request
+from santa_fast._core.bundle.knapsack cimport BY_OFFER, Knapsack, cheapest_bundle as cheapest
 from santa_fast._core.checks cimport (
     all_within,
     is_aligned,
@@ -25,7 +27,6 @@ from santa_fast._core.checks cimport (
     sums_below,
 )
 from santa_fast._core.flat cimport Columns
-from santa_fast._core.bundle.knapsack cimport Knapsack
 from santa_fast._core.types cimport PRICE_BOUND, SUM_BOUND, i32, i64, u8, u64
 
 from santa_fast._core.graph.flow import push_relabel
@@ -249,24 +250,23 @@ cdef i32 cheapest_bundle(
         workspace = own
     elif n_items > (<Workspace>workspace).most_items or effort > (<Workspace>workspace).most_effort:
         return BAD_SIZE
+    cdef Allowed allowed = Allowed(<i32>min(min_items, n_items + 1), <i32>min(max_items, n_items))
+    cdef Request request = Request(NULL, values, <i32>n_items, target, allowed)
     status = run_knapsack(
-        (<Workspace>workspace).knapsack, <i32>n_items, values, prices, target,
-        <i32>min(min_items, n_items + 1), <i32>min(max_items, n_items), effort, chosen, cost, floor,
+        (<Workspace>workspace).knapsack, &request, prices, effort, chosen, cost, floor
     )
     free_workspace(own)
     return status
 
 
 cdef i32 run_knapsack(
-    Knapsack knapsack, i32 n_items, const i64* values, const i64* prices,
-    i64 target, i32 fewest, i32 most, i64 effort, u8* chosen, i64* cost, i64* floor,
+    Knapsack knapsack, const Request* request, const i64* prices, i64 effort,
+    u8* chosen, i64* cost, i64* floor,
 ) noexcept nogil:
     cdef i32 i
-    for i in range(n_items):
-        knapsack.value[i], knapsack.cost[i] = values[i], prices[i]
-    if not knapsack.solve(n_items, target, fewest, most, effort):
+    if not cheapest(knapsack, request, prices, BY_OFFER, effort):
         return INFEASIBLE
-    for i in range(n_items):
+    for i in range(request.n):
         chosen[i] = knapsack.chosen[i]
     cost[0], floor[0] = knapsack.best_cost, knapsack.floor
     return OK if knapsack.floor >= knapsack.best_cost else LIMIT_REACHED

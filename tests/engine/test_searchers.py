@@ -7,7 +7,6 @@ from santa_fast._dual.assignment import SHARPNESS, AssignmentEstimate
 from santa_fast._dual.proof import certify_by_weights
 from santa_fast._problem.problem import Holding
 from santa_fast._problem.reduction import reduce
-from santa_fast.engine.primal import searchers
 from santa_fast.engine.primal.price_search import PriceSearch
 
 
@@ -21,10 +20,10 @@ def walker_on(instance, lanes):
 
 @pytest.mark.parametrize("max_items", [None, 4])
 @pytest.mark.parametrize("lanes", [None, 1, 2, 4])
-def test_a_settled_search_meets_its_targets_however_lanes_race(lanes, max_items, monkeypatch):
-    monkeypatch.setattr(searchers, "WAITING_PER_LANE", 1)
+def test_a_settled_search_meets_its_targets_however_threads_race(lanes, max_items):
     instance = sf.Instance(sf.generators.few(3000).values, max_items=max_items)
     problem, walker = walker_on(instance, lanes)
+    walker.searcher._least_waiting = 1
     for target in (900, 1200, 1330):
         walker.searcher.aim(np.full(problem.n_players, target))
         assert walker.searcher.settle(Budget(work=10**9), lanes or 1)
@@ -55,7 +54,7 @@ def test_the_weights_prove_nearly_the_assignment_bound(threads):
     assert certify_by_weights(*arguments, reached - 1, Budget()) is None
 
 
-def test_lanes_repeat_themselves_without_a_time_limit():
+def test_threads_repeat_themselves_without_a_time_limit():
     instance = sf.generators.sparse(2200)
     first, second = (sf.solve(instance, gap=0.03, threads=2) for _ in range(2))
     assert (first.allocation != second.allocation).nnz == 0

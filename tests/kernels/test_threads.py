@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from santa_fast._core import threads as lanes
+from santa_fast._core import threads
 from santa_fast._core.budget import Budget
 from santa_fast._core.threads import ranges, side_by_side
 
@@ -12,9 +12,9 @@ def test_ranges_cover_everything_once():
 
 
 def test_answers_come_in_order_and_the_busiest_thread_is_charged():
-    def job(lane, part):
-        part.charge(lane)
-        return -lane
+    def job(number, part):
+        part.charge(number)
+        return -number
 
     budget = Budget()
     assert side_by_side(job, [1, 20, 300], budget, threads=2) == [-1, -20, -300]
@@ -26,9 +26,9 @@ def test_answers_come_in_order_and_the_busiest_thread_is_charged():
 def test_an_error_on_either_thread_stops_the_other_and_reaches_the_caller(error, failing):
     both_running, ended = threading.Barrier(2), []
 
-    def job(lane, part):
+    def job(number, part):
         both_running.wait(10)
-        if lane == failing:
+        if number == failing:
             raise error
         while not part.exhausted:
             pass
@@ -40,5 +40,5 @@ def test_an_error_on_either_thread_stops_the_other_and_reaches_the_caller(error,
 
 
 def test_the_caller_stands_in_for_a_thread_that_never_runs(monkeypatch):
-    monkeypatch.setattr(lanes, "start_new_thread", lambda *_: None)
-    assert side_by_side(lambda lane, _: 2 * lane, [1, 2, 3], Budget()) == [2, 4, 6]
+    monkeypatch.setattr(threads, "start_new_thread", lambda *_: None)
+    assert side_by_side(lambda number, _: 2 * number, [1, 2, 3], Budget()) == [2, 4, 6]

@@ -1,5 +1,6 @@
 cimport cython
 
+from santa_fast._core.bundle.allowed cimport Allowed, Request, allow_the_same
 from santa_fast._core.types cimport i32, i64
 
 
@@ -10,6 +11,15 @@ cdef class Flat:
     cdef const i64[::1] value
     cdef const i32[::1] min_items, max_items, min_copies, copies
 
+    cdef inline Allowed allowed(self, i32 p) noexcept nogil:
+        return Allowed(self.min_items[p], self.max_items[p])
+
+    cdef inline Request request(self, i32 p, i64 target) noexcept nogil:
+        cdef i32 k = self.start[p], n = self.stop[p] - k
+        if n == 0:
+            return Request(NULL, NULL, 0, target, self.allowed(p))
+        return Request(&self.item[k], &self.value[k], n, target, self.allowed(p))
+
 
 @cython.final
 cdef class Columns:
@@ -17,14 +27,13 @@ cdef class Columns:
 
 
 cdef inline i32 count_twins(Flat flat, const i64* targets, i32 first, i32 stop) noexcept nogil:
-    """How many players from `first` on share her row, her sizes and, if given, her target."""
+    """How many players from `first` on share her row, her limits and, if given, her target."""
     cdef i32 p = first + 1
     while (
         p < stop
         and flat.start[p] == flat.start[first]
         and flat.stop[p] == flat.stop[first]
-        and flat.min_items[p] == flat.min_items[first]
-        and flat.max_items[p] == flat.max_items[first]
+        and allow_the_same(flat.allowed(p), flat.allowed(first))
         and (targets == NULL or targets[p] == targets[first])
     ):
         p += 1

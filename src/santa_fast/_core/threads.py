@@ -1,4 +1,4 @@
-"""Run a kernel on several threads, each on a lane of its own. No work outlives the call."""
+"""Run a kernel on several threads, each with its own share. No work outlives the call."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from santa_fast._core.budget import Budget
 
-Lane = TypeVar("Lane")
+Argument = TypeVar("Argument")
 Answer = TypeVar("Answer")
 Other = TypeVar("Other")
 
@@ -18,26 +18,26 @@ PAIRS_PER_THREAD = 50_000
 
 
 def threads_for(n_pairs: int, threads: int) -> int:
-    """How many lanes a pass is worth, given what it costs to start a thread."""
+    """How many threads a pass is worth, given what it costs to start a thread."""
     return max(min(threads, n_pairs // PAIRS_PER_THREAD), 1)
 
 
-def ranges(count: int, n_lanes: int) -> list[tuple[int, int]]:
-    return list(pairwise(count * lane // n_lanes for lane in range(n_lanes + 1)))
+def ranges(count: int, n_ranges: int) -> list[tuple[int, int]]:
+    return list(pairwise(count * k // n_ranges for k in range(n_ranges + 1)))
 
 
 def side_by_side(
-    job: Callable[[Lane, Budget], Answer],
-    lanes: Sequence[Lane],
+    job: Callable[[Argument, Budget], Answer],
+    arguments: Sequence[Argument],
     budget: Budget,
     threads: int | None = None,
 ) -> list[Answer]:
-    """The job's answer for each lane. Each thread may spend the whole budget, and the busiest
-    is charged. An error in one, Ctrl-C included, cancels the budget and reaches the caller.
+    """The job's answer for each argument. Each thread may spend the whole budget, and the
+    busiest is charged. An error in one, Ctrl-C included, cancels the budget and reaches the caller.
     The calling thread does the share of any that fails to start."""
-    count = min(threads or len(lanes), len(lanes))
+    count = min(threads or len(arguments), len(arguments))
     if count <= 1:
-        return [job(lane, budget) for lane in lanes]
+        return [job(argument, budget) for argument in arguments]
     parts = [budget.part() for _ in range(count)]
     answers: dict[int, Answer] = {}
     errors: list[BaseException | None] = [None] * count
@@ -50,8 +50,8 @@ def side_by_side(
                 return
             is_taken[share] = True
             try:
-                for position in range(share, len(lanes), count):
-                    answers[position] = job(lanes[position], parts[share])
+                for position in range(share, len(arguments), count):
+                    answers[position] = job(arguments[position], parts[share])
             except BaseException as error:
                 errors[share] = error
                 budget.cancel()
@@ -72,7 +72,7 @@ def side_by_side(
     for failure in filter(None, errors):
         raise failure
     budget.charge(max(part.work for part in parts))
-    return [answers[position] for position in range(len(lanes))]
+    return [answers[position] for position in range(len(arguments))]
 
 
 def together(

@@ -15,26 +15,22 @@ from santa_fast._core.dual.subgradient import Demand, Subgradient
 from santa_fast._core.threads import ranges, side_by_side
 from santa_fast._dual.proof import Proof, proof_from, rates_of, supply_cost
 from santa_fast._problem.problem import Level, Problem
+from santa_fast.parameters.dual import ASCENT, AscentParameters
+from santa_fast.parameters.kernels import MOVES, MoveParameters
 
-FIRST_EFFORT = 1024
-FIRST_EPOCH = 8
-STAGES_PER_EPOCH = 8
 LARGEST_STEPS = (0.015, 0.02, 0.05, 0.015)
 LARGEST_STEPS_WITH_SIZES = (0.2, 0.12, 0.06, 0.1, 0.03)
-SMALLEST_STEP = 0.008
-LONGEST_STRIDE = 16
-MOST_TRIES_TO_CERTIFY = 4
-COSTLY_PAIRS = 500_000
 PYTHON_WORK = 30_000
 
 
 class PriceAscent:
     """Lowers `bound` towards the value of the configuration LP, and keeps the proof of it.
 
-    An epoch lets the prices drift, then prices all bundles exactly. Its steps start large, which
+    An epoch takes cheap steps, then prices all bundles exactly. Its steps start large, which
     lets the prices gather on a bottleneck, and end small, which takes the noise out of them. Each
     epoch is longer than the last. `low` is a level that is known to be reachable.
-    The players are divided among `lanes`, which share `threads`; the caller may change those.
+    The players are split into a range for each of the `threads`; the caller may then lower those.
+    If the problem `is_large`, an exact pass must promise more.
     """
 
     def __init__(
@@ -43,30 +39,38 @@ class PriceAscent:
         prices: Floats,
         low: Level,
         bound: Level,
-        lanes: int = 1,
+        threads: int = 1,
+        is_large: bool = False,
+        parameters: AscentParameters = ASCENT,
+        moves: MoveParameters = MOVES,
     ) -> None:
         self.problem, self.low, self.bound = problem, low, bound
         self.proof: Proof | None = None
         self.epoch = 0
         self.estimate = float(bound)
         scarce = prices * (problem.copies < problem.takers)
-        players = ranges(problem.n_players, min(lanes, problem.n_players))
-        self._drift = Subgradient(problem.flat, scarce, problem.shares, players)
-        self._effort, self._stride, self._optimism = FIRST_EFFORT, LONGEST_STRIDE // 2, 0.0
-        # Prices adapt to the level they are tuned at, so floors rise slower than the rates say.
-        self._flatness = 0.7
-        self._lanes = [Pricing(problem.flat, *lane) for lane in players]
-        self.threads = lanes
+        players = ranges(problem.n_players, min(threads, problem.n_players))
+        self._subgradient = Subgradient(
+            problem.flat, scarce, problem.shares, players, parameters, moves
+        )
+        self._effort, self._period, self._missed = (
+            parameters.first_effort,
+            parameters.longest_period // 2,
+            0.0,
+        )
+        self._flatness = parameters.flatness
+        self._pricings = [Pricing(problem.flat, *each) for each in players]
+        self.threads, self._is_large, self._tuning = threads, is_large, parameters
         self._budget = Budget()
         self._epoch: Iterator[None] | None = None
 
     @property
     def prices(self) -> Floats:
-        return self._drift.prices.astype(np.float64)
+        return self._subgradient.prices.astype(np.float64)
 
     @property
     def passes(self) -> int:
-        return self._drift.passes
+        return self._subgradient.passes
 
     @property
     def is_done(self) -> bool:
@@ -95,66 +99,79 @@ class PriceAscent:
     def _run_epoch(self) -> Iterator[None]:
         """Yields whenever a stage is over or the budget has run out."""
         steps = LARGEST_STEPS_WITH_SIZES if self.problem.has_tight_sizes else LARGEST_STEPS
-        largest, smallest = steps[self.epoch % len(steps)], SMALLEST_STEP / (1 + self.epoch / 2)
-        length = int(FIRST_EPOCH * 1.7 ** min(self.epoch, 16)) // STAGES_PER_EPOCH + self.epoch
-        for stage in range(STAGES_PER_EPOCH):
-            cooled = (stage / (STAGES_PER_EPOCH - 1)) ** 2
-            level = self._usable(self.estimate - 0.15 * (1 - cooled) * (self.estimate - self.low))
+        largest, smallest = (
+            steps[self.epoch % len(steps)],
+            self._tuning.smallest_step / (1 + self.epoch / 2),
+        )
+        length = int(self._tuning.epoch_growth ** min(self.epoch, 16)) + self.epoch
+        for stage in range(self._tuning.stages):
+            progress = (stage / (self._tuning.stages - 1)) ** 2
+            level = self._usable(
+                self.estimate - self._tuning.level_dip * (1 - progress) * (self.estimate - self.low)
+            )
             targets, last_pass = self.problem.targets_above(level), self.passes + length
-            step = largest * (smallest / largest) ** cooled
-            while not self._drift_until(last_pass, targets, step):
+            step = largest * (smallest / largest) ** progress
+            while not self._step_until(last_pass, targets, step):
                 yield
-            self._read_tally(level)
+            self._update_estimate(level)
             self._budget.charge(PYTHON_WORK)
             yield
         yield from PriceAscent._certify(self)
 
-    def _drift_until(self, last_pass: int, targets: Ints, step: float) -> bool:
-        drift, stride, budget = self._drift, self._stride, self._budget
+    def _step_until(self, last_pass: int, targets: Ints, step: float) -> bool:
+        kernel, period, budget = self._subgradient, self._period, self._budget
 
-        def answer(lane: Demand, part: Budget) -> bool:
-            return lane.advance(targets, stride, drift.passes, part)
+        def answer(players: Demand, part: Budget) -> bool:
+            return players.advance(targets, period, kernel.passes, part)
 
-        if len(drift.lanes) == 1:
-            drift.advance_alone(targets, last_pass, step, stride, budget)
-            return drift.passes >= last_pass
-        while drift.passes < last_pass and not budget.exhausted:
-            if all(side_by_side(answer, drift.lanes, budget, self.threads)):
-                drift.end_pass(step, budget)
-        return drift.passes >= last_pass
+        if len(kernel.parts) == 1:
+            kernel.advance_alone(targets, last_pass, step, period, budget)
+            return kernel.passes >= last_pass
+        while kernel.passes < last_pass and not budget.exhausted:
+            if all(side_by_side(answer, kernel.parts, budget, self.threads)):
+                kernel.end_pass(step, budget)
+        return kernel.passes >= last_pass
 
     def _usable(self, level: float) -> Level:
         """The nearest level that would be worth refuting."""
         problem = self.problem
-        worthwhile = problem.below(self.bound) - problem.whole(0.01 * (self.bound - self.low))
+        worthwhile = problem.below(self.bound) - problem.whole(
+            self._tuning.least_gain * (self.bound - self.low)
+        )
         level = math.ceil(level) if problem.entitlements is None else level
         return max(min(level, worthwhile), problem.above(self.low))
 
-    def _read_tally(self, level: Level) -> None:
-        shortfall, missed, slope = self._drift.take_tally()
+    def _update_estimate(self, level: Level) -> None:
+        shortfall, missed, slope = self._subgradient.take_sums()
         gap = self.bound - self.low
         if slope > 0:
             self.estimate = min(max(level + shortfall / slope, self.low), self.bound + gap)
-            self._optimism = missed * self._stride / slope if self._stride > 1 else 0
-            if missed * self._stride > 0.2 * gap * slope:
-                self._stride = max(self._stride // 2, 1)
-            elif missed * self._stride < 0.05 * gap * slope:
-                self._stride = min(self._stride * 2, LONGEST_STRIDE)
+            self._missed = missed * self._period / slope if self._period > 1 else 0
+            if missed * self._period > self._tuning.most_missed * gap * slope:
+                self._period = max(self._period // 2, 1)
+            elif missed * self._period < self._tuning.least_missed * gap * slope:
+                self._period = min(self._period * 2, self._tuning.longest_period)
 
     def _certify(self) -> Iterator[None]:
         """Exact passes at the present prices, closing in on the lowest level that they refute."""
-        hoped = self.estimate + self._optimism
-        costly = self.problem.n_pairs > COSTLY_PAIRS
-        if costly and hoped > self.bound - 0.1 * (self.bound - self.low):
+        hoped = self.estimate + self._missed
+        gain = self._tuning.large_retry_gain if self._is_large else self._tuning.retry_gain
+        if self._is_large and hoped > self.bound - self._tuning.retry_gain * (
+            self.bound - self.low
+        ):
             return
         prices = round_prices(self.problem.flat, self.prices)
-        level = self._usable(hoped + 0.06 * (self.bound - hoped) * (self.passes > 0))
+        level = self._usable(
+            hoped + self._tuning.first_caution * (self.bound - hoped) * (self.passes > 0)
+        )
         tried: dict[Level, float] = {}
-        for _ in range(MOST_TRIES_TO_CERTIFY):
+        for _ in range(self._tuning.most_tries):
             targets = self.problem.targets_above(level)
-            for lane in self._lanes:
-                lane.begin(prices, targets, self._effort)
-            while not all(side_by_side(Pricing.advance, self._lanes, self._budget, self.threads)):
+            for each in self._pricings:
+                each.begin(prices, targets, self._effort)
+            while not all(
+                side_by_side(Pricing.advance, self._pricings, self._budget, self.threads)
+            ):
                 yield
             self._budget.charge(PYTHON_WORK + 10 * (len(prices) + len(targets)))
             effort, shortfall = self._effort, self._conclude_pass(targets, prices)
@@ -165,17 +182,15 @@ class PriceAscent:
             if effort == self._effort:
                 tried[level] = shortfall
             hoped = level + shortfall / self._flatness
-            level = self._usable(hoped + 0.2 * abs(hoped - level))
-            if level in tried or hoped >= self.bound - (0.1 + 0.3 * costly) * (
-                self.bound - self.low
-            ):
+            level = self._usable(hoped + self._tuning.retry_caution * abs(hoped - level))
+            if level in tried or hoped >= self.bound - gain * (self.bound - self.low):
                 return
 
     def _conclude_pass(self, targets: Ints, prices: Ints) -> float:
         """Keep the pass's proof, if any. Returns its shortfall in levels, by the rates."""
         problem = self.problem
         floors, costs, multipliers = (
-            np.concatenate([getattr(lane, name) for lane in self._lanes])
+            np.concatenate([getattr(each, name) for each in self._pricings])
             for name in ("floors", "costs", "multipliers")
         )
         proof = proof_from(problem, targets, prices, floors, multipliers)
@@ -186,7 +201,7 @@ class PriceAscent:
         slope = max(float((rates_of(multipliers) * problem.shares).sum()), 1e-100)
         shortfall = (supply_cost(problem, prices) - floors.sum(dtype=np.float64)) / slope
         doubt = (costs - floors).sum(dtype=np.float64) / slope
-        if doubt > 0.03 * (self.bound - self.low):
+        if doubt > self._tuning.most_doubt * (self.bound - self.low):
             shortfall -= doubt * (self._effort < MAX_EFFORT)
             self._effort = min(4 * self._effort, MAX_EFFORT)
         return float(shortfall)

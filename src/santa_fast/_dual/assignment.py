@@ -15,6 +15,7 @@ from santa_fast._core.dual.weights import PlayerWeights
 from santa_fast._core.flat import column_sizes
 from santa_fast._core.threads import ranges, side_by_side, threads_for
 from santa_fast._problem.problem import Holding, Level, Problem
+from santa_fast.parameters.dual import ASSIGNMENT, AssignmentParameters
 
 # A sweep shares each item by the power 2**sharpness of the bids. The first two only set the scale.
 WARM_UP = (2, 2)
@@ -49,7 +50,13 @@ class AssignmentEstimate:
     Values are capped at `ceiling`, or at that bound.
     """
 
-    def __init__(self, problem: Problem, ceiling: Level, threads: int = 1) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        ceiling: Level,
+        threads: int = 1,
+        parameters: AssignmentParameters = ASSIGNMENT,
+    ) -> None:
         self.problem = problem
         self.bound = self._ceiling = self._reached = float(ceiling)
         self._caps = self._needs(ceiling)
@@ -57,13 +64,15 @@ class AssignmentEstimate:
         reach = np.abs(problem.best_utilities - problem.offset) + 1.0
         if problem.worth is not None:
             reach[:] = reach.max()  # values are comparable already, and equal weights often optimal
-        # Each lane has a copy of the items, so these should not outweigh the pairs.
+        # Each thread has a copy of the items, so these should not outweigh the pairs.
         most = max(problem.n_pairs // (2 * problem.n_items + 1), 2)
-        n_lanes = threads_for(problem.n_pairs, min(threads, most))
-        self._players = ranges(problem.n_players, n_lanes)
-        self._items = ranges(problem.n_items, n_lanes)
-        self._balancer = PlayerWeights(problem.flat, 1 / reach, problem.usable_copies, n_lanes)
-        self.best_bound, self.best_weights = np.inf, self._balancer.weights
+        threads = threads_for(problem.n_pairs, min(threads, most))
+        self._players = ranges(problem.n_players, threads)
+        self._items = ranges(problem.n_items, threads)
+        self._kernel = PlayerWeights(
+            problem.flat, 1 / reach, problem.usable_copies, threads, parameters
+        )
+        self.best_bound, self.best_weights = np.inf, self._kernel.weights
         self._prices = self._best_prices = np.zeros(problem.n_items, np.float32)
 
     @property
@@ -81,12 +90,12 @@ class AssignmentEstimate:
 
     def improve(self, sharpness: Iterable[int], budget: Budget) -> bool:
         """One sweep for each entry. False if the budget ran out."""
-        problem, balancer = self.problem, self._balancer
+        problem, kernel = self.problem, self._kernel
         for squarings in sharpness:
             supply = self._sweep(squarings, budget)
             if supply is None:
                 return False
-            weights = balancer.weights
+            weights = kernel.weights
             total_share = (weights * problem.shares).sum()
             self.bound = float((supply + (weights * problem.offset).sum()) / total_share)
             if self.bound < self.best_bound:
@@ -94,49 +103,49 @@ class AssignmentEstimate:
                 self.best_weights = weights.copy()
             self._reached = self._ceiling = min(self._ceiling, self.bound)
             if self._sweeps > 2:
-                mean = (weights * (balancer.utilities + problem.offset)).sum() / total_share
+                mean = (weights * (kernel.utilities + problem.offset)).sum() / total_share
                 self._reached = min(self._ceiling, mean)
         return True
 
     def _sweep(self, squarings: int, budget: Budget) -> float | None:
         """What all items cost after one more sweep, or None if the budget ran out."""
-        balancer, lanes = self._balancer, range(len(self._players))
+        kernel, threads = self._kernel, range(len(self._players))
         caps = self._caps = self._needs(self._ceiling)
         targets = caps if self._reached == self._ceiling else self._needs(self._reached)
 
-        def bid(lane: int, part: Budget) -> bool:
-            return balancer.sweep(lane, *self._players[lane], targets, caps, squarings, part)
+        def bid(thread: int, part: Budget) -> bool:
+            return kernel.sweep(thread, *self._players[thread], targets, caps, squarings, part)
 
-        def close(lane: int, _: Budget) -> float:
-            return balancer.close(lane, *self._items[lane], squarings, prices)
+        def close(thread: int, _: Budget) -> float:
+            return kernel.close(thread, *self._items[thread], squarings, prices)
 
-        if not all(side_by_side(bid, lanes, budget)):
+        if not all(side_by_side(bid, threads, budget)):
             return None
         prices = np.empty(self.problem.n_items, np.float32)
-        supply = sum(side_by_side(close, lanes, budget))
+        supply = sum(side_by_side(close, threads, budget))
         self._prices, self._sweeps = prices, self._sweeps + 1
         if self._sweeps > 1:
-            balancer.squarings = squarings
+            kernel.squarings = squarings
         return supply
 
     def shares(self, budget: Budget) -> Shares | None:
         """The fractional solution, or None if there was no time for one. No sweep may follow."""
         if self._sweeps < 2:
             return None
-        problem, table, lanes = self.problem, self.problem.table, range(len(self._players))
-        slots = np.empty((len(lanes), problem.n_items), np.int32)
+        problem, table, threads = self.problem, self.problem.table, range(len(self._players))
+        slots = np.empty((len(threads), problem.n_items), np.int32)
 
-        def count(lane: int, _: Budget) -> None:
-            first, last = table.indptr[list(self._players[lane])]
-            slots[lane] = column_sizes(table.item[first:last], problem.n_items)
+        def count(thread: int, _: Budget) -> None:
+            first, last = table.indptr[list(self._players[thread])]
+            slots[thread] = column_sizes(table.item[first:last], problem.n_items)
 
-        def claim(lane: int, part: Budget) -> bool:
-            players, own = self._players[lane], slots[lane]
-            return self._balancer.list_claims(lane, *players, self._caps, own, claims, part)
+        def claim(thread: int, part: Budget) -> bool:
+            players, own = self._players[thread], slots[thread]
+            return self._kernel.list_claims(thread, *players, self._caps, own, claims, part)
 
-        side_by_side(count, lanes, budget)
+        side_by_side(count, threads, budget)
         starts, copies = dearest_first(self._prices, problem.usable_copies, slots)
         claims = np.zeros(problem.n_pairs + SPARE_CLAIMS, CLAIM)
-        if not all(side_by_side(claim, lanes, budget)):
+        if not all(side_by_side(claim, threads, budget)):
             return None
         return Shares(problem, claims, starts, copies)

@@ -15,8 +15,8 @@ from santa_fast._dual.proof import CHECKED_STEPS, Proof
 from santa_fast._problem.problem import Holding, Level, Problem
 from santa_fast._problem.subproblem import isolate
 from santa_fast.model.rows import row_sums
+from santa_fast.parameters.dual import PROOFS, ProofParameters
 
-SAMPLED_PLAYERS = 250
 FLOW_BOUND = 2.0**61
 EXACTLY_ORDERED = 1 << 53
 
@@ -47,18 +47,20 @@ def count_items(problem: Problem, level: Level, budget: Budget) -> Count | None:
     return Count(problem.holding(flow > 0), cut[1] if cut[0].any() else None)
 
 
-def refute_by_count(problem: Problem, ceiling: Level, n_lanes: int = 1) -> Proof | None:
+def refute_by_count(
+    problem: Problem, ceiling: Level, threads: int = 1, parameters: ProofParameters = PROOFS
+) -> Proof | None:
     """A proof below `ceiling`, if there the players need more items than exist: all cost 1."""
-    if _items_abound(problem, ceiling):
+    if _items_abound(problem, ceiling, parameters):
         return None
     table, offered = problem.table, problem.takers > 0
     supply = int(problem.copies[offered].sum())
     most_checkable = CHECKED_STEPS // 8 // max(problem.flat.longest_row, 1)
     if supply >= most_checkable * problem.n_players:
         return None
-    highest, players = problem.targets_at(ceiling), ranges(problem.n_players, n_lanes)
+    highest, players = problem.targets_at(ceiling), ranges(problem.n_players, threads)
     parts = side_by_side(
-        lambda lane, _: short_totals(problem.flat, highest, *lane), players, Budget()
+        lambda part, _: short_totals(problem.flat, highest, *part), players, Budget()
     )
     needs, totals = (np.concatenate(halves) for halves in zip(*parts, strict=True))
     checkable = needs.max() <= most_checkable
@@ -75,16 +77,18 @@ def refute_by_count(problem: Problem, ceiling: Level, n_lanes: int = 1) -> Proof
     return Proof(targets, offered.astype(np.int64), floors.astype(np.int64), hints)
 
 
-def _items_abound(problem: Problem, level: Level) -> bool:
+def _items_abound(problem: Problem, level: Level, parameters: ProofParameters) -> bool:
     """Whether a sample of the players suggests that all of them need far fewer items than exist."""
-    step = problem.n_players // SAMPLED_PLAYERS
+    step = problem.n_players // parameters.sampled_players
     if step < 4:
         return False
     sample = isolate(problem, np.arange(0, problem.n_players, step, dtype=np.int32)).problem
     needs, _ = short_totals(
         sample.flat, problem.targets_at(level)[::step].copy(), 0, sample.n_players
     )
-    return bool(needs.mean() * problem.n_players < 0.97 * problem.usable_copies.sum())
+    return bool(
+        needs.mean() * problem.n_players < parameters.scarcity * problem.usable_copies.sum()
+    )
 
 
 def restricted_worth(problem: Problem) -> Ints | None:

@@ -14,9 +14,9 @@ from santa_fast._problem.problem import Level, Problem
 from santa_fast._problem.reduction import Reduction
 from santa_fast._problem.subproblem import Group
 from santa_fast.model.certificate import Certificate
+from santa_fast.parameters.dual import PROOFS, ProofParameters
 
-DEFAULT_EFFORT = 1 << 14
-MOST_TRIES_AT_RATES = 5
+DEFAULT_EFFORT = PROOFS.knapsack_effort
 # At equal prices the checker keeps a partial bundle of each size, for each pair of a row. A proof
 # by counting must keep the product of the two below this.
 CHECKED_STEPS = 1 << 23
@@ -119,7 +119,8 @@ def certify_at_rates(
     level: Level,
     ceiling: Level,
     budget: Budget,
-    lanes: int = 1,
+    threads: int = 1,
+    parameters: ProofParameters = PROOFS,
 ) -> Proof | None:
     """A proof of about the lowest level that these prices and rates refute, if below `ceiling`.
 
@@ -128,18 +129,18 @@ def certify_at_rates(
     supply = supply_cost(problem, prices)
     slope = max(float((rates * problem.shares).sum()), 1e-100)
     proof, tried = None, None
-    for _ in range(MOST_TRIES_AT_RATES):
+    for _ in range(parameters.most_tries):
         targets = problem.targets_above(level)
-        found = _floors_at_rates(problem, prices, targets, rates, budget, lanes)
+        found = _floors_at_rates(problem, prices, targets, rates, budget, threads)
         if found is None:
             break
         if (better := proof_from(problem, targets, prices, *found)) is not None:
-            proof, ceiling = better, (1 - 1e-4) * level
+            proof, ceiling = better, (1 - parameters.precision) * level
         shortfall = supply - exact_sum(found[0])
         if tried is not None:  # values are capped at the target, so floors rise slower than rates
             slope = min(max((tried[1] - shortfall) / (level - tried[0]), 0.1 * slope), slope)
         hoped = min(max(level + shortfall / slope, level / 2), ceiling)
-        hoped += 0.03 * abs(hoped - level) + 1e-5 * abs(level)
+        hoped += parameters.caution * abs(hoped - level) + parameters.precision / 10 * abs(level)
         tried, level = (level, shortfall), int(hoped) + 1 if problem.entitlements is None else hoped
         if level >= ceiling or level == tried[0]:
             break
@@ -153,14 +154,14 @@ def rates_of(multipliers: Ints) -> Floats:
 
 
 def _floors_at_rates(
-    problem: Problem, prices: Ints, targets: Ints, rates: Floats, budget: Budget, lanes: int = 1
+    problem: Problem, prices: Ints, targets: Ints, rates: Floats, budget: Budget, threads: int = 1
 ) -> tuple[Ints, Ints] | None:
     found = np.zeros(problem.n_players, np.int64), np.zeros((problem.n_players, 3), np.int64)
 
     def fill(players: tuple[int, int], part: Budget) -> bool:
         return floors_at_rates(problem.flat, *players, prices, targets, rates, *found, part)
 
-    return found if all(side_by_side(fill, ranges(problem.n_players, lanes), budget)) else None
+    return found if all(side_by_side(fill, ranges(problem.n_players, threads), budget)) else None
 
 
 def widen(problem: Problem, group: Group, proof: Proof) -> Proof:

@@ -8,8 +8,10 @@ import numpy as np
 
 from santa_fast._core.arrays import Floats, Indices, Ints
 from santa_fast._core.tree.branch_bound import BranchAndBound
+from santa_fast._core.tree.node import Node
 from santa_fast._core.tree.twins import first_equal_rows
 from santa_fast._problem.problem import Problem
+from santa_fast.parameters.kernels import TREE, TreeParameters
 
 SOURCE = "branch and bound"
 
@@ -26,7 +28,9 @@ class Tiers(NamedTuple):
     grid: Indices
 
 
-def branch_and_bound(problem: Problem, targets: Ints | Tiers, prices: Floats) -> BranchAndBound:
+def branch_and_bound(
+    problem: Problem, targets: Ints | Tiers, prices: Floats, parameters: TreeParameters = TREE
+) -> BranchAndBound:
     """Rows must be CSR."""
     table, columns = problem.table, problem.columns
     tiers = targets if isinstance(targets, Tiers) else tiers_of(problem, targets[:, None])
@@ -38,10 +42,9 @@ def branch_and_bound(problem: Problem, targets: Ints | Tiers, prices: Floats) ->
         player_kind = first_equal_rows(table.start, table.stop, table.item, values, players)
         item_kind = first_equal_rows(*by_item, values[columns.pairs], items)
         players, items = (kind[:, None].astype(np.int64) for kind in (player_kind, item_kind))
-    return BranchAndBound(
-        problem.flat, columns, tiers.values, tiers.grid, np.ascontiguousarray(tiers.targets),
-        tiers.quota, prices, player_kind, item_kind,
-    )  # fmt: skip
+    tiers = tiers._replace(targets=np.ascontiguousarray(tiers.targets))
+    node = Node(problem.flat, columns, *tiers, player_kind, item_kind)
+    return BranchAndBound(node, prices, parameters)
 
 
 def tiers_of(problem: Problem, targets: Ints, quota: Indices | None = None) -> Tiers:

@@ -9,6 +9,7 @@ from santa_fast._dual.proof import Proof
 from santa_fast._problem.problem import Holding
 from santa_fast._run.run import Run
 from santa_fast._run.scheduler import WORK_PER_SECOND
+from santa_fast.parameters.kernels import SMALL
 
 LEAST_WORK = 150_000
 MOST_WORK = 1_500_000
@@ -23,7 +24,7 @@ def is_small(run: Run) -> bool:
 def solve_small(run: Run) -> None:
     """It takes a few milliseconds at most, and gets a fraction of one however late it is."""
     problem, ceiling = run.problem, int(run.certified.level)
-    solver = SmallSolver(problem.flat, ceiling)
+    solver = SmallSolver(problem.flat, ceiling, SMALL)
     work = min(max(run.budget.seconds_left * WORK_PER_SECOND, LEAST_WORK), MOST_WORK)
     solver.run(int(work), max(0.999 * min(run.settings.gap or 0, 1), 0.9 * problem.tolerance))
     run.count("price_passes", solver.passes)

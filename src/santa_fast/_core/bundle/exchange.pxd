@@ -1,20 +1,17 @@
 cimport cython
 
+from santa_fast._core.bundle.allowed cimport Request
 from santa_fast._core.bundle.knapsack cimport Knapsack
 from santa_fast._core.types cimport MARGIN_BYTES, i32, i64, u64
 
 cdef enum:
-    # The largest magnitude of a cost, so that a dozen of them add up within 32 bits.
-    COST_BOUND = 1 << 26
+    COST_BOUND = 1 << 26  # on a cost's magnitude, so that a dozen add up within 32 bits
     MAX_CORE = 9
 
-
-cdef struct Wish:
-    const i64* values
-    i64 target
-    i32 n, fewest, most
-    i32 width  # of the core
-    u64 noise
+cdef struct ExchangeTuning:
+    i32 most_added
+    float bargain
+    double drop_noise, rate_noise, steepness_weight, least_steepness, most_steepness
 
 
 @cython.final
@@ -24,19 +21,19 @@ cdef class Exchange:
     cdef i32* held
     cdef i32 n_held
     # What `solve` found: the offers to add or drop, and the new bundle's value.
-    cdef i32[MAX_CORE + 1] flips
+    cdef i32* flips
     cdef i32 n_flips
     cdef i64 utility, work
 
+    cdef Knapsack knapsack
+    cdef ExchangeTuning tuning
     cdef object scratch
     cdef i32* value
     cdef i32* rank
     cdef i32[MAX_CORE] core
     cdef i32 n_core, n_drops
-    cdef float steepness
+    cdef float steepness  # what a bundle's last unit of value costs, over its average unit
     cdef char[MARGIN_BYTES] margin
 
-    cdef bint solve(
-        self, const i64* values, i32 n, i64 target, i32 fewest, i32 most, i32 width, u64* random
-    ) noexcept nogil
-    cdef void learn_from(self, Knapsack knapsack) noexcept nogil
+    cdef bint solve(self, const Request* request, i32 width, u64* random) noexcept nogil
+    cdef bint ask_knapsack(self, const Request* request, i64 effort) noexcept nogil

@@ -10,12 +10,12 @@ confirmed in 64 bits. It bounds nothing from below.
 import numpy as np
 
 cimport cython
-from libc.math cimport ldexp
 from libc.stdint cimport uint32_t as u32
 from libc.stdlib cimport llabs
 from libc.string cimport memcpy
 
-from santa_fast._core.bundle.knapsack cimport Knapsack
+from santa_fast._core.bundle.allowed cimport Allowed, Request, is_allowed
+from santa_fast._core.bundle.knapsack cimport BY_OFFER, Knapsack, cheapest_bundle
 from santa_fast._core.random cimport random_word
 from santa_fast._core.simd cimport WIDTH, vectorised
 from santa_fast._core.types cimport MARGIN_BYTES, i32, i64, u64
@@ -27,23 +27,15 @@ cdef enum:
     BITS = 5
     SUBSETS = 1 << BITS
     CHUNK = 256  # within a chunk, a rank's low bits are its offer's number
-    MOST_ADDED = 3
-
-cdef float BARGAIN = 0.9
 
 cdef struct Change:
-    i32 need
-    i32 cost
-    i32 size
+    i32 need, cost, size
 
 cdef struct Best:
-    i32 cost
-    i32 subset
-    i32 need
-    i32 closing_cost
+    i32 cost, subset, need, closing_cost
 
 
-cdef inline i32 narrowed(i64 value) noexcept nogil:
+cdef inline i32 clipped(i64 value) noexcept nogil:
     return <i32>max(min(value, <i64>VALUE_BOUND), -<i64>VALUE_BOUND)
 
 
@@ -81,17 +73,18 @@ cdef inline i32 lowest_ranks(const i32* rank, i32 padded, i32 room, i32* found) 
     return n_found
 
 
-cdef inline void choose_core(Exchange self, const Wish* wish, i32 cap) noexcept nogil:
+cdef inline void choose_core(
+    Exchange self, i32 padded, i32 cap, i32 width, u64 seed
+) noexcept nogil:
     """Fill the core, drops first, and mark the held offers as unable to close a bundle."""
     cdef i32* value = self.value
     cdef i32* rank = self.rank
     cdef const i32* cost = self.cost
     cdef const i32* held = self.held
-    cdef i32 i, k, here, n_held = self.n_held, room = wish.width - 1 - (wish.width > 4)
-    cdef i32 padded = (wish.n + WIDTH - 1) & -WIDTH
+    cdef i32 i, k, here, n_held = self.n_held, room = width - 1 - (width > 4)
     cdef i64 spent = 1, worth = 1
-    cdef u32 noise = <u32>wish.noise | 1
-    cdef float rate, jitter
+    cdef u32 noise = <u32>seed | 1
+    cdef float rate, jitter, drop_noise = self.tuning.drop_noise / 256
     for k in range(n_held):
         spent += llabs(cost[held[k]])
         worth += llabs(value[held[k]])
@@ -102,7 +95,7 @@ cdef inline void choose_core(Exchange self, const Wish* wish, i32 cap) noexcept 
     else:
         for k in range(n_held):
             noise *= 0x915F77F5U
-            jitter = <float>1 + <i32>(noise >> 24) * <float>(0.1 / 256)
+            jitter = <float>1 + <i32>(noise >> 24) * drop_noise
             rank[k] = <i32>(rate * value[held[k]] * jitter) - cost[held[k]]
         pad(rank + n_held, NONE)
         self.n_drops = lowest_ranks(rank, (n_held + WIDTH - 1) & -WIDTH, room, self.core)
@@ -110,23 +103,24 @@ cdef inline void choose_core(Exchange self, const Wish* wish, i32 cap) noexcept 
             self.core[k] = held[self.core[k]]
     for k in range(n_held):
         value[held[k]] = UNAVAILABLE
-    rate *= <float>0.8 + <i32>(wish.noise >> 56) * <float>(0.4 / 256)
+    jitter = self.tuning.rate_noise / 256
+    rate *= <float>(1 - self.tuning.rate_noise / 2) + <i32>(seed >> 56) * jitter
     for i in range(padded):
         here = cost[i] - <i32>(rate * <float>max(min(value[i], cap), -cap))
         k = -<i32>(value[i] == UNAVAILABLE)
         rank[i] = (here & ~k) | (NONE & k)
-    room = min(wish.width - self.n_drops, MOST_ADDED)
+    room = min(width - self.n_drops, self.tuning.most_added)
     self.n_core = self.n_drops + lowest_ranks(rank, padded, room, &self.core[self.n_drops])
 
 
 cdef inline void try_subsets(
-    Exchange self, const Wish* wish, const Change* flip, Change base, i32 high_bits, Best* best
+    Exchange self, const Request* request, const Change* flip, Change base, i32 high, Best* best
 ) noexcept nogil:
     """Every subset of the first BITS flips, on top of `base`."""
     cdef i32[SUBSETS] need, total
     cdef u32[SUBSETS] closing
     cdef i32 s, k, i, size, taken, value, least = NONE, winner = SUBSETS
-    cdef i32 fewest = wish.fewest, most = wish.most
+    cdef Allowed allowed = request.allowed
     cdef u32 here, price
     for s in range(SUBSETS):
         need[s], total[s], size = base.need, base.cost, base.size
@@ -136,10 +130,10 @@ cdef inline void try_subsets(
             total[s] += flip[k].cost & taken
             size += flip[k].size & taken
         # Closing costs are raised by COST_BOUND, so that none is negative and all ones means none.
-        closing[s] = COST_BOUND | -<u32>((need[s] > 0) | (size < fewest) | (size > most))
-        taken = -<i32>((size >= fewest - 1) & (size < most))
+        closing[s] = COST_BOUND | -<u32>((need[s] > 0) | (is_allowed(allowed, size) ^ 1))
+        taken = -<i32>is_allowed(allowed, size + 1)
         need[s] = (need[s] & taken) | (NONE & ~taken)
-    for i in range(wish.n):
+    for i in range(request.n):
         value, price = self.value[i], self.cost[i] + COST_BOUND
         for s in range(SUBSETS):
             here = price | -<u32>(value < need[s])
@@ -152,7 +146,7 @@ cdef inline void try_subsets(
         k = s | (SUBSETS & -<i32>(total[s] != least))
         winner = k if k < winner else winner
     if least < best.cost:
-        best[0] = Best(least, high_bits + winner, need[winner], <i32>closing[winner] - COST_BOUND)
+        best[0] = Best(least, high + winner, need[winner], <i32>closing[winner] - COST_BOUND)
 
 
 cdef inline i32 closing_offer(Exchange self, i32 padded, Best best) noexcept nogil:
@@ -166,98 +160,98 @@ cdef inline i32 closing_offer(Exchange self, i32 padded, Best best) noexcept nog
 
 
 cdef inline bint misses_bargains(Exchange self, i32 padded, i32 target, i64 cost) noexcept nogil:
-    """Whether the offers that are much cheaper for their value than a bundle would suffice alone.
+    """Whether the offers that cost far less for their value than the bundle reach the target.
 
-    So it is with many small items in place of one large, which no exchange can reach.
+    Many small items can then replace one large, which is too long a step for an exchange.
     """
     cdef i32 i, value
     cdef i64 on_offer = 0
-    cdef float rate = BARGAIN * <float>cost / <float>target
+    cdef float rate = self.tuning.bargain * <float>cost / <float>target
     for i in range(padded):
         value = min(self.value[i], target)
         on_offer += value & -<i32>((<float>self.cost[i] < rate * <float>value) & (value > 0))
     return on_offer >= target
 
 
-cdef vectorised exchange(Exchange self, const Wish* wish) noexcept nogil:
-    """Sets `n_flips` to -1 if no bundle within reach is worth the target, or a fair price."""
-    cdef const i64* values = wish.values
+cdef vectorised exchange(Exchange self, const Request* request, i32 width, u64 seed) noexcept nogil:
+    """Sets `n_flips` to -1 if no bundle within reach meets the request, or bargains are missed."""
+    cdef const i64* values = request.values
     cdef i32* value = self.value
     cdef Change[MAX_CORE] flip
     cdef Change base
     cdef Best best = Best(NONE, 0, 0, 0)
-    cdef i32 i, k, sign, high, taken, shift = 0, n = wish.n, n_flips = 0
-    cdef i64 spent, utility = 0, largest = llabs(wish.target)
+    cdef i32 i, k, sign, high, taken, shift = 0, n = request.n, n_flips = 0
+    cdef i32 padded = (n + WIDTH - 1) & -WIDTH
+    cdef i64 spent, utility = 0, largest = llabs(request.target)
     for k in range(self.n_held):
         utility += values[self.held[k]]
         largest = max(largest, llabs(values[self.held[k]]))
-    while max(largest, llabs(wish.target - utility)) >> shift >= VALUE_BOUND:
+    while max(largest, llabs(request.target - utility)) >> shift >= VALUE_BOUND:
         shift += 4
     for i in range(n):
-        value[i] = narrowed(values[i] >> shift)
+        value[i] = clipped(values[i] >> shift)
     pad(value + n, UNAVAILABLE)
-    choose_core(self, wish, <i32>(largest >> shift))
+    choose_core(self, padded, <i32>(largest >> shift), width, seed)
     for k in range(BITS):
         flip[k] = Change(0, 0, 0)
     for k in range(self.n_core):
         i, sign = self.core[k], 1 - 2 * (k < self.n_drops)
-        flip[k] = Change(-narrowed((sign * values[i]) >> shift), sign * self.cost[i], sign)
+        flip[k] = Change(-clipped((sign * values[i]) >> shift), sign * self.cost[i], sign)
         value[i] = UNAVAILABLE
     self.work = 60 + <i64>n
     for high in range(1 << max(self.n_core - BITS, 0)):
-        base = Change(<i32>-((utility - wish.target) >> shift), 0, self.n_held)
+        base = Change(<i32>-((utility - request.target) >> shift), 0, self.n_held)
         for k in range(BITS, self.n_core):
             if (high >> (k - BITS)) & 1:
                 base.need, base.cost = base.need + flip[k].need, base.cost + flip[k].cost
                 base.size += flip[k].size
-        try_subsets(self, wish, flip, base, high << BITS, &best)
+        try_subsets(self, request, flip, base, high << BITS, &best)
         self.work += 20 + <i64>n
     for k in range(self.n_core):
         taken = (best.subset >> k) & 1
         self.flips[n_flips] = self.core[k]
         n_flips += taken
         utility += taken * flip[k].size * values[self.core[k]]
-    if best.closing_cost or utility < wish.target or wish.fewest:
-        i = closing_offer(self, (n + WIDTH - 1) & -WIDTH, best)
+    if best.closing_cost or utility < request.target or not is_allowed(request.allowed, 0):
+        i = closing_offer(self, padded, best)
         if i != NONE:
             self.flips[n_flips] = i
             n_flips += 1
             utility += values[i]
     self.utility = utility
-    self.n_flips = n_flips if best.cost < NONE and utility >= wish.target else -1
-    if self.n_held < BITS and wish.most >= n and wish.target >> shift > 0:
+    self.n_flips = n_flips if best.cost < NONE and utility >= request.target else -1
+    if self.n_held < BITS and request.allowed.most >= n and request.target >> shift > 0:
         for k in range(self.n_drops, self.n_core):
             value[self.core[k]] = -flip[k].need
         spent = best.cost - COST_BOUND
         for k in range(self.n_held):
             spent += self.cost[self.held[k]]
-        if misses_bargains(self, (n + WIDTH - 1) & -WIDTH, <i32>(wish.target >> shift), spent):
+        if misses_bargains(self, padded, <i32>(request.target >> shift), spent):
             self.n_flips = -1
 
 
 @cython.final
 cdef class Exchange:
-    def __init__(self, i32 max_offers):
+    def __init__(self, i32 max_offers, i64 max_effort, parameters):
         cdef Py_ssize_t room = max_offers + 2 * WIDTH + MARGIN_BYTES // sizeof(i32)
-        cdef i32[:, ::1] scratch = np.zeros((4, room), np.int32)
-        self.scratch = scratch
-        self.cost, self.held = &scratch[0, 0], &scratch[1, 0]
-        self.value, self.rank = &scratch[2, 0], &scratch[3, 0]
-        self.steepness = 1
+        cdef i32[:, ::1] scratch = np.zeros((5, room), np.int32)
+        self.scratch, self.tuning, self.steepness = scratch, vars(parameters), 1
+        self.cost, self.held, self.flips = &scratch[0, 0], &scratch[1, 0], &scratch[2, 0]
+        self.value, self.rank = &scratch[3, 0], &scratch[4, 0]
+        self.knapsack = Knapsack(max_offers, max_effort)
 
-    cdef bint solve(
-        self, const i64* values, i32 n, i64 target, i32 fewest, i32 most, i32 width, u64* random
-    ) noexcept nogil:
+    cdef bint solve(self, const Request* request, i32 width, u64* random) noexcept nogil:
         """False if it is a case for the knapsack. `width` sizes the core."""
-        width = max(min(width, MAX_CORE), 2)
-        cdef Wish wish = Wish(values, target, n, fewest, most, width, random_word(random))
-        exchange(self, &wish)
+        exchange(self, request, max(min(width, MAX_CORE), 2), random_word(random))
         return self.n_flips >= 0
 
-    cdef void learn_from(self, Knapsack knapsack) noexcept nogil:
-        """Track how much more a bundle's last unit of value costs than its average unit."""
+    cdef bint ask_knapsack(self, const Request* request, i64 effort) noexcept nogil:
+        """The cheapest bundle at the same costs, which also updates `steepness`."""
         cdef double ratio
-        if knapsack.best_cost > 0 and knapsack.target > 0:
-            ratio = ldexp(knapsack.rate, -<int>knapsack.shift)
-            ratio *= knapsack.target / <double>knapsack.best_cost
-            self.steepness += 0.1 * (max(min(ratio, 6.0), 0.5) - self.steepness)
+        if not cheapest_bundle(self.knapsack, request, self.cost, BY_OFFER, effort):
+            return False
+        if self.knapsack.best_cost > 0 and request.target > 0:
+            ratio = request.target / <double>self.knapsack.best_cost * self.knapsack.marginal_cost()
+            ratio = max(min(ratio, self.tuning.most_steepness), self.tuning.least_steepness)
+            self.steepness += self.tuning.steepness_weight * (ratio - self.steepness)
+        return True

@@ -1,37 +1,39 @@
 cimport cython
+from libc.math cimport ldexp
 
+from santa_fast._core.bundle.allowed cimport Allowed, Request
 from santa_fast._core.types cimport i32, i64, u8
 
+ctypedef fused Price:
+    i32
+    i64
+
+cdef enum:
+    BY_OFFER = 0  # prices are indexed by the place in the request
+    BY_ITEM = 1
+    RELAX_ONLY = -1  # as an effort: stop at the multipliers and a first bundle
 
 cdef struct State:
-    i64 value
-    i64 cost
-    i64 penalty
-    i32 size
-    i32 last_flip
+    i64 value, cost, penalty
+    i32 size, last_flip
 
 cdef struct Flip:
-    i32 offer
-    i32 previous
+    i32 offer, previous
 
 cdef struct Totals:
-    i64 value
-    i64 cost
+    i64 value, cost
     i32 size
 
+# How far the flips still to come can move a state.
 cdef struct Reach:
-    # How far the flips still to come can move a state.
-    i64 value_up
-    i64 cost_down
-    i32 size_up
-    i32 size_down
+    i64 value_up, cost_down
+    i32 size_up, size_down
 
 
 @cython.final
 cdef class Knapsack:
-    # The caller fills these with her offers. `solve` caps the values in place.
-    cdef i64[::1] value, cost
-    # What `solve` found.
+    # What `cheapest_bundle` found.
+    cdef i64[::1] value, cost  # by offer, with the values capped
     cdef u8[::1] chosen
     cdef i64 best_cost, floor
     cdef i64 relaxed_floor, rate, shift, size_price
@@ -39,7 +41,8 @@ cdef class Knapsack:
     cdef i64 dearest  # offers that cost more were left out, and have no reduced cost
     cdef i64 work
 
-    cdef i32 n_offers, n_live, fewest, most
+    cdef i32 n_offers, n_live
+    cdef Allowed allowed
     cdef i64 target, largest_value
     cdef bint sized
     cdef i32[::1] live, pool
@@ -50,12 +53,8 @@ cdef class Knapsack:
     cdef Flip* flips
     cdef i64 max_effort
 
-    cdef bint relax(self, i32 n_offers, i64 target, i32 fewest, i32 most) noexcept nogil
-    cdef void close_gap(self, i64 effort) noexcept nogil
-    cdef bint solve(
-        self, i32 n_offers, i64 target, i32 fewest, i32 most, i64 effort
-    ) noexcept nogil
-    cdef i64 most_value(self, i32 n_offers, i32 fewest, i32 most) noexcept nogil
+    cdef bint solve(self, const Request* request, i64 effort) noexcept nogil
+    cdef i64 most_value(self, const Request* request) noexcept nogil
 
     cdef bint screen(self) noexcept nogil
     cdef double relax_cover(self) noexcept nogil
@@ -68,3 +67,18 @@ cdef class Knapsack:
     cdef i32 merge(self, i32 n_kept, i32 n_flipped) noexcept nogil
     cdef i32 list_flips(self, State base, i32 first, i32 last) noexcept nogil
     cdef void meet_halfway(self, State base, i32 n_pool) noexcept nogil
+    cdef void close_gap(self, i64 effort) noexcept nogil
+
+    cdef inline double marginal_cost(self) noexcept nogil:
+        """What one more unit of value would cost in the relaxation."""
+        return ldexp(self.rate, -<int>self.shift)
+
+
+cdef inline bint cheapest_bundle(
+    Knapsack knapsack, const Request* request, const Price* prices, bint by_item, i64 effort
+) noexcept nogil:
+    """False if there is none. Else floor <= the least cost <= best_cost, the cost of `chosen`."""
+    cdef i32 i
+    for i in range(request.n):
+        knapsack.cost[i] = prices[request.items[i] if by_item else i]
+    return knapsack.solve(request, effort)

@@ -1,4 +1,4 @@
-"""One player's cheapest bundle: least cost, worth at least `target`, of `fewest` to `most` offers.
+"""One player's cheapest bundle: the allowed one of least cost that is worth at least `target`.
 
 Values and costs may have either sign. Two multipliers relax the problem: rate / 2**shift for each
 unit of value, and `size_price` for each offer. An offer's reduced cost is
@@ -20,9 +20,11 @@ cimport cython
 from libc.stdlib cimport free, llabs, malloc
 from libc.string cimport memcpy
 
+from santa_fast._core.bundle.allowed cimport Allowed, Request, allows_all, is_allowed
 from santa_fast._core.bundle.credit cimport credit, shift_up, whole_rate
 from santa_fast._core.types cimport SUM_BOUND, i32, i64
 
+# Caps on memory and on loops. Reaching one only weakens the floor.
 cdef enum:
     MAX_STATES = 16384
     MAX_RATE_STEPS = 40
@@ -59,37 +61,37 @@ cdef class Knapsack:
         free(self.merged)
         free(self.flips)
 
-    cdef bint solve(
-        self, i32 n_offers, i64 target, i32 fewest, i32 most, i64 effort
-    ) noexcept nogil:
-        """False if no bundle reaches the target. Else floor <= the least cost <= best_cost."""
-        if not self.relax(n_offers, target, fewest, most):
-            return False
-        self.close_gap(effort)
-        return True
-
-    cdef bint relax(self, i32 n_offers, i64 target, i32 fewest, i32 most) noexcept nogil:
-        """The first half of `solve`: multipliers, reduced costs and a first bundle."""
+    cdef bint solve(self, const Request* request, i64 effort) noexcept nogil:
+        """Call `cheapest_bundle`, which sets the costs first."""
         cdef double rate
-        self.n_offers, self.target = n_offers, target
-        self.fewest, self.most = max(fewest, 0), min(most, n_offers)
-        self.sized = fewest > 0 or most < n_offers
-        self.size_price = 0
-        self.work = 100 + 12 * <i64>n_offers
-        if self.fewest > self.most:
+        if request.n:
+            memcpy(&self.value[0], request.values, request.n * sizeof(i64))
+        self.n_offers, self.target = request.n, request.target
+        self.allowed = Allowed(max(request.allowed.fewest, 0), min(request.allowed.most, request.n))
+        self.sized = not allows_all(request.allowed, request.n)
+        self.size_price, self.work = 0, 100 + 12 * <i64>request.n
+        if self.allowed.fewest > self.allowed.most:
             return False
         rate = self.relax_cover() if self.screen() else self.relax_sized()
         if rate < 0:
             return False
         self.set_reduced_costs(rate)
+        if effort != RELAX_ONLY and self.floor < self.best_cost:
+            self.close_gap(min(effort, self.max_effort))
         return True
 
-    cdef i64 most_value(self, i32 n_offers, i32 fewest, i32 most) noexcept nogil:
-        """The value of the best bundle at any cost. There must be at least `fewest` offers."""
+    cdef i64 most_value(self, const Request* request) noexcept nogil:
+        """The value of the best allowed bundle at any cost. There must be one."""
         cdef i32 i
-        self.n_live, self.fewest, self.most = n_offers, fewest, min(most, n_offers)
-        for i in range(n_offers):
-            self.live[i] = i
+        cdef i64 total = 0
+        if allows_all(request.allowed, request.n):
+            for i in range(request.n):
+                total += max(request.values[i], 0)
+            return total
+        for i in range(request.n):
+            self.live[i], self.value[i], self.cost[i] = i, request.values[i], 0
+        self.n_live = request.n
+        self.allowed = Allowed(request.allowed.fewest, min(request.allowed.most, request.n))
         return self.pick(0, True).value
 
     cdef bint screen(self) noexcept nogil:
@@ -98,17 +100,17 @@ cdef class Knapsack:
         cdef i64 losses = 0, cap, largest = 0, lowest_cost = 0, single = SUM_BOUND
         cdef bint useful
         for i in range(self.n_offers):
-            useful = (self.fewest > 0) | (self.value[i] > 0) | (self.cost[i] < 0)
+            useful = (self.allowed.fewest > 0) | (self.value[i] > 0) | (self.cost[i] < 0)
             losses -= min(self.value[i], 0) if useful else 0
             lowest_cost = min(lowest_cost, self.cost[i])
             single = min(single, self.cost[i] if self.value[i] >= self.target else SUM_BOUND)
         # Nothing dearer than an offer that reaches the target alone can be in the best bundle.
-        if lowest_cost < 0 or self.fewest > 1 or self.most < 1:
+        if lowest_cost < 0 or self.allowed.fewest > 1 or self.allowed.most < 1:
             single = SUM_BOUND
         self.dearest = single
         cap = max(self.target + losses, 0)
         for i in range(self.n_offers):
-            useful = (self.fewest > 0) | (self.value[i] > 0) | (self.cost[i] < 0)
+            useful = (self.allowed.fewest > 0) | (self.value[i] > 0) | (self.cost[i] < 0)
             self.value[i] = min(self.value[i], cap)
             largest = max(largest, self.value[i])
             self.chosen[i] = 0
@@ -208,7 +210,7 @@ cdef class Knapsack:
             self.key[i] = -self.value[i] if by_value else self.cost[i] - <i64>(rate * self.value[i])
             self.pool[n_negative] = i
             n_negative += self.key[i] < 0
-        picked.size = min(max(n_negative, self.fewest), self.most)
+        picked.size = min(max(n_negative, self.allowed.fewest), self.allowed.most)
         self.size_price = 0
         self.work += 60 + 5 * <i64>self.n_live
         if picked.size != n_negative and picked.size > 0:
@@ -271,7 +273,8 @@ cdef class Knapsack:
         self.rate = whole = whole_rate(rate, self.largest_value, &shift)
         self.shift = shift
         floor = credit(self.target, whole, shift)
-        floor += self.size_price * (self.fewest if self.size_price > 0 else self.most)
+        floor += max(self.size_price, 0) * self.allowed.fewest
+        floor += min(self.size_price, 0) * self.allowed.most
         for k in range(self.n_live):
             i = self.live[k]
             reduced = self.cost[i] - self.size_price
@@ -282,7 +285,7 @@ cdef class Knapsack:
             self.reduced_cost[i] = reduced
             floor += min(reduced, 0)
         self.relaxed_floor = floor
-        self.floor = self.best_cost if self.most == 0 else min(floor, self.best_cost)
+        self.floor = self.best_cost if self.allowed.most == 0 else min(floor, self.best_cost)
 
     cdef i32 take_next_flip(self, i32* n_pool, Reach* reach) noexcept nogil:
         """Drop the flips that can no longer pay, sum up the rest, and take out the smallest."""
@@ -376,17 +379,14 @@ cdef class Knapsack:
                 self.chosen[self.pool[i]] ^= (best_flips >> i) & 1
 
     cdef void close_gap(self, i64 effort) noexcept nogil:
-        """The second half of `solve`: the dynamic programme, over at most `effort` states."""
+        """The dynamic programme, over at most `effort` states."""
         cdef State state = State(0, 0, 0, 0, -1)
         cdef Reach reach
         cdef Totals change
         cdef i32 i, k, offer, upcoming, n_pool = 0, n_states = 1, n_kept, n_flipped
         cdef i32 n_flips = 0, best_flip = -2, counted = self.sized
-        cdef i32 fewest = self.fewest, most = self.most
+        cdef Allowed allowed = self.allowed
         cdef i64 penalty, next_penalty, sign, target = self.target, best = self.best_cost
-        if self.floor >= best:
-            return
-        effort = min(effort, self.max_effort)
         for k in range(self.n_live):
             i = self.pool[n_pool] = self.live[k]
             n_pool += llabs(self.reduced_cost[i]) < best - self.relaxed_floor
@@ -397,7 +397,7 @@ cdef class Knapsack:
         if not self.sized and n_pool <= 2 * HALF and 1 << (n_pool + 1) // 2 <= effort:
             self.meet_halfway(State(state.value, state.cost, 0, 0, 0), n_pool)
             return
-        if state.value >= target and fewest <= state.size <= most and state.cost < best:
+        if state.value >= target and is_allowed(allowed, state.size) and state.cost < best:
             self.best_cost = best = state.cost
             best_flip = -1
         self.states[0] = state
@@ -415,23 +415,17 @@ cdef class Knapsack:
             for k in range(n_states):
                 state = self.states[k]
                 self.states[n_kept] = state
-                n_kept += (
-                    (state.penalty + next_penalty < best)
-                    & can_reach(&state, &reach, target, best, fewest, most)
-                )
+                n_kept += can_improve(&state, &reach, next_penalty, target, best, allowed)
                 self.flips[n_flips] = Flip(offer, state.last_flip)
                 state = State(
                     state.value + change.value, state.cost + change.cost,
                     state.penalty + penalty, state.size + change.size, n_flips,
                 )
-                if (state.cost < best) & (state.value >= target) & (fewest <= state.size <= most):
+                if (state.cost < best) & (state.value >= target) & is_allowed(allowed, state.size):
                     best, best_flip = state.cost, n_flips
                 n_flips += 1
                 self.flipped[n_flipped] = state
-                n_flipped += (
-                    (state.penalty + next_penalty < best)
-                    & can_reach(&state, &reach, target, best, fewest, most)
-                )
+                n_flipped += can_improve(&state, &reach, next_penalty, target, best, allowed)
             self.best_cost = best
             n_states = self.merge(n_kept, n_flipped)
             offer = upcoming
@@ -446,12 +440,13 @@ cdef class Knapsack:
                 best_flip = self.flips[best_flip].previous
 
 
-cdef inline bint can_reach(
-    const State* state, const Reach* reach, i64 target, i64 best, i32 fewest, i32 most
+cdef inline bint can_improve(
+    const State* state, const Reach* reach, i64 next_penalty, i64 target, i64 best, Allowed allowed
 ) noexcept nogil:
     return (
-        (state.value + reach.value_up >= target)
+        (state.penalty + next_penalty < best)
+        & (state.value + reach.value_up >= target)
         & (state.cost - reach.cost_down < best)
-        & (state.size + reach.size_up >= fewest)
-        & (state.size - reach.size_down <= most)
+        & (state.size + reach.size_up >= allowed.fewest)
+        & (state.size - reach.size_down <= allowed.most)
     )

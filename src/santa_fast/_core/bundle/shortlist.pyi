@@ -11,4 +11,5 @@ def shortlist(
     width_per_item: int,
     seed: int,
     budget: Budget,
+    parameters: object,
 ) -> Bools | None: ...

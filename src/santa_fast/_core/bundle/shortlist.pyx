@@ -2,16 +2,14 @@
 
 import numpy as np
 
-from libc.math cimport ldexp
 from libc.stdlib cimport llabs
 
 from santa_fast._core.budget cimport Budget
+from santa_fast._core.bundle.allowed cimport Request
+from santa_fast._core.bundle.knapsack cimport BY_ITEM, RELAX_ONLY, Knapsack, cheapest_bundle
 from santa_fast._core.flat cimport Columns, Flat
-from santa_fast._core.bundle.knapsack cimport Knapsack
 from santa_fast._core.random cimport random_fraction
 from santa_fast._core.types cimport i32, i64, u8, u64
-
-cdef double TIE_WIDTH = 0.02
 
 
 cdef float nth_smallest(float* numbers, i32 n, i32 rank) noexcept nogil:
@@ -37,30 +35,28 @@ cdef float nth_smallest(float* numbers, i32 n, i32 rank) noexcept nogil:
 
 
 cdef i32 score_row(
-    Flat flat, i32 p, const i64* prices, i64 target, Knapsack knapsack, float* score, u64* random
+    Request request, const i64* prices, Knapsack knapsack, float* score, double noise, u64* random
 ) noexcept nogil:
-    """Score player p's pairs. Returns the size of her bundle, or of her row if she has none."""
-    cdef i32 i, start = flat.start[p], n = flat.stop[p] - start, size = 0
+    """Score a player's pairs. Returns the size of her bundle, or of her row if she has none."""
+    cdef i32 i, n = request.n, size = 0
     cdef i64 total = n, typical
     cdef float rate, reduced, scale
-    for i in range(n):
-        knapsack.value[i] = flat.value[start + i]
-        knapsack.cost[i] = prices[flat.item[start + i]]
-        total += llabs(knapsack.cost[i])
-    if not knapsack.relax(n, target, flat.min_items[p], flat.max_items[p]):
+    if not cheapest_bundle(knapsack, &request, prices, BY_ITEM, RELAX_ONLY):
         return n
-    rate, typical = ldexp(knapsack.rate, -<int>knapsack.shift), total // n
+    for i in range(n):
+        total += llabs(knapsack.cost[i])
+    rate, typical = knapsack.marginal_cost(), total // n
     for i in range(n):
         size += knapsack.chosen[i]
         reduced = <float>(knapsack.cost[i] - knapsack.size_price) - rate * <float>knapsack.value[i]
         scale = typical if knapsack.size_price else llabs(knapsack.cost[i]) + 1
-        score[i] = reduced / scale + <float>(TIE_WIDTH * random_fraction(random))
+        score[i] = reduced / scale + <float>(noise * random_fraction(random))
     return size
 
 
 def shortlist(
     Flat flat, Columns columns, const i64[::1] prices, const i64[::1] targets, i32 base_width,
-    i32 width_per_item, u64 seed, Budget budget,
+    i32 width_per_item, u64 seed, Budget budget, parameters,
 ):
     """A mask of pairs, or None if the budget ran out. Rows must be CSR.
 
@@ -76,6 +72,7 @@ def shortlist(
     cdef i32 p, i, j, start, n
     cdef i64 width
     cdef float cutoff
+    cdef double noise = parameters.shortlist_noise
     cdef bint stopped = False
     with nogil:
         for p in range(flat.n_players):
@@ -85,8 +82,9 @@ def shortlist(
                 break
             width = n
             if n > base_width:
-                width = score_row(flat, p, &prices[0], targets[p], knapsack, &score[start], &seed)
-                width = base_width + width_per_item * width
+                width = base_width + <i64>width_per_item * score_row(
+                    flat.request(p, targets[p]), &prices[0], knapsack, &score[start], noise, &seed
+                )
             if width < n:
                 for i in range(n):
                     scratch[i] = score[start + i]

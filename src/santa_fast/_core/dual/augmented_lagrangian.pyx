@@ -1,13 +1,13 @@
-"""A first-order method for the configuration LP at fixed targets: mix bundles until the items fit.
+"""The configuration LP at fixed targets, by an augmented Lagrangian method.
 
 Each player spreads one unit of weight over a pool of bundles that reach her target. An item's
-price is its anchor plus its stiffness times its overload, which makes the prices the gradient of
-an augmented Lagrangian. In a sweep each player in turn moves weight from her dearer bundles to
-her cheapest, by the step that the stiffnesses make safe; in every few sweeps she first looks for
-a cheaper bundle by knapsack. After each sweep the anchors move towards the prices.
+price is its multiplier plus its penalty times its overload, which makes the prices the gradient of
+the augmented Lagrangian. In a sweep each player in turn moves weight from her dearer bundles to
+her cheapest, by the step that the penalties make safe; in every few sweeps she first looks for
+a cheaper bundle by knapsack. After each sweep the multipliers move towards the prices.
 
 If the LP is feasible the overloads die out, and the weights are a solution. If it is not, the
-anchors tend to prices that refute it. Everything here is floats: callers check either outcome.
+multipliers tend to prices that refute it. All of it is in floats: callers check either outcome.
 """
 
 import numpy as np
@@ -17,8 +17,9 @@ from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport calloc, free, malloc
 
 from santa_fast._core.budget cimport Budget
+from santa_fast._core.bundle.allowed cimport Request
+from santa_fast._core.bundle.knapsack cimport BY_OFFER, Knapsack, cheapest_bundle
 from santa_fast._core.flat cimport Flat
-from santa_fast._core.bundle.knapsack cimport Knapsack
 from santa_fast._core.types cimport PRICE_BOUND, i32, i64
 
 cdef enum:
@@ -26,11 +27,11 @@ cdef enum:
     SWEEPS_PER_SEARCH = 6
     MOST_IDLE = 2
 
-# An item's stiffness is STIFFNESS x (its anchor + LEAST_ANCHOR), where the mean anchor is 1.
-cdef double STIFFNESS = 0.35, LEAST_ANCHOR = 0.3
-# The share of the way that an anchor moves to its price. From about 0.8 up the loads oscillate.
-cdef double DRIFT = 0.3
-# Anchors that all want to fall must be let fall, or they could never change sign.
+# An item's penalty is PENALTY x (its multiplier + OFFSET), where the mea multiplier is 1.
+cdef double PENALTY = 0.35, OFFSET = 0.3
+# The share of the way that a multiplier moves to its price. From about 0.8 up the loads oscillate.
+cdef double DUAL_STEP = 0.3
+# Multipliers that all want to fall must be allowed to, or they could never change sign.
 cdef double MOST_RESCALING = 1.01
 
 
@@ -44,8 +45,8 @@ cdef struct Bundle:
 cdef struct Item:
     double price
     double load
-    double anchor
-    double stiffness
+    double multiplier
+    double penalty
     i32 fewest
     i32 most
     Bundle* holder  # marks the items of the bundle that is gaining weight
@@ -58,9 +59,9 @@ cdef inline i32* items_of(Bundle* bundle) noexcept nogil:
 
 cdef inline void add_load(Item* item, double weight) noexcept nogil:
     item.load += weight
-    item.price = max(item.anchor + item.stiffness * (item.load - item.most), 0.0)
+    item.price = max(item.multiplier + item.penalty * (item.load - item.most), 0.0)
     if item.fewest:
-        item.price += min(item.anchor + item.stiffness * (item.load - item.fewest), 0.0)
+        item.price += min(item.multiplier + item.penalty * (item.load - item.fewest), 0.0)
 
 
 @cython.final
@@ -76,6 +77,7 @@ cdef class AugmentedLagrangian:
     cdef Bundle** pools
     cdef Item* items
     cdef double[::1] unplaced
+    cdef i64[::1] row_cost
     cdef i32 player
     cdef i32 n_players  # `flat` may be gone by the time the pools are freed
     cdef bint out_of_memory
@@ -93,6 +95,7 @@ cdef class AugmentedLagrangian:
         for j in range(flat.n_items):
             self.items[j].fewest, self.items[j].most = flat.min_copies[j], flat.copies[j]
         self.unplaced = np.ones(flat.n_players)
+        self.row_cost = np.empty(flat.longest_row + 1, np.int64)
         self.n_players, self.effort = flat.n_players, MOST_EFFORT
 
     def __dealloc__(self):
@@ -118,8 +121,8 @@ cdef class AugmentedLagrangian:
                     self.add_weight(link[0], -link[0].weight)
                     unlink(link)
         for j in range(self.flat.n_items):
-            self.items[j].anchor = self.items[j].price = prices[j]
-        self.move_anchors(INFINITY)
+            self.items[j].multiplier = self.items[j].price = prices[j]
+        self.move_multipliers(INFINITY)
 
     def advance(self, Budget budget, i64 sweeps, double tolerance):
         """Sweep until the overload is within the tolerance, and then return true."""
@@ -132,7 +135,7 @@ cdef class AugmentedLagrangian:
                 self.player += 1
                 if self.player == self.n_players:
                     self.player, self.sweeps = 0, self.sweeps + 1
-                    self.overload = self.move_anchors(MOST_RESCALING)
+                    self.overload = self.move_multipliers(MOST_RESCALING)
                     work += 8 * <i64>self.flat.n_items
         budget.charge(work)
         budget.raise_pending()
@@ -142,11 +145,11 @@ cdef class AugmentedLagrangian:
 
     @property
     def prices(self):
-        cdef double[::1] anchors = np.empty(self.flat.n_items)
+        cdef double[::1] multipliers = np.empty(self.flat.n_items)
         cdef i32 j
         for j in range(self.flat.n_items):
-            anchors[j] = self.items[j].anchor
-        return np.asarray(anchors)
+            multipliers[j] = self.items[j].multiplier
+        return np.asarray(multipliers)
 
     def bundles(self):
         """The pools: each bundle's player, where its items start, the items, and its weight."""
@@ -213,19 +216,17 @@ cdef class AugmentedLagrangian:
 
     cdef bint find_bundle(self, i32 p, double to_beat) noexcept nogil:
         """Put a bundle that is cheaper than `to_beat` at the head of the pool, if one is found."""
-        cdef i32 i, size = 0, start = self.flat.start[p], n = self.flat.stop[p] - start
-        cdef const i32* item = &self.flat.item[0] + start if n else NULL
+        cdef Request request = self.flat.request(p, self.targets[p])
+        cdef i32 i, size = 0, n = request.n
+        cdef const i32* item = request.items
         cdef double largest = 1e-200, scale, cost = 0
         cdef Bundle* bundle
         for i in range(n):
             largest = max(largest, fabs(self.items[item[i]].price))
         scale = (PRICE_BOUND - 1) / largest
         for i in range(n):
-            self.knapsack.value[i] = self.flat.value[start + i]
-            self.knapsack.cost[i] = <i64>(scale * self.items[item[i]].price)
-        if not self.knapsack.solve(
-            n, self.targets[p], self.flat.min_items[p], self.flat.max_items[p], self.effort
-        ):
+            self.row_cost[i] = <i64>(scale * self.items[item[i]].price)
+        if not cheapest_bundle(self.knapsack, &request, &self.row_cost[0], BY_OFFER, self.effort):
             return False
         for i in range(n):
             if self.knapsack.chosen[i]:
@@ -242,7 +243,7 @@ cdef class AugmentedLagrangian:
             if self.knapsack.chosen[i]:
                 items_of(bundle)[bundle.size] = item[i]
                 bundle.size += 1
-                bundle.value += self.flat.value[start + i]
+                bundle.value += request.values[i]
         self.pools[p] = bundle
         return True
 
@@ -250,18 +251,18 @@ cdef class AugmentedLagrangian:
         """Move weight to the cheapest from each bundle of a pool, as long as that pays."""
         cdef i32 i
         cdef Item* item
-        cdef double own_stiffness = 0, least = self.cost(cheapest), saving, curvature, step
+        cdef double own_penalty = 0, least = self.cost(cheapest), saving, curvature, step
         for i in range(cheapest.size):
             item = &self.items[items_of(cheapest)[i]]
             item.holder = cheapest
-            own_stiffness += item.stiffness
+            own_penalty += item.penalty
         while bundle:
             if bundle.weight > 0 and bundle != cheapest:
-                saving, curvature = -least, own_stiffness
+                saving, curvature = -least, own_penalty
                 for i in range(bundle.size):
                     item = &self.items[items_of(bundle)[i]]
                     saving += item.price
-                    curvature += -item.stiffness if item.holder == cheapest else item.stiffness
+                    curvature += -item.penalty if item.holder == cheapest else item.penalty
                 if saving > 0:
                     step = min(bundle.weight, saving / max(curvature, 1e-200))
                     self.add_weight(bundle, -step)
@@ -271,23 +272,23 @@ cdef class AugmentedLagrangian:
         for i in range(cheapest.size):
             self.items[items_of(cheapest)[i]].holder = NULL
 
-    cdef double move_anchors(self, double most_rescaling) noexcept nogil:
-        """Also scales them to a mean of 1 and stiffens the dear items. Returns the overload."""
+    cdef double move_multipliers(self, double most_rescaling) noexcept nogil:
+        """Also scales them to a mean of 1 and resets the penalties. Returns the overload."""
         cdef i32 j
         cdef Item* item
         cdef double total = 0, scale, overload = 0
         for j in range(self.flat.n_items):
             item = &self.items[j]
-            item.anchor += DRIFT * (item.price - item.anchor)
-            if fabs(item.anchor) < 1e-30:
-                item.anchor = 0
-            total += fabs(item.anchor)
+            item.multiplier += DUAL_STEP * (item.price - item.multiplier)
+            if fabs(item.multiplier) < 1e-30:
+                item.multiplier = 0
+            total += fabs(item.multiplier)
             overload = max(overload, item.load - item.most, item.fewest - item.load)
         scale = min(self.flat.n_items / total, most_rescaling) if total > 0 else 1
         for j in range(self.flat.n_items):
             item = &self.items[j]
-            item.anchor *= scale
-            item.stiffness = STIFFNESS * (fabs(item.anchor) + LEAST_ANCHOR) / max(item.most, 1)
+            item.multiplier *= scale
+            item.penalty = PENALTY * (fabs(item.multiplier) + OFFSET) / max(item.most, 1)
             add_load(item, 0)
         return overload
 

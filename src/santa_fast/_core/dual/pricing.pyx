@@ -10,9 +10,10 @@ cimport cython
 from libc.math cimport fabs
 
 from santa_fast._core.budget cimport Budget
+from santa_fast._core.bundle.allowed cimport Request
 from santa_fast._core.bundle.credit cimport credit, whole_rate
+from santa_fast._core.bundle.knapsack cimport BY_ITEM, Knapsack, cheapest_bundle
 from santa_fast._core.flat cimport Flat, count_twins
-from santa_fast._core.bundle.knapsack cimport Knapsack
 from santa_fast._core.types cimport PRICE_BOUND, i32, i64, prefetch
 
 # The floor reported for a player who cannot reach her target at any price.
@@ -73,17 +74,13 @@ cdef class Pricing:
         """Price one player and the twins who follow her. Returns the work done."""
         cdef i32 p = self.player, start = self.flat.start[p], n = self.flat.stop[p] - start
         cdef i32 i, q, twins = count_twins(self.flat, &self.targets[0], p, self.last)
-        cdef bint reachable
+        cdef Request request = self.flat.request(p, self.targets[p])
+        cdef const i64* prices = &self.prices[0] if n else NULL
         self.player += twins
-        for i in range(n):
-            self.knapsack.value[i] = self.flat.value[start + i]
-            self.knapsack.cost[i] = self.prices[self.flat.item[start + i]]
         if self.player < self.last:
             for i in range(self.flat.start[self.player], self.flat.stop[self.player]):
                 prefetch(&self.prices[self.flat.item[i]])
-        reachable = self.knapsack.solve(
-            n, self.targets[p], self.flat.min_items[p], self.flat.max_items[p], self.effort
-        )
+        cdef bint reachable = cheapest_bundle(self.knapsack, &request, prices, BY_ITEM, self.effort)
         for q in range(p - self.first, self.player - self.first):
             self.floor_of[q] = self.knapsack.floor if reachable else <i64>1 << 62
             self.cost_of[q] = self.knapsack.best_cost if reachable else <i64>1 << 62
@@ -135,19 +132,15 @@ def best_utilities(Flat flat):
     """What each player would get if she could choose first. Her row must allow `min_items`."""
     cdef Knapsack knapsack = Knapsack(flat.longest_row, 0)
     cdef i64[::1] best = np.zeros(flat.n_players, np.int64)
-    cdef i32 p, i, n
+    cdef i32 p
+    cdef Request request
     with nogil:
         for p in range(flat.n_players):
-            n = flat.stop[p] - flat.start[p]
+            request = flat.request(p, 0)
             if p and count_twins(flat, NULL, p - 1, p + 1) == 2:
                 best[p] = best[p - 1]
-            elif flat.min_items[p] == 0 and flat.max_items[p] >= n:
-                for i in range(flat.start[p], flat.stop[p]):
-                    best[p] += max(flat.value[i], 0)
             else:
-                for i in range(n):
-                    knapsack.value[i], knapsack.cost[i] = flat.value[flat.start[p] + i], 0
-                best[p] = knapsack.most_value(n, flat.min_items[p], flat.max_items[p])
+                best[p] = knapsack.most_value(&request)
     return np.asarray(best)
 
 

@@ -3,7 +3,5 @@ from santa_fast._core.types cimport i32
 
 # A player's part in an item, in bids. A slot that nobody has filled is all zeros.
 cdef struct Claim:
-    i32 player
-    i32 pair
-    float bid
-    float share
+    i32 player, pair
+    float bid, share

@@ -9,8 +9,8 @@ import numpy as np
 from libc.string cimport memcpy
 
 from santa_fast._core.budget cimport Budget
-from santa_fast._core.heap cimport sift_down
 from santa_fast._core.dual.rounding cimport Claim
+from santa_fast._core.heap cimport sift_down
 from santa_fast._core.types cimport i32, i64, prefetch, u8
 
 CLAIM = np.dtype([("player", "i4"), ("pair", "i4"), ("bid", "f4"), ("share", "f4")])
@@ -19,7 +19,7 @@ cpdef enum:
     SPARE_CLAIMS = 24
 
 cdef enum:
-    GRADES = 1 << 12
+    BUCKETS = 1 << 12
     MOST_COPIES_SCANNED = 16
 
 cdef double NO_CLAIM = 1e38
@@ -31,17 +31,17 @@ cdef struct Account:
 ACCOUNT = np.dtype([("owed", "f4"), ("room", "i4")])
 
 
-cdef inline i32 grade_of(float price) noexcept nogil:
+cdef inline i32 bucket_of(float price) noexcept nogil:
     """0 for the highest prices."""
     cdef i32 bits
     memcpy(&bits, &price, sizeof(bits))
-    return (~bits >> 19) & (GRADES - 1)
+    return (~bits >> 19) & (BUCKETS - 1)
 
 
 cdef inline i64 award(
-    const Claim* claims, i32 n, i32 copies, Account* accounts, double* credit, i32* heap, u8* held
+    const Claim* claims, i32 n, i32 copies, Account* accounts, double* balance, i32* heap, u8* held
 ) noexcept nogil:
-    """Give one item's copies to the claims with the least credit. Returns the work done."""
+    """Give one item's copies to the claims with the lowest balance. Returns the work done."""
     cdef i32 k, best, given = 0
     cdef bint is_heap = copies > MOST_COPIES_SCANNED
     cdef double least
@@ -49,23 +49,23 @@ cdef inline i64 award(
     for k in range(n):
         account = &accounts[claims[k].player]
         account.owed += claims[k].share * claims[k].bid
-        credit[k] = -account.owed if (claims[k].bid > 0) & (account.room > 0) else NO_CLAIM
+        balance[k] = -account.owed if (claims[k].bid > 0) & (account.room > 0) else NO_CLAIM
     if is_heap:
         for k in range(n - 1, -1, -1):
             heap[k] = k
-            sift_down(heap, credit, k, n)
+            sift_down(heap, balance, k, n)
     while given < min(copies, n):
         best, least = 0, NO_CLAIM
         if is_heap:
-            sift_down(heap, credit, 0, n)
+            sift_down(heap, balance, 0, n)
             best = heap[0]
         else:
             for k in range(n):
-                best = k if credit[k] < least else best
-                least = min(least, credit[k])
-        if credit[best] == NO_CLAIM:
+                best = k if balance[k] < least else best
+                least = min(least, balance[k])
+        if balance[best] == NO_CLAIM:
             break
-        credit[best] = NO_CLAIM
+        balance[best] = NO_CLAIM
         account = &accounts[claims[best].player]
         account.room -= 1
         account.owed -= claims[best].bid
@@ -77,30 +77,30 @@ cdef inline i64 award(
 def dearest_first(const float[::1] prices, const i32[::1] usable, i32[:, ::1] slots):
     """Lay the items out by falling price. Returns `starts` and `copies` for `round_claims`.
 
-    slots[lane, j] comes as how many players of a lane want item j, and leaves as where their claims
-    begin. It is a counting sort on the top bits of the prices, which are not negative.
+    slots[t, j] comes as how many of thread t's players want item j, and leaves as where their
+    claims begin. It is a counting sort on the top bits of the prices, which are not negative.
     """
-    cdef i32 j, lane, grade, place, slot, n_items = prices.shape[0], n_lanes = slots.shape[0]
+    cdef i32 j, thread, bucket, place, slot, n_items = prices.shape[0]
     cdef i32[::1] starts = np.empty(n_items + 1, np.int32), copies = np.empty(n_items, np.int32)
-    cdef i32[::1] next_place = np.zeros(GRADES + 1, np.int32)
-    cdef i32[::1] next_slot = np.zeros(GRADES + 1, np.int32)
+    cdef i32[::1] next_place = np.zeros(BUCKETS + 1, np.int32)
+    cdef i32[::1] next_slot = np.zeros(BUCKETS + 1, np.int32)
     with nogil:
         for j in range(n_items):
-            grade = grade_of(prices[j]) + 1
-            next_place[grade] += 1
-            for lane in range(n_lanes):
-                next_slot[grade] += slots[lane, j]
-        for grade in range(GRADES):
-            next_place[grade + 1] += next_place[grade]
-            next_slot[grade + 1] += next_slot[grade]
+            bucket = bucket_of(prices[j]) + 1
+            next_place[bucket] += 1
+            for thread in range(slots.shape[0]):
+                next_slot[bucket] += slots[thread, j]
+        for bucket in range(BUCKETS):
+            next_place[bucket + 1] += next_place[bucket]
+            next_slot[bucket + 1] += next_slot[bucket]
         for j in range(n_items):
-            grade = grade_of(prices[j])
-            place, slot = next_place[grade], next_slot[grade]
+            bucket = bucket_of(prices[j])
+            place, slot = next_place[bucket], next_slot[bucket]
             starts[place], copies[place] = slot, usable[j]
-            for lane in range(n_lanes):
-                slots[lane, j], slot = slot, slot + slots[lane, j]
-            next_place[grade], next_slot[grade] = place + 1, slot
-        starts[n_items] = next_slot[GRADES]
+            for thread in range(slots.shape[0]):
+                slots[thread, j], slot = slot, slot + slots[thread, j]
+            next_place[bucket], next_slot[bucket] = place + 1, slot
+        starts[n_items] = next_slot[BUCKETS]
     return np.asarray(starts), np.asarray(copies)
 
 
@@ -112,10 +112,10 @@ def round_claims(
     The i-th dearest item has `copies[i]` and the claims from `starts[i]` to `starts[i + 1]`.
     `claims` has SPARE_CLAIMS more slots than there are pairs.
     """
-    books = np.zeros(len(room), ACCOUNT)
-    books["room"] = room
-    cdef Account[::1] accounts = books
-    cdef double[::1] credit = np.empty(len(room) + 1)
+    records = np.zeros(len(room), ACCOUNT)
+    records["room"] = room
+    cdef Account[::1] accounts = records
+    cdef double[::1] balance = np.empty(len(room) + 1)
     cdef i32[::1] heap = np.empty(len(room) + 1, np.int32)
     cdef u8[::1] held = np.zeros(len(claims), np.uint8)
     cdef i32 i, k
@@ -125,8 +125,8 @@ def round_claims(
             for k in range(starts[i], starts[i + 1]):
                 prefetch(&accounts[claims[k + SPARE_CLAIMS - 1].player])
             stopped = budget.spend(award(
-                &claims[starts[i]], starts[i + 1] - starts[i], copies[i], &accounts[0], &credit[0],
-                &heap[0], &held[0],
+                &claims[starts[i]], starts[i + 1] - starts[i], copies[i], &accounts[0],
+                &balance[0], &heap[0], &held[0],
             ))
             if stopped:
                 break

@@ -12,8 +12,10 @@ import numpy as np
 cimport cython
 from libc.math cimport ldexp
 
+from santa_fast._core.bundle.allowed cimport Request
+from santa_fast._core.bundle.knapsack cimport BY_ITEM, Knapsack, cheapest_bundle
+from santa_fast._core.dual.polyak cimport polyak_step
 from santa_fast._core.flat cimport Flat
-from santa_fast._core.bundle.knapsack cimport Knapsack
 from santa_fast._core.types cimport PRICE_BOUND, i32, i64
 
 cpdef enum:
@@ -22,14 +24,10 @@ cpdef enum:
 
 cdef enum:
     NOBODY = -1
-    SWEEPS = 12
-    EFFORT = 512
-    MOST_RAISES = 6
 
-# A step aims to make the bundles dearer than the items by this share, which shrinks with time.
-cdef double MARGIN = 0.004
-cdef double MEMORY = 0.4
-cdef double NEAR = 0.004
+cdef struct Tuning:
+    i32 sweeps, knapsack_effort, most_raises, margin_passes
+    double margin, memory, price_offset, largest_step, near, overshoot, damping, weight_step
 
 cdef struct Pass:
     i64[MOST_ITEMS] prices
@@ -43,6 +41,7 @@ cdef class SmallSolver:
 
     cdef Flat flat
     cdef Knapsack knapsack
+    cdef Tuning tuning
     cdef i32 n_players, n_items
     cdef i64[MOST_ITEMS][MOST_PLAYERS] value
     cdef double[MOST_PLAYERS] weight
@@ -55,11 +54,12 @@ cdef class SmallSolver:
     cdef i64 work
     cdef readonly i64 best, bound, passes
 
-    def __init__(self, Flat flat, i64 bound):
+    def __init__(self, Flat flat, i64 bound, parameters):
         """Everyone must be able to reach `bound` alone."""
         cdef i32 p, k
         self.flat, self.n_players, self.n_items = flat, flat.n_players, flat.n_items
-        self.knapsack, self.best, self.bound = Knapsack(flat.longest_row, EFFORT), -1, bound
+        self.tuning, self.best, self.bound = vars(parameters), -1, bound
+        self.knapsack = Knapsack(flat.longest_row, self.tuning.knapsack_effort)
         for p in range(flat.n_players):
             for k in range(flat.start[p], flat.stop[p]):
                 self.value[flat.item[k]][p] = min(flat.value[k], bound + 1)
@@ -76,11 +76,11 @@ cdef class SmallSolver:
                 if enough > self.bound or self.work > most_work:
                     break
                 target = enough
-                if self.estimate - enough > NEAR * enough:
+                if self.estimate - enough > self.tuning.near * enough:
                     target = min(enough + <i64>(0.5 * (self.estimate - enough)), self.bound)
                 slack = self.price_bundles(target)
                 self.repair()
-                self.step(max(slack, 0) + MARGIN * self.total * 8 / (8 + self.passes))
+                self.step(slack)
             if enough <= self.bound:
                 self.certify_estimate()
 
@@ -129,7 +129,7 @@ cdef class SmallSolver:
             for j in range(self.n_items):
                 total += self.value[j][p]
             self.weight[p] = 1 / total
-        for sweep in range(SWEEPS):
+        for sweep in range(self.tuning.sweeps):
             self.set_prices()
             squarings = 2 + sweep // 4
             for p in range(self.n_players):
@@ -149,15 +149,17 @@ cdef class SmallSolver:
             for p in range(self.n_players):
                 level += self.weight[p] * won[p]
             for p in range(self.n_players):
-                change = (level - won[p]) / (contested[p] + 0.15 * max(level, won[p]) + 1e-300)
-                change = 0.7 * max(min(change, 2.0), -2.0) / (1 << squarings)
+                change = contested[p] + self.tuning.damping * max(level, won[p]) + 1e-300
+                change = (level - won[p]) / change
+                change = self.tuning.weight_step * max(min(change, 2.0), -2.0) / (1 << squarings)
                 self.weight[p] *= 1 + change if change > 0 else 1 / (1 - change)
         self.estimate = min(self.set_prices(), <double>self.bound)
 
     cdef i64 price_bundles(self, i64 target) noexcept nogil:
         """What the items cost, less the floors of the bundles. If negative, it is a proof."""
-        cdef i32 p, i, j, start, n
-        cdef i64 slack = 0
+        cdef i32 p, i, j
+        cdef Request request
+        cdef i64 slack = 0, effort = self.tuning.knapsack_effort
         cdef double largest = 1e-280
         for j in range(self.n_items):
             largest = max(largest, self.price[j])
@@ -167,18 +169,15 @@ cdef class SmallSolver:
             slack += self.latest.prices[j]
         self.total, self.slope, self.passes = slack + 1, 1e-30, self.passes + 1
         for p in range(self.n_players):
-            start, n = self.flat.start[p], self.flat.stop[p] - self.flat.start[p]
-            for i in range(n):
-                self.knapsack.value[i] = self.flat.value[start + i]
-                self.knapsack.cost[i] = self.latest.prices[self.flat.item[start + i]]
-            self.knapsack.solve(n, target, 0, n, EFFORT)
-            for i in range(n):
-                self.demand[self.flat.item[start + i]] += self.knapsack.chosen[i]
-                self.buyers[self.flat.item[start + i]] |= self.knapsack.chosen[i] << p
+            request = self.flat.request(p, target)
+            cheapest_bundle(self.knapsack, &request, &self.latest.prices[0], BY_ITEM, effort)
+            for i in range(request.n):
+                self.demand[request.items[i]] += self.knapsack.chosen[i]
+                self.buyers[request.items[i]] |= self.knapsack.chosen[i] << p
             self.latest.floors[p] = self.knapsack.floor
             self.latest.multipliers[p][0] = self.knapsack.rate
             self.latest.multipliers[p][1] = self.knapsack.shift
-            self.slope += ldexp(self.knapsack.rate, -<int>self.knapsack.shift)
+            self.slope += self.knapsack.marginal_cost()
             self.work += self.knapsack.work
             slack -= self.knapsack.floor
         if slack < 0:
@@ -187,30 +186,34 @@ cdef class SmallSolver:
             self.estimate, self.best_price = target + slack / self.slope, self.price
         return slack
 
-    cdef void step(self, double gain) noexcept nogil:
-        cdef i32 j
-        cdef double norm = 1e-200, unit = 0.1 * self.total / self.n_items
+    cdef void step(self, i64 slack) noexcept nogil:
+        cdef i32[MOST_ITEMS] excess
+        cdef i32 j, halving = self.tuning.margin_passes
+        cdef double margin = self.tuning.margin * self.total * halving / (halving + self.passes)
         for j in range(self.n_items):
-            self.direction[j] = self.demand[j] - (self.price[j] > 0) + MEMORY * self.direction[j]
-            norm += (self.price[j] + unit) * self.direction[j] * self.direction[j]
-        gain = min(gain / norm, 0.3)
+            excess[j] = self.demand[j] - (self.price[j] > 0)
+        polyak_step(
+            self.price, self.direction, excess, self.n_items, max(slack, 0) + margin,
+            self.tuning.price_offset * self.total / self.n_items, self.tuning.memory,
+            self.tuning.largest_step,
+        )
         for j in range(self.n_items):
-            self.price[j] += gain * (self.price[j] + unit) * self.direction[j]
             self.price[j] = max(self.price[j], 0)
 
     cdef void certify_estimate(self) noexcept nogil:
         """Raise the target until the best prices so far refute it."""
         cdef i32 attempt
         cdef i64 slack
-        cdef double target = max(self.estimate, <double>self.best) + 1
+        cdef double ahead, target = max(self.estimate, <double>self.best) + 1
         self.price = self.best_price
-        for attempt in range(MOST_RAISES):
+        for attempt in range(self.tuning.most_raises):
             if not self.best < target < self.bound:
                 return
             slack = self.price_bundles(<i64>target)
             if slack < 0:
                 return
-            target += 1 + 1.2 * slack / self.slope + ldexp(target, 2 * attempt - 13)
+            ahead = self.tuning.overshoot * slack / self.slope
+            target += 1 + ahead + ldexp(target, 2 * attempt - 13)
 
     cdef void repair(self) noexcept nogil:
         """Hand out the items with one buyer, then the contested, then the idle; and improve."""

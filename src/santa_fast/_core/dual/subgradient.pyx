@@ -1,7 +1,7 @@
 """Subgradient steps on the item prices, with each player's bundle kept up by cheap exchanges.
 
 Prices move little in one step, so last step's bundle is often nearly the cheapest, and a pass costs
-a fraction of one with exact knapsacks. Every `stride`-th player, in rotation, also solves her
+a fraction of one with exact knapsacks. One player in `period`, in rotation, also solves her
 knapsack, which measures what the exchanges miss. Nothing here proves anything: the prices are
 candidates for an exact pass.
 """
@@ -9,23 +9,18 @@ candidates for an exact pass.
 import numpy as np
 
 cimport cython
-from libc.math cimport fabs, ldexp
+from libc.math cimport fabs
 
 from santa_fast._core.budget cimport Budget
+from santa_fast._core.bundle.allowed cimport Request
 from santa_fast._core.bundle.exchange cimport COST_BOUND, Exchange
 from santa_fast._core.flat cimport Flat, count_twins
-from santa_fast._core.bundle.knapsack cimport Knapsack
 from santa_fast._core.types cimport i32, i64, prefetch, u8, u64
 
 cdef enum:
     LOOK_AHEAD = 32
-    CORE_WIDTH = 5
-    KNAPSACK_EFFORT = 1024
 
-cdef float MEMORY = 0.6  # the weight of past excess demand in a step
-cdef double UNIT_SHARE = 0.02
-
-cdef struct Tally:
+cdef struct Sums:
     double shortfall  # what the items cost, less what the bundles do
     double missed  # how much cheaper exact knapsacks would have been
     double slope  # how fast the bundles' cost rises with the level
@@ -33,73 +28,66 @@ cdef struct Tally:
 
 @cython.final
 cdef class Demand:
-    """A lane of players, who answer the prices once in each pass."""
+    """A range of players, who answer the prices once in each pass."""
 
     cdef Flat flat
     cdef Exchange exchange
-    cdef Knapsack knapsack
     cdef u64 random
     cdef const double[::1] shares
     cdef const i32[::1] cost_of
     cdef u8[::1] held
     cdef i32[::1] demand
-    cdef i32 first, last, player
-    cdef Tally total
+    cdef i32 first, last, player, width, effort
+    cdef Sums total
 
-    def __init__(self, Flat flat, i32 first, i32 last, shares, cost_of, held, demand):
-        self.flat, self.first, self.last, self.player = flat, first, last, first
+    def __init__(self, Flat flat, players, shares, cost_of, held, demand, parameters, moves):
+        self.flat, (self.first, self.last) = flat, players
         self.shares, self.cost_of, self.held, self.demand = shares, cost_of, held, demand
-        self.exchange = Exchange(flat.longest_row)
-        self.knapsack = Knapsack(flat.longest_row, KNAPSACK_EFFORT)
-        self.random = first
+        self.width, self.effort = parameters.core_width, parameters.sample_effort
+        self.exchange = Exchange(flat.longest_row, self.effort, moves)
+        self.player, self.random = self.first, self.first
 
-    def advance(self, const i64[::1] targets, i32 stride, i64 passes, Budget budget):
+    def advance(self, const i64[::1] targets, i32 period, i64 passes, Budget budget):
         """Go on with this pass. True once every player has answered."""
         with nogil:
-            self.respond_all(&targets[0], stride, passes, budget)
+            self.respond_all(&targets[0], period, passes, budget)
         budget.raise_pending()
         return self.player == self.last
 
     cdef void respond_all(
-        self, const i64* targets, i32 stride, i64 passes, Budget budget
+        self, const i64* targets, i32 period, i64 passes, Budget budget
     ) noexcept nogil:
-        while self.player < self.last and not budget.spend(self.respond(targets, stride, passes)):
+        while self.player < self.last and not budget.spend(self.respond(targets, period, passes)):
             pass
 
-    cdef i64 respond(self, const i64* targets, i32 stride, i64 passes) noexcept nogil:
+    cdef i64 respond(self, const i64* targets, i32 period, i64 passes) noexcept nogil:
         """The next player, and the twins who follow her, choose a bundle. Returns the work."""
         cdef i32 p = self.player, start = self.flat.start[p], n = self.flat.stop[p] - start
         cdef i32 i, twins = count_twins(self.flat, targets, p, self.last)
-        cdef i32 fewest = self.flat.min_items[p], most = self.flat.max_items[p]
+        cdef Request request = self.flat.request(p, targets[p])
         cdef i64 work = 30 + 2 * <i64>n + twins, cost = 0
-        cdef bint sampled = (p + passes) % stride == 0, exchanged = False
+        cdef bint sampled = (p + passes) % period == 0, exchanged = False
+        cdef double rate
         self.player += twins
         if not self.quote(start, n) and self.exchange.n_held:
             exchanged, sampled = True, False
-        elif self.exchange.n_held and self.exchange.solve(
-            &self.flat.value[start], n, targets[p], fewest, most, CORE_WIDTH, &self.random
-        ):
+        elif self.exchange.n_held and self.exchange.solve(&request, self.width, &self.random):
             exchanged = True
             work += self.exchange.work
             for i in range(self.exchange.n_flips):
                 self.held[start + self.exchange.flips[i]] ^= 1
         if sampled or not exchanged:
             for i in range(n):
-                self.knapsack.value[i] = self.flat.value[start + i]
-                self.knapsack.cost[i] = self.exchange.cost[i]
-                cost += self.held[start + i] * self.knapsack.cost[i]
-            if self.knapsack.solve(n, targets[p], fewest, most, KNAPSACK_EFFORT * sampled):
-                self.exchange.learn_from(self.knapsack)
-                self.total.slope += (
-                    sampled * <double>stride * twins * self.shares[p]
-                    * ldexp(self.knapsack.rate, -<int>self.knapsack.shift)
-                )
-                if not exchanged or self.knapsack.best_cost < cost:
-                    cost -= self.knapsack.best_cost
+                cost += self.held[start + i] * <i64>self.exchange.cost[i]
+            if self.exchange.ask_knapsack(&request, self.effort * sampled):
+                rate = self.exchange.knapsack.marginal_cost()
+                self.total.slope += sampled * <double>period * twins * self.shares[p] * rate
+                if not exchanged or self.exchange.knapsack.best_cost < cost:
+                    cost -= self.exchange.knapsack.best_cost
                     self.total.missed += exchanged * <double>twins * cost
                     for i in range(n):
-                        self.held[start + i] = self.knapsack.chosen[i]
-            work += self.knapsack.work
+                        self.held[start + i] = self.exchange.knapsack.chosen[i]
+            work += self.exchange.knapsack.work
         self.buy(start, n, twins)
         return work
 
@@ -134,59 +122,61 @@ cdef class Subgradient:
     cdef Flat flat
     cdef i32[:, ::1] demand
     cdef i32[::1] cost_of
-    cdef float[::1] price, pressure
-    cdef double unit, largest, supply, supplied
+    cdef float[::1] price, direction
+    cdef float memory, most_excess
+    cdef double price_offset, offset, largest, supply, supplied
     cdef readonly i64 passes
     cdef readonly object prices
-    cdef readonly list lanes
+    cdef readonly list parts
 
-    def __init__(self, Flat flat, prices, shares, ranges):
-        """`ranges` divides the players among the lanes."""
-        self.flat = flat
+    def __init__(self, Flat flat, prices, shares, ranges, parameters, moves):
+        """Each of the `ranges` of players can answer the prices on a thread of its own."""
+        self.flat, self.memory, self.most_excess = flat, parameters.memory, parameters.most_excess
+        self.price_offset = parameters.price_offset
         held = np.zeros(flat.n_pairs, np.uint8)
         self.demand = demand = np.zeros((len(ranges), flat.n_items + 1), np.int32)
         self.cost_of = cost_of = np.zeros(flat.n_items, np.int32)
-        self.lanes = [
-            Demand(flat, first, last, shares, cost_of, held, wanted)
-            for (first, last), wanted in zip(ranges, demand)
+        self.parts = [
+            Demand(flat, players, shares, cost_of, held, wanted, parameters, moves)
+            for players, wanted in zip(ranges, demand)
         ]
         scaled = prices / max(np.abs(prices).max(initial=0), 1e-300)
         self.price = self.prices = scaled.astype(np.float32)
-        self.pressure = np.zeros(flat.n_items, np.float32)
+        self.direction = np.zeros(flat.n_items, np.float32)
         self.largest = 1
         self.round_prices()
 
-    def take_tally(self):
+    def take_sums(self):
         """The shortfall, missed saving and slope, summed over the passes since the last call."""
-        cdef Tally total = Tally(self.supplied, 0, 0)
-        cdef Demand lane
-        for lane in self.lanes:
-            total.shortfall += lane.total.shortfall
-            total.missed += lane.total.missed
-            total.slope += lane.total.slope
-            lane.total = Tally(0, 0, 0)
+        cdef Sums total = Sums(self.supplied, 0, 0)
+        cdef Demand part
+        for part in self.parts:
+            total.shortfall += part.total.shortfall
+            total.missed += part.total.missed
+            total.slope += part.total.slope
+            part.total = Sums(0, 0, 0)
         self.supplied = 0
         return total.shortfall, total.missed, total.slope
 
     def end_pass(self, double step, Budget budget):
-        """Move the prices, once every lane has answered them."""
-        cdef Demand lane
+        """Move the prices, once every range has answered them."""
+        cdef Demand part
         with nogil:
             self.move_prices(step, budget)
-        for lane in self.lanes:
-            lane.player = lane.first
+        for part in self.parts:
+            part.player = part.first
 
     def advance_alone(
-        self, const i64[::1] targets, i64 last_pass, double step, i32 stride, Budget budget
+        self, const i64[::1] targets, i64 last_pass, double step, i32 period, Budget budget
     ):
-        """With one lane: go on until `passes` reaches `last_pass` or the budget runs out."""
-        cdef Demand lane = self.lanes[0]
+        """With one range: go on until `passes` reaches `last_pass` or the budget runs out."""
+        cdef Demand part = self.parts[0]
         with nogil:
             while self.passes < last_pass:
-                lane.respond_all(&targets[0], stride, self.passes, budget)
-                if lane.player < lane.last:
+                part.respond_all(&targets[0], period, self.passes, budget)
+                if part.player < part.last:
                     break
-                lane.player = lane.first
+                part.player = part.first
                 if self.move_prices(step, budget):
                     break
         budget.raise_pending()
@@ -199,14 +189,14 @@ cdef class Subgradient:
         return budget.spend(50 + 6 * <i64>self.flat.n_items)
 
     cdef void step_prices(self, float step) noexcept nogil:
-        cdef i32 j, lane
+        cdef i32 j, part
         cdef float price, moved, excess, over, under, largest = 0, zero = 0, one = 1
-        cdef float memory = MEMORY, unit = self.unit
+        cdef float memory = self.memory, offset = self.offset, most_excess = self.most_excess
         cdef i32* demand = &self.demand[0, 0]
-        for lane in range(1, self.demand.shape[0]):
+        for part in range(1, self.demand.shape[0]):
             for j in range(self.flat.n_items):
-                demand[j] += self.demand[lane, j]
-                self.demand[lane, j] = 0
+                demand[j] += self.demand[part, j]
+                self.demand[part, j] = 0
         for j in range(self.flat.n_items):
             price = self.price[j]
             over = demand[j] - self.flat.copies[j]
@@ -215,9 +205,9 @@ cdef class Subgradient:
             excess /= max(<float>self.flat.copies[j], one)
             if price < zero or (price == zero and under < zero):
                 excess = under / self.flat.min_copies[j]
-            excess += memory * (self.pressure[j] - excess)
-            self.pressure[j] = excess if fabs(excess) > 1e-9 else zero
-            moved = price + step * (<float>fabs(price) + unit) * min(excess, <float>4)
+            excess += memory * (self.direction[j] - excess)
+            self.direction[j] = excess if fabs(excess) > 1e-9 else zero
+            moved = price + step * (<float>fabs(price) + offset) * min(excess, most_excess)
             if moved * price < zero or (moved < zero and self.flat.min_copies[j] == 0):
                 moved = zero
             self.price[j] = moved
@@ -239,4 +229,4 @@ cdef class Subgradient:
             )
         self.supply = supply
         # A step in proportion to the price alone would leave a price of 0 there for good.
-        self.unit = UNIT_SHARE * total / self.flat.n_items if total > 0 else 1
+        self.offset = self.price_offset * total / self.flat.n_items if total > 0 else 1

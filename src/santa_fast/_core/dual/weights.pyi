@@ -11,10 +11,12 @@ class PlayerWeights:
     weights: Floats
     utilities: Floats
     squarings: int
-    def __init__(self, flat: Flat, weights: Floats, usable: Indices, n_lanes: int) -> None: ...
+    def __init__(
+        self, flat: Flat, weights: Floats, usable: Indices, n_threads: int, parameters: object
+    ) -> None: ...
     def sweep(
         self,
-        lane: int,
+        thread: int,
         first: int,
         last: int,
         targets: Floats,
@@ -23,11 +25,11 @@ class PlayerWeights:
         budget: Budget,
     ) -> bool: ...
     def close(
-        self, lane: int, first: int, last: int, squarings: int, prices: NDArray[np.float32]
+        self, thread: int, first: int, last: int, squarings: int, prices: NDArray[np.float32]
     ) -> float: ...
     def list_claims(
         self,
-        lane: int,
+        thread: int,
         first: int,
         last: int,
         caps: Floats,

@@ -4,7 +4,7 @@ A player bids weight x value for each item. The item is shared in proportion to 
 bids, and a player's weight rises while her share is short of her target. As the power grows the
 highest bids approach the LP's prices. Bundle sizes and `min_copies` play no part here.
 
-Each lane of players has its own copy of the auctions, and the copies are merged between sweeps.
+Each thread has its own copy of the auctions, and the copies are merged between sweeps.
 Rows must be CSR.
 """
 
@@ -14,8 +14,8 @@ cimport cython
 from libc.string cimport memset
 
 from santa_fast._core.budget cimport Budget
-from santa_fast._core.flat cimport Flat
 from santa_fast._core.dual.rounding cimport Claim
+from santa_fast._core.flat cimport Flat
 from santa_fast._core.simd cimport WIDTH, vectorised
 from santa_fast._core.types cimport i32, i64, prefetch
 
@@ -23,8 +23,8 @@ cdef enum:
     BLOCK = 256
     LOOK_AHEAD = 48
 
-cdef float LEAST_SHARE = 0.003
-cdef float CLOSE = 0.99  # of the highest bid: a claim however many others share the item
+cdef struct Tuning:
+    float damping, largest_change, least_share, close_bid
 
 cdef struct Auction:
     float scale  # 1 / the highest bid
@@ -34,13 +34,11 @@ cdef struct Auction:
 
 # What takes an auction's place once the sweeps are over.
 cdef struct Listing:
-    float scale
-    float share
-    i32 next_slot
-    i32 unused
+    float scale, share
+    i32 next_slot, unused
 
-# A lane's auctions, and scratch for the row in hand.
-cdef struct Desk:
+# A thread's auctions, and scratch for the row in hand.
+cdef struct Workspace:
     Auction* auctions
     float* bid
     float* power
@@ -59,44 +57,45 @@ cdef inline void sharpen(float* bids, i32 padded, i32 squarings) noexcept nogil:
             bids[i] = bid * bid
 
 
-cdef inline float total(float* lanes) noexcept nogil:
+cdef inline float total(float* terms) noexcept nogil:
     cdef i32 i
     for i in range(8):
-        lanes[i] += lanes[i + 8]
+        terms[i] += terms[i + 8]
     for i in range(4):
-        lanes[i] += lanes[i + 4]
-    return (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])
+        terms[i] += terms[i + 4]
+    return (terms[0] + terms[2]) + (terms[1] + terms[3])
 
 
 @cython.final
 cdef class PlayerWeights:
     cdef Flat flat
+    cdef Tuning tuning
     cdef double[::1] weight, utility
     cdef float[:, :, ::1] tables, scratch
     cdef const i32[::1] usable
     cdef public i32 squarings
     cdef readonly object weights, utilities
 
-    def __init__(self, Flat flat, weights, usable, i32 n_lanes):
+    def __init__(self, Flat flat, weights, usable, i32 n_threads, parameters):
         """`weights` must bring each player's values to at most about 1.
 
         `usable` is how many copies of each item can be given out.
         """
-        self.flat, self.usable = flat, usable
+        self.flat, self.usable, self.tuning = flat, usable, vars(parameters)
         self.weight = self.weights = weights
         self.utility = self.utilities = np.zeros(flat.n_players)
-        self.tables = np.zeros((n_lanes, flat.n_items + 1, 4), np.float32)
-        self.scratch = np.zeros((n_lanes, 3, max(flat.longest_row, BLOCK) + WIDTH), np.float32)
+        self.tables = np.zeros((n_threads, flat.n_items + 1, 4), np.float32)
+        self.scratch = np.zeros((n_threads, 3, max(flat.longest_row, BLOCK) + WIDTH), np.float32)
         self.squarings = -1
 
-    cdef inline Desk desk(self, i32 lane) noexcept nogil:
-        return Desk(
-            <Auction*>&self.tables[lane, 0, 0],
-            &self.scratch[lane, 0, 0], &self.scratch[lane, 1, 0], &self.scratch[lane, 2, 0],
+    cdef inline Workspace workspace(self, i32 thread) noexcept nogil:
+        return Workspace(
+            <Auction*>&self.tables[thread, 0, 0],
+            &self.scratch[thread, 0, 0], &self.scratch[thread, 1, 0], &self.scratch[thread, 2, 0],
         )
 
     def sweep(
-        self, i32 lane, i32 first, i32 last, const double[::1] targets, const double[::1] caps,
+        self, i32 thread, i32 first, i32 last, const double[::1] targets, const double[::1] caps,
         i32 squarings, Budget budget,
     ):
         """Update these players' weights once, with values capped, and bid by 2 ** squarings.
@@ -105,30 +104,30 @@ cdef class PlayerWeights:
         and each later one, the caller sets `squarings`, which must not fall. False if the budget
         ran out.
         """
-        cdef Desk desk = self.desk(lane)
+        cdef Workspace own = self.workspace(thread)
         cdef i32 p
         cdef bint stopped = False
         with nogil:
             for p in range(first, last if self.flat.n_pairs else first):
-                take_turn(self, &desk, p, targets[p], caps[p], squarings)
+                take_turn(self, &own, p, targets[p], caps[p], squarings)
                 stopped = budget.spend(40 + 4 * <i64>(self.flat.stop[p] - self.flat.start[p]))
                 if stopped:
                     break
         budget.raise_pending()
         return not stopped
 
-    def close(self, i32 lane, i32 first, i32 last, i32 squarings, float[::1] prices):
+    def close(self, i32 thread, i32 first, i32 last, i32 squarings, float[::1] prices):
         """Close these items' auctions, write their highest bids, and return what they cost."""
-        cdef float* power = self.desk(lane).power
-        cdef Auction* auctions = self.desk(0).auctions
+        cdef float* power = self.workspace(thread).power
+        cdef Auction* auctions = self.workspace(0).auctions
         cdef Auction* other
-        cdef i32 i, j, k, n, n_lanes = self.tables.shape[0]
+        cdef i32 i, j, k, n, n_threads = self.tables.shape[0]
         cdef double supply = 0
         with nogil:
             while first < last:
                 n = min(last - first, BLOCK)
-                for k in range(1, n_lanes):
-                    other = self.desk(k).auctions
+                for k in range(1, n_threads):
+                    other = self.workspace(k).auctions
                     for j in range(first, first + n):
                         auctions[j].next_top = max(auctions[j].next_top, other[j].next_top)
                         auctions[j].next_total += other[j].next_total
@@ -144,30 +143,30 @@ cdef class PlayerWeights:
                             power[j - first] / auctions[j].next_total * self.usable[j]
                         )
                     auctions[j].next_top = auctions[j].next_total = 0
-                for k in range(1, n_lanes):
-                    other = self.desk(k).auctions
+                for k in range(1, n_threads):
+                    other = self.workspace(k).auctions
                     for j in range(first, first + n):
                         other[j] = auctions[j]
                 first += n
         return supply
 
     def list_claims(
-        self, i32 lane, i32 first, i32 last, const double[::1] caps, const i32[::1] slots,
+        self, i32 thread, i32 first, i32 last, const double[::1] caps, const i32[::1] slots,
         Claim[::1] claims, Budget budget,
     ):
         """Write these players' shares of item j from claims[slots[j]] on. No sweep may follow.
 
         False if the budget ran out.
         """
-        cdef Desk desk = self.desk(lane)
+        cdef Workspace own = self.workspace(thread)
         cdef i32[::1] claimed = np.empty(self.flat.longest_row + 1, np.int32)
         cdef i32 p, j
         cdef bint stopped = False
         with nogil:
             for j in range(self.flat.n_items):
-                (<Listing*>desk.auctions)[j].next_slot = slots[j]
+                (<Listing*>own.auctions)[j].next_slot = slots[j]
             for p in range(first, last if self.flat.n_pairs else first):
-                stake_claims(self, &desk, p, caps[p], &claimed[0], &claims[0])
+                write_claims(self, &own, p, caps[p], &claimed[0], &claims[0])
                 stopped = budget.spend(40 + 6 * <i64>(self.flat.stop[p] - self.flat.start[p]))
                 if stopped:
                     break
@@ -175,21 +174,21 @@ cdef class PlayerWeights:
         return not stopped
 
 
-cdef inline i32 read_row(PlayerWeights self, Desk* desk, i32 p, double cap) noexcept nogil:
+cdef inline i32 read_row(PlayerWeights self, Workspace* own, i32 p, double cap) noexcept nogil:
     """Player p's bids, their powers in the last sweep, and their shares. Returns padded length."""
     cdef i32 start = self.flat.start[p], n = self.flat.stop[p] - start, i
     cdef const i32* item = &self.flat.item[0] + start
     cdef const i64* value = &self.flat.value[0] + start
     cdef const i32* ahead = item + LOOK_AHEAD * (self.flat.n_pairs - start - n > LOOK_AHEAD)
     cdef i32 padded = (n + WIDTH - 1) & -WIDTH
-    cdef float* bid = desk.bid
-    cdef float* power = desk.power
-    cdef float* share = desk.share
+    cdef float* bid = own.bid
+    cdef float* power = own.power
+    cdef float* share = own.share
     cdef float amount, weight = self.weight[p], ceiling = min(cap, 2e18)
     for i in range(n):
-        prefetch(&desk.auctions[ahead[i]])
+        prefetch(&own.auctions[ahead[i]])
         bid[i] = <float>value[i]
-        power[i], share[i] = desk.auctions[item[i]].scale, desk.auctions[item[i]].share
+        power[i], share[i] = own.auctions[item[i]].scale, own.auctions[item[i]].share
     memset(bid + n, 0, WIDTH * sizeof(float))
     memset(power + n, 0, WIDTH * sizeof(float))
     memset(share + n, 0, WIDTH * sizeof(float))
@@ -206,14 +205,14 @@ cdef inline i32 read_row(PlayerWeights self, Desk* desk, i32 p, double cap) noex
 
 
 cdef inline float reweigh(
-    PlayerWeights self, Desk* desk, i32 p, i32 padded, double target
+    PlayerWeights self, Workspace* own, i32 p, i32 padded, double target
 ) noexcept nogil:
     """A damped Newton step on the logarithm of the weight. Returns the factor."""
     cdef float[WIDTH] won, sure
-    cdef const float* share = desk.share
-    cdef const float* bid = desk.bid
+    cdef const float* share = own.share
+    cdef const float* bid = own.bid
     cdef i32 i
-    cdef float gained, change, wanted = target * self.weight[p]
+    cdef float gained, change, wanted = target * self.weight[p], limit = self.tuning.largest_change
     for i in range(WIDTH):
         won[i] = sure[i] = 0
     while padded:
@@ -223,46 +222,47 @@ cdef inline float reweigh(
         share, bid, padded = share + WIDTH, bid + WIDTH, padded - WIDTH
     gained = total(won)
     self.utility[p] = gained / self.weight[p]
-    change = gained - total(sure) + <float>0.15 * max(wanted, gained) + <float>1e-30
-    change = max(min((wanted - gained) / change, <float>2), <float>-2) / (1 << self.squarings)
+    change = gained - total(sure) + self.tuning.damping * max(wanted, gained) + <float>1e-30
+    change = max(min((wanted - gained) / change, limit), -limit) / (1 << self.squarings)
     change = 1 + change if change > 0 else 1 / (1 - change)
     self.weight[p] *= change
     return change
 
 
 cdef vectorised take_turn(
-    PlayerWeights self, Desk* desk, i32 p, double target, double cap, i32 squarings
+    PlayerWeights self, Workspace* own, i32 p, double target, double cap, i32 squarings
 ) noexcept nogil:
     cdef const i32* item = &self.flat.item[0] + self.flat.start[p]
-    cdef i32 i, _k, padded = read_row(self, desk, p, cap)
+    cdef i32 i, _k, padded = read_row(self, own, p, cap)
     cdef float factor = 1, factor_power
     cdef Auction* auction
     if self.squarings >= 0:
-        factor = reweigh(self, desk, p, padded, target)
-    sharpen(desk.power, padded, squarings - max(self.squarings, 0))
+        factor = reweigh(self, own, p, padded, target)
+    sharpen(own.power, padded, squarings - max(self.squarings, 0))
     factor_power = factor
     for _k in range(squarings):
         factor_power *= factor_power
     for i in range(self.flat.stop[p] - self.flat.start[p]):
-        auction = &desk.auctions[item[i]]
-        auction.next_top = max(auction.next_top, desk.bid[i] * factor)
-        auction.next_total += desk.power[i] * factor_power
+        auction = &own.auctions[item[i]]
+        auction.next_top = max(auction.next_top, own.bid[i] * factor)
+        auction.next_total += own.power[i] * factor_power
 
 
-cdef vectorised stake_claims(
-    PlayerWeights self, Desk* desk, i32 p, double cap, i32* claimed, Claim* claims
+cdef vectorised write_claims(
+    PlayerWeights self, Workspace* own, i32 p, double cap, i32* claimed, Claim* claims
 ) noexcept nogil:
     cdef i32 i, start = self.flat.start[p], n = self.flat.stop[p] - start, n_claims = 0
     cdef const i32* item = &self.flat.item[0] + start
-    cdef Listing* listings = <Listing*>desk.auctions
+    cdef Listing* listings = <Listing*>own.auctions
     cdef i32* slot
-    read_row(self, desk, p, cap)
+    cdef float least = self.tuning.least_share, close = self.tuning.close_bid
+    read_row(self, own, p, cap)
     for i in range(n):
         claimed[n_claims] = i
-        n_claims += (desk.share[i] > LEAST_SHARE) | (desk.bid[i] * listings[item[i]].scale > CLOSE)
+        n_claims += (own.share[i] > least) | (own.bid[i] * listings[item[i]].scale > close)
     for i in range(n_claims):
         prefetch(&claims[listings[item[claimed[i]]].next_slot])
     for i in range(n_claims):
         slot = &listings[item[claimed[i]]].next_slot
-        claims[slot[0]] = Claim(p, start + claimed[i], desk.bid[claimed[i]], desk.share[claimed[i]])
+        claims[slot[0]] = Claim(p, start + claimed[i], own.bid[claimed[i]], own.share[claimed[i]])
         slot[0] += 1

@@ -12,8 +12,9 @@ import numpy as np
 from libc.math cimport INFINITY, ceil
 
 from santa_fast._core.budget cimport Budget
+from santa_fast._core.bundle.allowed cimport Request, any_bundle
+from santa_fast._core.bundle.knapsack cimport BY_ITEM, Knapsack, cheapest_bundle
 from santa_fast._core.oracles.greedy_bundles cimport Greedy
-from santa_fast._core.bundle.knapsack cimport Knapsack
 from santa_fast._core.oracles.oracle cimport Oracle
 from santa_fast._core.types cimport i32, i64, u8
 
@@ -25,18 +26,17 @@ cdef double UNITS = 1 << 26  # the target, in the knapsack that compares anchors
 
 
 cdef double floor_over_bundle(
-    Greedy greedy, Knapsack knapsack, double target, Budget budget
+    Greedy greedy, Knapsack knapsack, i64* gains, const i64* prices, double target, Budget budget
 ) noexcept nogil:
     cdef double need = target - greedy.oracle.value, gain
     cdef i32 i
-    cdef bint reachable
+    cdef Request request = Request(greedy.item, gains, greedy.n, <i64>UNITS, any_bundle(greedy.n))
     for i in range(greedy.n):
         if greedy.oracle.spend(budget):
             return 0
         gain = 0 if greedy.oracle.holds(greedy.item[i]) else greedy.oracle.gain(greedy.item[i])
-        knapsack.value[i] = <i64>ceil(UNITS * min(max(gain / need, 0), 1))
-        knapsack.cost[i] = <i64>greedy.cost[i]
-    reachable = knapsack.solve(greedy.n, <i64>UNITS, 0, greedy.n, EFFORT)
+        gains[i] = <i64>ceil(UNITS * min(max(gain / need, 0), 1))
+    cdef bint reachable = cheapest_bundle(knapsack, &request, prices, BY_ITEM, EFFORT)
     greedy.oracle.work += knapsack.work
     return knapsack.floor if reachable else INFINITY
 
@@ -51,6 +51,8 @@ def choose_anchors(
     cdef Knapsack knapsack = Knapsack(longest, EFFORT)
     cdef u8[::1] anchored = np.zeros(len(item), np.uint8)
     cdef i32[::1] order = np.empty(longest + 1, np.int32)
+    cdef i64[::1] scratch = np.empty(longest + 1, np.int64)
+    cdef i64* gains = &scratch[0]
     cdef double floor, best
     cdef bint stopped = False
     with nogil:
@@ -66,7 +68,7 @@ def choose_anchors(
             while oracle.value < target:
                 order[size] = greedy.pick(target, budget)
                 if size >= next_try or order[size] < 0:
-                    floor = floor_over_bundle(greedy, knapsack, target, budget)
+                    floor = floor_over_bundle(greedy, knapsack, gains, &prices[0], target, budget)
                     next_try = size + 1 + 2 * size // TRIES
                     if floor > best:
                         best, best_size = floor, size

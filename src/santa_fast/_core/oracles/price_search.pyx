@@ -19,7 +19,8 @@ from santa_fast._core.oracles.greedy_bundles cimport Greedy
 from santa_fast._core.heap cimport sift_down
 from santa_fast._core.oracles.oracle cimport Oracle
 from santa_fast._core.random cimport random_below, random_fraction
-from santa_fast._core.types cimport i32, i64, prefetch, u8, u64
+from santa_fast._core.search.queue cimport Queue
+from santa_fast._core.types cimport i32, i64, prefetch, u64
 
 cdef enum:
     NOBODY = -1
@@ -43,12 +44,10 @@ cdef class BundleSearch:
     cdef Stock* stock
     cdef i32[::1] held  # the bundle in hand, as it was when the turn began
     cdef double[::1] utility
-    cdef i32[::1] queue, lost  # a ring of players; the item last taken from each
-    cdef u8[::1] queued
-    cdef i32 head
+    cdef i32[::1] lost  # the item last taken from each player
+    cdef Queue queue
     cdef double target, typical
     cdef double penalty, flat_penalty, tabu, rise, jitter, ruin
-    cdef readonly i32 n_waiting
     cdef readonly i64 steps
     cdef readonly object owners, prices, utilities
 
@@ -64,8 +63,12 @@ cdef class BundleSearch:
         self.prices = memory.view(np.float32)[:oracle.n_items, 1]
         self.utility = self.utilities = np.zeros(self.n_players)
         self.held = np.empty(longest + 1, np.int32)
-        self.queue, self.lost = np.full((2, self.n_players), NOBODY, np.int32)
-        self.queued = np.zeros(self.n_players, np.uint8)
+        self.lost = np.full(self.n_players, NOBODY, np.int32)
+        self.queue = Queue(np.zeros(self.n_players, np.uint8))
+
+    @property
+    def n_waiting(self):
+        return self.queue.size()
 
     def set_temper(
         self, double penalty, double flat_penalty, double tabu, double rise, double jitter,
@@ -84,7 +87,7 @@ cdef class BundleSearch:
         self.target = target
         for p in range(self.n_players):
             if self.utility[p] < target:
-                self.enqueue(p)
+                self.queue.push(p)
 
     def settle(self, Budget pause, Budget budget):
         """Serve the queue. True once everyone has reached the target.
@@ -93,9 +96,9 @@ cdef class BundleSearch:
         """
         cdef i64 before
         with nogil:
-            while self.n_waiting:
+            while self.queue.size():
                 before = budget.work
-                self.turn(self.dequeue(), budget)
+                self.turn(self.queue.pop(), budget)
                 if self.oracle.spend(budget) or pause.spend(budget.work - before):
                     break
         self.oracle.raise_pending(budget)
@@ -116,19 +119,6 @@ cdef class BundleSearch:
                     heap[0] = heap[n]
                 sift_down(&heap[0], &self.utility[0], 0, n)
         self.oracle.raise_pending(budget)
-
-    cdef inline void enqueue(self, i32 p) noexcept nogil:
-        if not self.queued[p]:
-            self.queued[p] = 1
-            self.queue[(<i64>self.head + self.n_waiting) % self.n_players] = p
-            self.n_waiting += 1
-
-    cdef inline i32 dequeue(self) noexcept nogil:
-        cdef i32 p = self.queue[self.head]
-        self.head = self.head + 1 if self.head + 1 < self.n_players else 0
-        self.n_waiting -= 1
-        self.queued[p] = 0
-        return p
 
     cdef i32 open_row(self, i32 p) noexcept nogil:
         """Give the oracle the player's bundle. Returns how many items of her row are free."""
@@ -181,21 +171,20 @@ cdef class BundleSearch:
                 self.greedy.trim(self.target, budget)
                 self.commit(p)
             else:
-                self.enqueue(p)
+                self.queue.push(p)
         self.utility[p] = self.oracle.value
 
     cdef void quote(self, i32 p) noexcept nogil:
-        cdef double harm, flat = self.flat_penalty * self.typical
+        cdef double contested, flat = self.flat_penalty * self.typical
         cdef i32 i, j
         cdef Stock stock
         for i in range(self.greedy.n):
             j = self.greedy.item[i]
             stock = self.stock[j]
-            harm = <i32>((stock.owner != p) & (stock.owner != NOBODY))
-            harm *= 1 + self.tabu if j == self.lost[p] else 1
-            self.greedy.cost[i] = (stock.price + harm * (self.penalty * stock.price + flat)) * (
-                1 + self.jitter * random_fraction(&self.random)
-            )
+            contested = <i32>((stock.owner != p) & (stock.owner != NOBODY))
+            contested *= 1 + self.tabu if j == self.lost[p] else 1
+            self.greedy.cost[i] = stock.price + contested * (self.penalty * stock.price + flat)
+            self.greedy.cost[i] *= 1 + self.jitter * random_fraction(&self.random)
 
     cdef void give_up(self, Budget budget) noexcept nogil:
         cdef i32* heap = &self.greedy.heap[0]
@@ -226,7 +215,7 @@ cdef class BundleSearch:
             stock = &self.stock[j]
             if self.oracle.holds(j):
                 if stock.owner != p and stock.owner != NOBODY:
-                    self.enqueue(stock.owner)
+                    self.queue.push(stock.owner)
                     self.lost[stock.owner] = j
                     stock.price += self.rise * (stock.price + 0.05 * self.typical)
                     if stock.price > HIGHEST_PRICE:

@@ -11,22 +11,21 @@ cdef struct Stock:
     float price
     i32 spare
 
-cdef struct Seat:
-    i32 player
-    i32 pair
+cdef struct Slot:
+    i32 player, pair
 
 
 @cython.final
 cdef class Holders:
     cdef readonly object prices
-    cdef object seat_numbers
+    cdef object slot_numbers
     cdef Flat flat
     cdef Stock[::1] stock
-    cdef i32[::1] first_seat, seat_of
-    cdef Seat[::1] seats
+    cdef i32[::1] first_slot, slot_of
+    cdef Slot[::1] slots
     cdef i64[::1] utility
     cdef i32[::1] size
-    cdef Seat[::1] journal
+    cdef Slot[::1] journal
     cdef i32 n_journal
 
     cdef void begin(self) noexcept nogil
@@ -34,7 +33,7 @@ cdef class Holders:
     cdef void roll_back(self) noexcept nogil
 
     cdef inline i32 n_holders(self, i32 j) noexcept nogil:
-        return self.first_seat[j + 1] - self.first_seat[j] - self.stock[j].spare
+        return self.first_slot[j + 1] - self.first_slot[j] - self.stock[j].spare
 
     cdef inline bint journal_is_full(self) noexcept nogil:
         """Whether one more turn, which moves each pair of a row at most twice, might not fit."""
@@ -42,26 +41,26 @@ cdef class Holders:
 
     cdef inline void record(self, i32 p, i32 pair) noexcept nogil:
         if self.n_journal >= 0:
-            self.journal[self.n_journal] = Seat(p, pair)
+            self.journal[self.n_journal] = Slot(p, pair)
             self.n_journal += 1
 
     cdef inline void take(self, i32 p, i32 pair) noexcept nogil:
-        cdef i32 j = self.flat.item[pair], seat = self.first_seat[j + 1] - self.stock[j].spare
-        self.seats[seat] = Seat(p, pair)
-        self.seat_of[pair] = seat
+        cdef i32 j = self.flat.item[pair], slot = self.first_slot[j + 1] - self.stock[j].spare
+        self.slots[slot] = Slot(p, pair)
+        self.slot_of[pair] = slot
         self.stock[j].spare -= 1
         self.utility[p] += self.flat.value[pair]
         self.size[p] += 1
         self.record(p, pair)
 
     cdef inline void release(self, i32 p, i32 pair) noexcept nogil:
-        cdef i32 j = self.flat.item[pair], seat = self.seat_of[pair]
-        cdef i32 last = self.first_seat[j + 1] - self.stock[j].spare - 1
+        cdef i32 j = self.flat.item[pair], slot = self.slot_of[pair]
+        cdef i32 last = self.first_slot[j + 1] - self.stock[j].spare - 1
         self.stock[j].spare += 1
-        self.seats[seat] = self.seats[last]
-        self.seat_of[self.seats[seat].pair] = seat
-        self.seats[last] = Seat(NOT_HELD, NOT_HELD)
-        self.seat_of[pair] = NOT_HELD
+        self.slots[slot] = self.slots[last]
+        self.slot_of[self.slots[slot].pair] = slot
+        self.slots[last] = Slot(NOT_HELD, NOT_HELD)
+        self.slot_of[pair] = NOT_HELD
         self.utility[p] -= self.flat.value[pair]
         self.size[p] -= 1
         self.record(p, pair)

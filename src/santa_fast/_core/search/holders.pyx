@@ -1,7 +1,7 @@
 """Who holds what: an allocation that changes a pair at a time, in constant time, with an undo.
 
-Item j has a seat for each copy, from first_seat[j]; its holders fill them from the front.
-`seat_of` leads back from a pair to its seat. Rows must be CSR.
+Item j has a slot for each copy, from first_slot[j]; its holders fill them from the front.
+`slot_of` leads back from a pair to its slot. Rows must be CSR.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ from santa_fast._core.signals cimport heed_signals
 from santa_fast._core.types cimport i32, i64
 
 STOCK = np.dtype([("price", np.float32), ("spare", np.int32)])
-SEAT = np.dtype([("player", np.int32), ("pair", np.int32)])
+SLOT = np.dtype([("player", np.int32), ("pair", np.int32)])
 JOURNAL_SIZE = 1 << 15
 
 
@@ -23,16 +23,16 @@ cdef class Holders:
         """Start from an allocation within the limits on copies."""
         cdef i32 i
         cdef i64 next_check = 0
-        stock, first_seat = np.zeros(flat.n_items, STOCK), np.zeros(flat.n_items + 1, np.int32)
+        stock, first_slot = np.zeros(flat.n_items, STOCK), np.zeros(flat.n_items + 1, np.int32)
         stock["spare"] = np.minimum(flat.copies, np.diff(columns.starts))
-        np.cumsum(stock["spare"], out=first_seat[1:])
-        self.flat, self.stock, self.first_seat = flat, stock, first_seat
-        self.seat_numbers = np.full(2 * int(first_seat[flat.n_items]), NOT_HELD, np.int32)
-        self.seats, self.prices = self.seat_numbers.view(SEAT), stock["price"]
-        self.seat_of = np.full(flat.n_pairs, NOT_HELD, np.int32)
+        np.cumsum(stock["spare"], out=first_slot[1:])
+        self.flat, self.stock, self.first_slot = flat, stock, first_slot
+        self.slot_numbers = np.full(2 * int(first_slot[flat.n_items]), NOT_HELD, np.int32)
+        self.slots, self.prices = self.slot_numbers.view(SLOT), stock["price"]
+        self.slot_of = np.full(flat.n_pairs, NOT_HELD, np.int32)
         self.utility = np.zeros(flat.n_players, np.int64)
         self.size = np.zeros(flat.n_players, np.int32)
-        self.journal, self.n_journal = np.empty(JOURNAL_SIZE + 2 * flat.longest_row, SEAT), -1
+        self.journal, self.n_journal = np.empty(JOURNAL_SIZE + 2 * flat.longest_row, SLOT), -1
         with nogil:
             for i in range(pairs.shape[0]):
                 heed_signals(i, &next_check)
@@ -43,8 +43,8 @@ cdef class Holders:
         return np.asarray(self.utility)
 
     def holdings(self):
-        """A copy of the seats: their players, and their pairs. A free seat has -1 for both."""
-        return self.seat_numbers.copy().reshape(-1, 2).T
+        """A copy of the slots: their players, and their pairs. A free slot has -1 for both."""
+        return self.slot_numbers.copy().reshape(-1, 2).T
 
     cdef void begin(self) noexcept nogil:
         self.n_journal = 0
@@ -56,7 +56,7 @@ cdef class Holders:
         cdef i32 i, n_changes = self.n_journal
         self.n_journal = -1
         for i in range(n_changes - 1, -1, -1):
-            if self.seat_of[self.journal[i].pair] == NOT_HELD:
+            if self.slot_of[self.journal[i].pair] == NOT_HELD:
                 self.take(self.journal[i].player, self.journal[i].pair)
             else:
                 self.release(self.journal[i].player, self.journal[i].pair)

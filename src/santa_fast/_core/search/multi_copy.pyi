@@ -2,12 +2,12 @@ from santa_fast._core.arrays import Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns, Flat
 from santa_fast._core.search.holders import Holders
+from santa_fast._core.search.turns import Search
 
-class MultiCopySearch:
-    steps: int
-    temper: dict[str, float]
-    n_waiting: int
-    def __init__(self, flat: Flat, columns: Columns, ledger: Holders, seed: int) -> None: ...
+class MultiCopySearch(Search):
+    def __init__(
+        self, flat: Flat, columns: Columns, holders: Holders, seed: int, parameters: object
+    ) -> None: ...
     @property
     def turns_taken(self) -> Indices: ...
     def aim(self, targets: Ints) -> None: ...

@@ -1,14 +1,8 @@
-"""Price search: find an allocation in which every player reaches her own target.
-
-A player who is short takes a cheap bundle worth the target. An item costs its price, plus a
-penalty if she must take it from someone. The loser joins the queue if that leaves her short. An
-item that changes hands grows dearer; one that is passed over while a copy lies idle grows
-cheaper; one below `min_copies` pays its takers. The search ends when the queue is empty.
+"""The price search for any limits. An item below `min_copies` gets a price that pays its takers.
 
 Invariant: no item has more holders than copies and no bundle is too large. Every player who is
 short of her target or of `min_items`, and every item short of `min_copies`, is in the queue; so
-the first allocation must meet `min_copies`.
-A turn is linear in the player's row. Rows must be CSR, and every item must have a copy.
+the first allocation must meet `min_copies`. Every item must have a copy.
 """
 
 import numpy as np
@@ -17,67 +11,40 @@ cimport cython
 from libc.math cimport fabsf
 
 from santa_fast._core.budget cimport Budget
-from santa_fast._core.bundle.exchange cimport COST_BOUND, Exchange
+from santa_fast._core.bundle.allowed cimport Request, is_allowed
 from santa_fast._core.flat cimport Columns, Flat
-from santa_fast._core.bundle.knapsack cimport Knapsack
-from santa_fast._core.search.holders cimport NOT_HELD, Holders, Seat, Stock
 from santa_fast._core.random cimport random_below, random_fraction
-from santa_fast._core.search.price_rule cimport Temper
-from santa_fast._core.types cimport SUM_BOUND, i32, i64, prefetch, u8, u64
+from santa_fast._core.search.holders cimport NOT_HELD, Holders, Slot, Stock
+from santa_fast._core.search.turns cimport NOISE_OFFSETS, Search, choose, move_price, quote
+from santa_fast._core.types cimport SUM_BOUND, i32, i64, prefetch, u64
 
 cdef enum:
-    KNAPSACK_EFFORT = 256
-    MOST_DRAWS = 16
-    NOISE_OFFSETS = 1024
     FEWEST_ITEMS_TO_PREFETCH = 30000
 
-cdef float FALL_PER_RISE = 2  # an item is offered to one player at a time, so it must bid faster
-cdef float JITTER = 0.1  # the relative noise in a penalty
 cdef float HIGHEST_PRICE = 1e20
-cdef float LOWEST_TYPICAL_PRICE = 1e-15
 
 
 @cython.final
-cdef class MultiCopySearch:
-    cdef Flat flat
-    cdef Columns columns
-    cdef Holders ledger
-    cdef Exchange exchange
-    cdef Knapsack knapsack
-    cdef u64 random
-    cdef bint has_min_copies
+cdef class MultiCopySearch(Search):
+    """The queue holds players, and items numbered from n_players."""
 
+    cdef Columns columns
+    cdef Holders holders
+    cdef bint has_min_copies
     cdef i64[::1] target
     cdef i32[::1] turns, lost  # by player: turns taken, and the pair last taken from her
-    cdef i32[::1] queue  # a ring of players, and of items numbered from n_players
-    cdef u8[::1] queued
-    cdef i32 head
-    cdef readonly i32 n_waiting
-    cdef readonly i64 steps
 
-    # The row in hand.
-    cdef float[::1] price, harm, noise
-    cdef i32[::1] idle
-    cdef i32 n_idle
-    cdef float typical
-
-    cdef public Temper temper
-
-    def __init__(self, Flat flat, Columns columns, Holders ledger, u64 seed):
-        cdef Py_ssize_t i, n_entries = flat.n_players + <Py_ssize_t>flat.n_items
-        self.flat, self.columns, self.ledger, self.random = flat, columns, ledger, seed
-        self.exchange = Exchange(flat.longest_row)
-        self.knapsack = Knapsack(flat.longest_row, KNAPSACK_EFFORT)
-        self.has_min_copies = np.any(flat.min_copies)
+    def __init__(self, Flat flat, Columns columns, Holders holders, u64 seed, parameters):
+        marks = np.zeros(flat.n_players + <Py_ssize_t>flat.n_items, np.uint8)
+        Search.__init__(self, flat, marks, seed, parameters)
+        self.columns, self.holders, self.has_min_copies = columns, holders, np.any(flat.min_copies)
         self.target = np.zeros(flat.n_players, np.int64)
         self.turns = np.zeros(flat.n_players, np.int32)
         self.lost = np.full(flat.n_players, NOT_HELD, np.int32)
-        self.queue, self.queued = np.empty(n_entries, np.int32), np.zeros(n_entries, np.uint8)
-        self.price, self.harm = np.empty((2, flat.longest_row + 1), np.float32)
-        self.idle = np.empty(flat.longest_row + 1, np.int32)
-        self.noise = np.empty(flat.longest_row + NOISE_OFFSETS, np.float32)
-        for i in range(self.noise.shape[0]):
+        cdef Py_ssize_t i
+        for i in range(flat.longest_row + NOISE_OFFSETS):
             self.noise[i] = random_fraction(&self.random) - 0.5
+            self.noise[i] = <float>1 + self.tuning.penalty_noise * self.noise[i]
 
     @property
     def turns_taken(self):
@@ -90,12 +57,12 @@ cdef class MultiCopySearch:
             for p in range(self.flat.n_players):
                 self.target[p] = targets[p]
                 if self.is_short(p):
-                    self.enqueue(p)
+                    self.queue.push(p)
 
     def settle(self, Budget budget):
         """Serve the queue. True once all targets and limits are met."""
         with nogil:
-            while self.n_waiting and not budget.spend(self.serve()):
+            while self.queue.size() and not budget.spend(self.serve()):
                 pass
         budget.raise_pending()
         return self.n_waiting == 0
@@ -107,17 +74,18 @@ cdef class MultiCopySearch:
         within `max_steps` is undone. So the sorted utilities only improve. Returns the successes.
         """
         cdef i32 i, p, n_lifted = 0
-        cdef i64 goal
+        cdef i64 goal, parts = self.tuning.lift_divisor
         with nogil:
             for p in range(self.flat.n_players):
-                self.target[p] = min(self.ledger.utility[p], goals[p])
+                self.target[p] = min(self.holders.utility[p], goals[p])
             for i in range(order.shape[0]):
                 p = order[i]
                 goal = goals[p]
                 if not self.attempt(p, goal, max_steps, budget):
-                    goal = self.ledger.utility[p] + (goal - self.ledger.utility[p] + 2) // 3
+                    goal -= self.holders.utility[p]
+                    goal = self.holders.utility[p] + (goal + parts - 1) // parts
                     self.attempt(p, goal, max_steps, budget)
-                n_lifted += self.ledger.utility[p] >= goal
+                n_lifted += self.holders.utility[p] >= goal
                 if budget.spend(20):
                     break
         budget.raise_pending()
@@ -127,143 +95,109 @@ cdef class MultiCopySearch:
         cdef i64 before = self.target[p]
         cdef i32 _step
         self.target[p] = goal
-        self.ledger.begin()
-        self.enqueue(p)
+        self.holders.begin()
+        self.queue.push(p)
         for _step in range(max_steps):
-            if self.n_waiting == 0 or self.ledger.journal_is_full() or budget.spend(self.serve()):
+            if not self.queue.size() or self.holders.journal_is_full():
                 break
-        if self.n_waiting == 0:
-            self.ledger.commit()
+            if budget.spend(self.serve()):
+                break
+        if self.queue.size() == 0:
+            self.holders.commit()
             return True
         self.target[p] = before
-        self.ledger.roll_back()
-        while self.n_waiting:
-            self.dequeue()
+        self.holders.roll_back()
+        while self.queue.size():
+            self.queue.pop()
         return False
 
     cdef inline bint is_short(self, i32 p) noexcept nogil:
-        return (
-            (self.ledger.utility[p] < self.target[p])
-            | (self.ledger.size[p] < self.flat.min_items[p])
-        )
+        cdef bint allowed = is_allowed(self.flat.allowed(p), self.holders.size[p])
+        return (self.holders.utility[p] < self.target[p]) | (not allowed)
 
     cdef inline i32 shortfall(self, i32 j) noexcept nogil:
-        return self.flat.min_copies[j] - self.ledger.n_holders(j)
-
-    cdef inline i32 place_in_queue(self, i32 behind_head) noexcept nogil:
-        cdef i64 place = <i64>self.head + behind_head
-        return <i32>(place - self.queue.shape[0] if place >= self.queue.shape[0] else place)
-
-    cdef inline void enqueue(self, i32 entry) noexcept nogil:
-        if not self.queued[entry]:
-            self.queued[entry] = 1
-            self.queue[self.place_in_queue(self.n_waiting)] = entry
-            self.n_waiting += 1
-
-    cdef inline i32 dequeue(self) noexcept nogil:
-        cdef i32 entry = self.queue[self.head]
-        self.head = self.place_in_queue(1) if self.n_waiting > 1 else 0
-        self.n_waiting -= 1
-        self.queued[entry] = 0
-        return entry
+        return self.flat.min_copies[j] - self.holders.n_holders(j)
 
     cdef inline void prefetch_row(self, i32 p) noexcept nogil:
         cdef i32 k
         for k in range(self.flat.start[p], self.flat.stop[p], 8):
             prefetch(&self.flat.value[k])
             prefetch(&self.flat.item[k])
-            prefetch(&self.ledger.seat_of[k])
+            prefetch(&self.holders.slot_of[k])
 
     cdef void prefetch_turns(self) noexcept nogil:
         """Ask for the row of a player some turns ahead, and the items of the next."""
-        cdef i32 k, p = self.queue[self.place_in_queue(2)]
+        cdef i32 k, p = self.queue.peek(2)
         if p < self.flat.n_players:
             self.prefetch_row(p)
-        p = self.queue[self.head]
+        p = self.queue.peek(0)
         if p < self.flat.n_players:
             for k in range(self.flat.start[p], self.flat.stop[p]):
-                prefetch(&self.ledger.stock[self.flat.item[k]])
+                prefetch(&self.holders.stock[self.flat.item[k]])
 
     cdef i64 serve(self) noexcept nogil:
         """One turn of the queue. Returns the work done."""
-        cdef i32 entry = self.dequeue(), j = entry - self.flat.n_players
+        cdef i32 entry = self.queue.pop(), j = entry - self.flat.n_players
         cdef i64 work
-        if self.n_waiting > 2 and self.flat.n_items > FEWEST_ITEMS_TO_PREFETCH:
+        if self.queue.size() > 2 and self.flat.n_items > FEWEST_ITEMS_TO_PREFETCH:
             self.prefetch_turns()
         if j < 0:
-            return self.choose(entry) if self.is_short(entry) else 10
+            return self.take_turn(entry) if self.is_short(entry) else 10
         if self.shortfall(j) <= 0:
             return 10
-        work = self.choose(self.likely_taker(j))
+        work = self.take_turn(self.likely_taker(j))
         if self.shortfall(j) > 0:
-            self.move_price(j, -FALL_PER_RISE * self.temper.rise)
-            self.enqueue(entry)
+            self.reprice(j, -self.tuning.fall_per_rise * self.rule.rise)
+            self.queue.push(entry)
         return work
 
     cdef i32 likely_taker(self, i32 j) noexcept nogil:
         """Of a few of the item's takers drawn at random, the one who could best afford it."""
         cdef i32 first = self.columns.start[j], n_takers = self.columns.start[j + 1] - first
         cdef i32 _draw, k, p, best = self.columns.row[first + random_below(&self.random, n_takers)]
-        cdef i64 ease, most = -4 * SUM_BOUND
-        for _draw in range(random_below(&self.random, min(n_takers, MOST_DRAWS))):
+        cdef i64 surplus, most = -4 * SUM_BOUND
+        for _draw in range(random_below(&self.random, min(n_takers, self.tuning.taker_draws))):
             k = first + random_below(&self.random, n_takers)
             p, k = self.columns.row[k], self.columns.pair[k]
-            ease = self.flat.value[k] + self.ledger.utility[p] - self.target[p]
-            if ease > most and self.ledger.seat_of[k] == NOT_HELD:
-                best, most = p, ease
+            surplus = self.flat.value[k] + self.holders.utility[p] - self.target[p]
+            if surplus > most and self.holders.slot_of[k] == NOT_HELD:
+                best, most = p, surplus
         return best
 
-    cdef i64 choose(self, i32 p) noexcept nogil:
-        """Player p swaps her bundle for a cheap one that reaches her target."""
-        cdef i32 start = self.flat.start[p], n = self.flat.stop[p] - start, i, j
-        cdef i32 fewest = self.flat.min_items[p], most = self.flat.max_items[p]
-        cdef i64 work = 150 + 5 * <i64>n
-        self.steps += 1
+    cdef i64 take_turn(self, i32 p) noexcept nogil:
+        """Player p swaps her bundle for a cheap one. Returns the work done."""
+        cdef Request request = self.flat.request(p, self.target[p])
+        cdef i32 start = self.flat.start[p], n = request.n, i, j
         self.turns[p] += self.turns[p] < 0x7FFFFFFF
-        self.quote(p, start, n)
-        cdef bint exchanging = n and random_fraction(&self.random) >= self.temper.knapsack_share
-        if exchanging and self.exchange.solve(
-            &self.flat.value[start], n, self.target[p], fewest, most, self.temper.width,
-            &self.random,
-        ):
-            work += self.exchange.work
-            for i in range(self.exchange.n_flips):
-                self.flip(p, start + self.exchange.flips[i])
-        else:
-            for i in range(n):
-                self.knapsack.value[i] = self.flat.value[start + i]
-                self.knapsack.cost[i] = self.exchange.cost[i]
-            if not self.knapsack.solve(n, self.target[p], fewest, most, KNAPSACK_EFFORT):
-                self.enqueue(p)
-                return work + self.knapsack.work
-            work += self.knapsack.work
-            self.exchange.learn_from(self.knapsack)
-            for i in range(n):
-                if self.knapsack.chosen[i] == (self.ledger.seat_of[start + i] == NOT_HELD):
-                    self.flip(p, start + i)
-        if self.temper.swell > 0:
-            self.swell_row(start, n)
+        self.read_row(p, start, n)
+        cdef bint exchanging = n and random_fraction(&self.random) >= self.rule.knapsack_share
+        cdef bint found = choose(self, &request, exchanging)
+        cdef i64 work = 150 + 5 * <i64>n + self.exchange.work
+        if not found:
+            self.queue.push(p)
+            return work
+        for i in range(self.exchange.n_flips):
+            self.flip(p, start + self.exchange.flips[i])
+        if self.rule.row_rise > 0:
+            self.raise_row(start, n)
         for i in range(self.n_idle):
             j = self.flat.item[start + self.idle[i]]
-            if self.ledger.stock[j].spare and self.ledger.stock[j].price > 1e-25:
-                self.ledger.stock[j].price *= 1 - self.temper.rise
+            if self.holders.stock[j].spare and self.holders.stock[j].price > 1e-25:
+                self.holders.stock[j].price *= 1 - self.rule.rise
         return work
 
-    cdef void quote(self, i32 p, i32 start, i32 n) noexcept nogil:
-        """Tell the exchange what player p holds, and what each pair of her row would cost now."""
+    cdef void read_row(self, i32 p, i32 start, i32 n) noexcept nogil:
+        """List what player p holds and what lies idle, and quote the costs."""
         cdef float* price = &self.price[0]
-        cdef float* harm = &self.harm[0]
-        cdef const float* noise = &self.noise[random_below(&self.random, NOISE_OFFSETS)]
-        cdef i32* cost = self.exchange.cost
+        cdef float* contested = &self.contested[0]
         cdef i32 i, n_held = 0, n_idle = 0
-        cdef float total = 0, largest = LOWEST_TYPICAL_PRICE, scale, flat_penalty
-        cdef float penalty = self.temper.penalty, jitter = JITTER, one = 1
+        cdef float total = 0, largest = 0
         cdef Stock stock
         cdef bint held
         for i in range(n):
-            stock = self.ledger.stock[self.flat.item[start + i]]
-            held = self.ledger.seat_of[start + i] != NOT_HELD
-            price[i], harm[i] = stock.price, (not held) & (stock.spare == 0)
+            stock = self.holders.stock[self.flat.item[start + i]]
+            held = self.holders.slot_of[start + i] != NOT_HELD
+            price[i], contested[i] = stock.price, (not held) & (stock.spare == 0)
             total += fabsf(stock.price)
             largest = max(largest, fabsf(stock.price))
             self.exchange.held[n_held] = self.idle[n_idle] = i
@@ -271,73 +205,61 @@ cdef class MultiCopySearch:
             n_idle += (not held) & (stock.spare > 0)
         if self.has_min_copies:
             for i in range(n):
-                held = self.ledger.seat_of[start + i] != NOT_HELD
-                harm[i] -= self.shortfall(self.flat.item[start + i]) + held > 0
-        if self.lost[p] != NOT_HELD:
-            harm[self.lost[p] - start] *= 1 + self.temper.tabu
+                held = self.holders.slot_of[start + i] != NOT_HELD
+                contested[i] -= self.shortfall(self.flat.item[start + i]) + held > 0
         self.exchange.n_held, self.n_idle = n_held, n_idle
-        self.typical = max(total / max(n, 1), LOWEST_TYPICAL_PRICE)
-        flat_penalty = self.temper.flat_penalty * self.typical
-        scale = (1 + jitter) * (1 + self.temper.tabu) * (penalty * largest + flat_penalty)
-        scale = (COST_BOUND // 2) / (largest + scale)
-        for i in range(n):
-            cost[i] = 1 + <i32>(scale * (
-                price[i]
-                + harm[i] * (one + jitter * noise[i]) * (penalty * fabsf(price[i]) + flat_penalty)
-            ))
+        i = random_below(&self.random, NOISE_OFFSETS)
+        quote(self, n, total, largest, self.lost[p] - start, i)
 
     cdef void flip(self, i32 p, i32 pair) noexcept nogil:
         cdef i32 j = self.flat.item[pair]
-        if self.ledger.seat_of[pair] == NOT_HELD:
-            if self.ledger.stock[j].spare == 0:
-                self.evict(j, self.temper.feud if pair == self.lost[p] else 1)
-            self.ledger.take(p, pair)
+        if self.holders.slot_of[pair] == NOT_HELD:
+            if self.holders.stock[j].spare == 0:
+                self.evict(j, self.rule.retake_factor if pair == self.lost[p] else 1)
+            self.holders.take(p, pair)
         else:
-            self.ledger.release(p, pair)
+            self.holders.release(p, pair)
             if self.has_min_copies and self.shortfall(j) > 0:
-                self.enqueue(self.flat.n_players + j)
+                self.queue.push(self.flat.n_players + j)
 
-    cdef void evict(self, i32 j, float urgency) noexcept nogil:
+    cdef void evict(self, i32 j, float factor) noexcept nogil:
         """Free a copy, from the less needy of two holders drawn at random."""
-        cdef i32 first = self.ledger.first_seat[j], n_holders = self.ledger.n_holders(j)
-        cdef Seat loser = self.ledger.seats[first], other
+        cdef i32 first = self.holders.first_slot[j], n_holders = self.holders.n_holders(j)
+        cdef Slot loser = self.holders.slots[first], other
         if n_holders > 1:
-            loser = self.ledger.seats[first + random_below(&self.random, n_holders)]
-            other = self.ledger.seats[first + random_below(&self.random, n_holders)]
+            loser = self.holders.slots[first + random_below(&self.random, n_holders)]
+            other = self.holders.slots[first + random_below(&self.random, n_holders)]
             if self.surplus_without(other) > self.surplus_without(loser):
                 loser = other
-        self.ledger.release(loser.player, loser.pair)
+        self.holders.release(loser.player, loser.pair)
         self.lost[loser.player] = loser.pair
         if self.is_short(loser.player):
-            self.enqueue(loser.player)
-            if self.n_waiting < 4:
+            self.queue.push(loser.player)
+            if self.queue.size() < 4:
                 self.prefetch_row(loser.player)
-        self.move_price(j, urgency * self.temper.rise / n_holders)
+        self.reprice(j, factor * self.rule.rise / n_holders)
 
-    cdef inline i64 surplus_without(self, Seat seat) noexcept nogil:
-        return (
-            self.ledger.utility[seat.player] - self.flat.value[seat.pair] - self.target[seat.player]
-        )
+    cdef inline i64 surplus_without(self, Slot slot) noexcept nogil:
+        cdef i32 p = slot.player
+        return self.holders.utility[p] - self.flat.value[slot.pair] - self.target[p]
 
-    cdef inline void move_price(self, i32 j, float step) noexcept nogil:
-        cdef float price = self.ledger.stock[j].price
-        price += step * (fabsf(price) + self.temper.flat_rise * self.typical)
-        self.ledger.stock[j].price = price
-        if fabsf(price) > HIGHEST_PRICE:
+    cdef inline void reprice(self, i32 j, float step) noexcept nogil:
+        move_price(self, &self.holders.stock[j].price, step)
+        if fabsf(self.holders.stock[j].price) > HIGHEST_PRICE:
             self.deflate()
 
-    cdef void swell_row(self, i32 start, i32 n) noexcept nogil:
+    cdef void raise_row(self, i32 start, i32 n) noexcept nogil:
         cdef i32 k
-        cdef float factor = <float>1 + self.temper.swell
+        cdef float factor = <float>1 + self.rule.row_rise
         if self.typical > HIGHEST_PRICE:
             self.deflate()
         for k in range(start, start + n):
-            self.ledger.stock[self.flat.item[k]].price *= factor
+            self.holders.stock[self.flat.item[k]].price *= factor
 
     cdef void deflate(self) noexcept nogil:
         cdef i32 j
         cdef float price
         self.typical *= 1e-10
         for j in range(self.flat.n_items):
-            price = self.ledger.stock[j].price
-            self.ledger.stock[j].price = price * 1e-10 if fabsf(price) > 1e-10 else 0
+            price = self.holders.stock[j].price
+            self.holders.stock[j].price = price * 1e-10 if fabsf(price) > 1e-10 else 0

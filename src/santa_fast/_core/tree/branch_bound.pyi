@@ -1,8 +1,8 @@
 from enum import IntEnum
 
-from santa_fast._core.arrays import Bools, Floats, Indices, Ints
+from santa_fast._core.arrays import Bools, Floats
 from santa_fast._core.budget import Budget
-from santa_fast._core.flat import Columns, Flat
+from santa_fast._core.tree.node import Node
 
 class Verdict(IntEnum):
     UNDECIDED = 0
@@ -13,18 +13,7 @@ class BranchAndBound:
     nodes: int
     packings: int
     may_pack: bool
-    def __init__(
-        self,
-        flat: Flat,
-        columns: Columns,
-        values: Ints,
-        grid: Indices,
-        targets: Ints,
-        quota: Indices,
-        prices: Floats,
-        player_kind: Indices,
-        item_kind: Indices,
-    ) -> None: ...
+    def __init__(self, node: Node, prices: Floats, parameters: object) -> None: ...
     def run(self, budget: Budget) -> Verdict: ...
     @property
     def prices(self) -> Floats: ...

@@ -8,7 +8,7 @@ So if the slack is small, few minimal bundles can take part. They are listed, an
 search picks one for each player. It branches on the player, or the item too dear to lie idle,
 that has the fewest bundles left. Twins form a group with one list, so their order is never tried.
 
-Values must be 0 or more, and no item may need a taker. The caller caps the work.
+No item may need a taker. The caller caps the work.
 """
 
 import numpy as np
@@ -16,8 +16,9 @@ import numpy as np
 cimport cython
 from libc.stdlib cimport free, malloc, qsort
 
-from santa_fast._core.types cimport i32, i64
+from santa_fast._core.bundle.allowed cimport is_allowed
 
+# Caps on memory. A node that reaches one is left to the branching.
 cdef enum:
     MOST_BUNDLES = 1 << 17
     MOST_ENTRIES = 1 << 20
@@ -29,7 +30,7 @@ cdef enum:
 cdef int by_falling_value(const void* one, const void* other) noexcept nogil:
     cdef const Offer* a = <const Offer*>one
     cdef const Offer* b = <const Offer*>other
-    return a.pair - b.pair if a.value == b.value else 1 if a.value < b.value else -1
+    return a.place - b.place if a.value == b.value else 1 if a.value < b.value else -1
 
 
 cdef int by_rising_excess(const void* one, const void* other) noexcept nogil:
@@ -44,7 +45,8 @@ cdef class Packer:
 
     def __cinit__(self, i32 n_players, i32 n_goods, i32 longest_row):
         self.n_goods = n_goods
-        self.taken, self.waiting, self.choices = np.empty((3, n_players), np.int32)
+        by_player = np.empty((5, n_players), np.int32)
+        self.taken, self.waiting, self.choices, self.group_head, self.next_twin = by_player
         self.left, self.cover = np.empty((2, n_goods), np.int32)
         self.path, self.least = np.empty(MOST_DEPTH, np.int32), np.empty(n_players, np.int64)
         self.offers = <Offer*>malloc((longest_row + 1) * sizeof(Offer))
@@ -67,42 +69,55 @@ cdef class Packer:
         for j in range(self.n_goods):
             self.left[j] = most[j]
 
-    cdef i32 add_group(self) noexcept nogil:
-        """A group of one player. The caller adds her twins to `waiting`."""
-        self.waiting[self.n_groups] = 1
+    cdef void add_group(self, i32 p) noexcept nogil:
+        self.waiting[self.n_groups], self.group_head[self.n_groups] = 0, -1
+        self.join_group(self.n_groups, p)
         self.n_groups += 1
-        return self.n_groups - 1
 
-    cdef bint list_bundles(self, i32 n_offers, Request request) noexcept nogil:
-        """Add the last group's minimal bundles that the slack allows. False if too many."""
-        cdef i32 i
-        cdef i64 toll = 0
+    cdef void join_group(self, i32 group, i32 p) noexcept nogil:
+        self.next_twin[p], self.group_head[group] = self.group_head[group], p
+        self.waiting[group] += 1
+
+    cdef bint list_bundles(
+        self, const Request* request, i64 floor, double rate, i32 first_quota
+    ) noexcept nogil:
+        """Add the last group's minimal bundles that the slack allows. False if there are too many,
+        or a value is negative. Each also takes up the goods from `first_quota` on.
+
+        `rate` is any cost per unit of value: a good one prunes the listing.
+        """
+        cdef i32 i, j, n_offers = request.n
+        cdef i64 quota_cost = 0, cap = max(request.target, 0)
         cdef Offer* offers = self.offers
-        self.request, self.n_offers = request, n_offers
+        self.n_offers, self.allowed = n_offers, request.allowed
+        self.floor, self.rate, self.first_quota = floor, rate, first_quota
         for i in range(n_offers):
-            offers[i].value = min(offers[i].value, max(request.need, 0))
+            if request.values[i] < 0:
+                return False
+            j = request.items[i]
+            offers[i] = Offer(min(request.values[i], cap), self.prices[j], j, i, 0, 0)
         qsort(offers, n_offers, sizeof(Offer), by_falling_value)
         offers[n_offers].value_left, offers[n_offers].saving_left = 0, 0
         for i in range(n_offers - 1, -1, -1):
             offers[i].value_left = offers[i + 1].value_left + offers[i].value
             # Rounded up by far more than the error of the floats.
             offers[i].saving_left = offers[i + 1].saving_left + max(
-                (1 + 1e-6) * request.rate * offers[i].value - offers[i].cost, 0.0
+                (1 + 1e-6) * rate * offers[i].value - offers[i].cost, 0.0
             )
-        for i in range(request.first_toll, self.n_goods):
-            toll += self.prices[i]
+        for i in range(first_quota, self.n_goods):
+            quota_cost += self.prices[i]
         self.work += 60 * <i64>n_offers
-        return self.extend(0, 0, request.need, toll)
+        return self.extend(0, 0, request.target, quota_cost)
 
     cdef bint extend(self, i32 start, i32 size, i64 need, i64 cost) noexcept nogil:
         """Try each later offer as the next of the bundle in `path`. Values fall along a path."""
-        cdef i64 allowed = self.request.floor + self.slack - cost
-        cdef double shortfall = (1 - 1e-6) * self.request.rate * max(need, 0) - allowed
+        cdef i64 affordable = self.floor + self.slack - cost
+        cdef double shortfall = (1 - 1e-6) * self.rate * max(need, 0) - affordable
         cdef const Offer* offer
         cdef i32 i
-        if need <= 0 and size >= self.request.fewest:
-            return allowed < 0 or self.record(size, cost)
-        if size >= self.request.most:
+        if need <= 0 and is_allowed(self.allowed, size):
+            return affordable < 0 or self.record(size, cost)
+        if size >= self.allowed.most:
             return True
         if size == MOST_DEPTH or self.work > self.work_limit:
             return False
@@ -112,29 +127,29 @@ cdef class Packer:
             self.work += 3
             if offer.value_left < need or offer.saving_left + 1 < shortfall:
                 break
-            if <double>offer.value * (self.request.most - size) < (1 - 1e-6) * need:
+            if <double>offer.value * (self.allowed.most - size) < (1 - 1e-6) * need:
                 break
-            if offer.cost <= allowed:
+            if offer.cost <= affordable:
                 self.path[size] = i
                 if not self.extend(i + 1, size + 1, need - offer.value, cost + offer.cost):
                     return False
         return True
 
     cdef bint record(self, i32 size, i64 cost) noexcept nogil:
-        cdef i32 i, n_tolls = self.n_goods - self.request.first_toll
+        cdef i32 i, n_quotas = self.n_goods - self.first_quota
         cdef Entry* entries = self.entries + self.n_entries
-        if self.n_bundles == MOST_BUNDLES or n_tolls > MOST_ENTRIES - self.n_entries - size:
+        if self.n_bundles == MOST_BUNDLES or n_quotas > MOST_ENTRIES - self.n_entries - size:
             return False
         for i in range(size):
-            entries[i] = Entry(self.offers[self.path[i]].good, self.offers[self.path[i]].pair)
-        for i in range(n_tolls):
-            entries[size + i] = Entry(self.request.first_toll + i, -1)
+            entries[i] = Entry(self.offers[self.path[i]].good, self.offers[self.path[i]].place)
+        for i in range(n_quotas):
+            entries[size + i] = Entry(self.first_quota + i, -1)
         self.bundles[self.n_bundles] = Bundle(
-            cost - self.request.floor, self.n_groups - 1, self.n_entries, size + n_tolls
+            cost - self.floor, self.n_groups - 1, self.n_entries, size + n_quotas
         )
         self.n_bundles += 1
-        self.n_entries += size + n_tolls
-        self.work += 150 + 4 * (size + n_tolls)  # sorting included
+        self.n_entries += size + n_quotas
+        self.work += 150 + 4 * (size + n_quotas)  # sorting included
         return True
 
     cdef Outcome pack(self) noexcept nogil:

@@ -107,7 +107,11 @@ class AscentTask(Task):
         proved = run.certified.proof.prices
         if run.certified.reduction is run.reduction and proved.any():
             prices = proved.astype(np.float64)
-        return PriceAscent(run.problem, prices, run.best.level, run.certified.level, self.lanes)
+        levels, is_large = (
+            (run.best.level, run.certified.level),
+            run.problem.n_pairs > MOST_PAIRS_AT_ONCE,
+        )
+        return PriceAscent(run.problem, prices, *levels, self.lanes, is_large)
 
     @property
     def useful_threads(self) -> int:

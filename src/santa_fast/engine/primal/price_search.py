@@ -14,6 +14,7 @@ from santa_fast._dual.proof import whole_prices
 from santa_fast._problem.problem import Holding, Level, Problem
 from santa_fast._problem.subproblem import Excerpt, keep_pairs, sample_identical
 from santa_fast.engine.primal.searchers import MultiCopySearcher, SingleCopySearcher, Snapshot
+from santa_fast.parameters.kernels import MOVES
 
 # A player is offered about BASE_WIDTH + WIDTH_PER_ITEM x her bundle's size, times the breadth.
 BASE_WIDTH = 24
@@ -99,7 +100,7 @@ class PriceSearch:
             heat = slack * min(self.bundle_size, LARGEST_EFFECTIVE_BUNDLE)
             penalty, by_price = min(max(5 * heat, 0.06), 0.6), 0.15
             rise, tabu, youth = min(max(0.1 * heat, 0.008), 0.02), min(2 * heat, 0.3), 1.0
-            others = {"flat_rise": 1.0, "swell": 0.1 * temper.churn * rise, "feud": 1}
+            others = {"flat_rise": 1.0, "row_rise": 0.1 * temper.churn * rise, "retake_factor": 1}
         else:
             heat = slack * min(self.bundle_size, 4 * LARGEST_EFFECTIVE_BUNDLE)
             turns_each = self.steps / self.excerpt.problem.n_players
@@ -109,9 +110,13 @@ class PriceSearch:
             by_price = max(self.price_spread - 0.5, self.bundle_size / 35, 0.4 - 0.35 * youth)
             rise = min(max(0.1 * heat, 0.001), 0.01) * (0.3 + 0.7 * youth)
             tabu = youth * min(0.6 * heat, 0.1)
-            others = {"flat_rise": 0.8 - 0.75 * youth, "swell": 0, "feud": 1 + 4 * youth}
+            others = {
+                "flat_rise": 0.8 - 0.75 * youth,
+                "row_rise": 0,
+                "retake_factor": 1 + 4 * youth,
+            }
         by_price = min(max(by_price + temper.lean, 0.05), 0.9)
-        self.searcher.set_temper(
+        self.searcher.set_rule(
             penalty=temper.push * penalty * by_price,
             flat_penalty=temper.push * penalty * (1 - by_price),
             tabu=tabu,
@@ -193,7 +198,7 @@ def _shortlisted(
     if problem.flat.longest_row > SHORTEST_ROW_CUT * breadth:
         kept = shortlist(
             problem.flat, problem.columns, whole_prices(problem, prices), problem.targets_at(level),
-            BASE_WIDTH * breadth, WIDTH_PER_ITEM * breadth, _seed(random), budget,
+            BASE_WIDTH * breadth, WIDTH_PER_ITEM * breadth, _seed(random), budget, MOVES,
         )  # fmt: skip
         if kept is not None and np.count_nonzero(kept) < 0.6 * len(kept):
             kept[holding.pairs] = True

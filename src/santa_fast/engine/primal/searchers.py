@@ -14,9 +14,7 @@ from santa_fast._core.search.multi_copy import MultiCopySearch
 from santa_fast._core.search.single_copy import PLAYER, STOCK, SingleCopySearch
 from santa_fast._core.threads import ranges, side_by_side
 from santa_fast._problem.problem import Holding, Problem
-
-# With fewer waiting, a lane's queue runs dry before its thread has paid for itself.
-WAITING_PER_LANE = 12
+from santa_fast.parameters.kernels import MOVES, MoveParameters
 
 Snapshot = Callable[[], Holding]
 
@@ -26,12 +24,19 @@ class MultiCopySearcher:
 
     useful_threads = 1
 
-    def __init__(self, problem: Problem, prices: Floats, holding: Holding, seed: int) -> None:
-        self.ledger = Holders(problem.flat, problem.columns, *holding)
-        self.prices = self.ledger.prices
+    def __init__(
+        self,
+        problem: Problem,
+        prices: Floats,
+        holding: Holding,
+        seed: int,
+        parameters: MoveParameters = MOVES,
+    ) -> None:
+        self.holders = Holders(problem.flat, problem.columns, *holding)
+        self.prices = self.holders.prices
         self.prices[:] = prices
-        self.kernel = MultiCopySearch(problem.flat, problem.columns, self.ledger, seed)
-        self.gains: Ints = self.ledger.utilities
+        self.kernel = MultiCopySearch(problem.flat, problem.columns, self.holders, seed, parameters)
+        self.gains: Ints = self.holders.utilities
         self.turns: Indices = self.kernel.turns_taken
 
     @property
@@ -42,8 +47,8 @@ class MultiCopySearcher:
     def steps(self) -> int:
         return self.kernel.steps
 
-    def set_temper(self, **temper: float) -> None:
-        self.kernel.temper = temper
+    def set_rule(self, **rule: float) -> None:
+        self.kernel.rule = rule
 
     def aim(self, targets: Ints) -> None:
         self.kernel.aim(targets)
@@ -53,7 +58,7 @@ class MultiCopySearcher:
 
     def snapshot(self) -> Snapshot:
         """The present allocation, to be read later if nothing better turns up."""
-        players, pairs = self.ledger.holdings()
+        players, pairs = self.holders.holdings()
         return lambda: Holding(players[pairs >= 0], pairs[pairs >= 0])
 
 
@@ -67,10 +72,11 @@ class SingleCopySearcher:
         holding: Holding,
         enough: Ints,
         seed: int,
-        n_lanes: int,
+        threads: int,
+        parameters: MoveParameters = MOVES,
     ) -> None:
         """Players start with no more of `holding` than they need to keep `enough`."""
-        self._problem = problem
+        self._problem, self._least_waiting = problem, parameters.waiting_per_thread
         stock, players = np.empty(problem.n_items, STOCK), np.empty(problem.n_players, PLAYER)
         stock["price"], stock["owner"] = prices, -1
         self.prices: NDArray[np.float32] = stock["price"]
@@ -78,34 +84,34 @@ class SingleCopySearcher:
         self.gains: Ints = players["utility"]
         self.turns: Indices = players["turns"]
         self._held, self._halt = problem.mask(holding), np.zeros(64, np.uint8)
-        queued = np.zeros(problem.n_players, np.uint8)
-        shared = stock, players, queued, self._held.view(np.uint8), self._halt
-        self._lanes = [
-            SingleCopySearch(problem.flat, *shared, problem.has_size_limits, seed + lane)
-            for lane in range(n_lanes)
+        marks = np.zeros(problem.n_players, np.uint8)
+        shared = stock, players, marks, self._held.view(np.uint8), self._halt
+        self._kernels = [
+            SingleCopySearch(problem.flat, *shared, problem.has_size_limits, seed + k, parameters)
+            for k in range(threads)
         ]
         self._raced = False
-        jobs = self._players_by_lane(n_lanes)
-        side_by_side(lambda job, _: job[0].seat(*job[1], enough), jobs, Budget())
+        jobs = self._players_by_thread(threads)
+        side_by_side(lambda job, _: job[0].load(*job[1], enough), jobs, Budget())
 
     @property
     def n_waiting(self) -> int:
-        return sum(lane.n_waiting for lane in self._lanes)
+        return sum(kernel.n_waiting for kernel in self._kernels)
 
     @property
     def steps(self) -> int:
-        return sum(lane.steps for lane in self._lanes)
+        return sum(kernel.steps for kernel in self._kernels)
 
     @property
     def useful_threads(self) -> int:
-        return max(min(self.n_waiting // WAITING_PER_LANE, len(self._lanes)), 1)
+        return max(min(self.n_waiting // self._least_waiting, len(self._kernels)), 1)
 
-    def set_temper(self, **temper: float) -> None:
-        for lane in self._lanes:
-            lane.temper = temper
+    def set_rule(self, **rule: float) -> None:
+        for kernel in self._kernels:
+            kernel.rule = rule
 
     def aim(self, targets: Ints) -> None:
-        self._lanes[0].aim(targets)
+        self._kernels[0].aim(targets)
 
     def settle(self, budget: Budget, threads: int) -> bool:
         """Serve the queues. True once all targets and limits are met."""
@@ -121,21 +127,21 @@ class SingleCopySearcher:
             side_by_side(SingleCopySearch.serve, active, budget)
         return True
 
-    def _share_the_queue(self, n_lanes: int) -> list[SingleCopySearch]:
-        first, share = self._lanes[0], self.n_waiting // n_lanes
-        for position, lane in enumerate(self._lanes[1:], 1):
-            lane.hand_over(first, lane.n_waiting - share * (position < n_lanes))
-        for lane in self._lanes[1:n_lanes]:
-            first.hand_over(lane, share - lane.n_waiting)
-        return self._lanes[:n_lanes]
+    def _share_the_queue(self, threads: int) -> list[SingleCopySearch]:
+        first, share = self._kernels[0], self.n_waiting // threads
+        for position, kernel in enumerate(self._kernels[1:], 1):
+            kernel.hand_over(first, kernel.n_waiting - share * (position < threads))
+        for kernel in self._kernels[1:threads]:
+            first.hand_over(kernel, share - kernel.n_waiting)
+        return self._kernels[:threads]
 
-    def _players_by_lane(self, threads: int) -> list[tuple[SingleCopySearch, tuple[int, int]]]:
-        lanes = self._lanes[:threads]
-        return list(zip(lanes, ranges(self._problem.n_players, len(lanes)), strict=True))
+    def _players_by_thread(self, threads: int) -> list[tuple[SingleCopySearch, tuple[int, int]]]:
+        kernels = self._kernels[:threads]
+        return list(zip(kernels, ranges(self._problem.n_players, len(kernels)), strict=True))
 
     def _audit(self, budget: Budget, threads: int) -> bool:
         """A slice may be too thin for a whole audit, so it draws on the whole run's budget."""
-        jobs, unhurried = self._players_by_lane(threads), budget.whole_part()
+        jobs, unhurried = self._players_by_thread(threads), budget.whole_part()
         done = side_by_side(lambda job, part: job[0].audit(*job[1], part), jobs, unhurried)
         budget.charge(unhurried.work)
         return all(done)

@@ -1,0 +1,97 @@
+# A player's turn and the price rules, inline so that each search can vectorise them.
+
+from libc.math cimport fabsf
+from libc.string cimport memset
+
+from santa_fast._core.bundle.allowed cimport Request
+from santa_fast._core.bundle.exchange cimport COST_BOUND, Exchange
+from santa_fast._core.flat cimport Flat
+from santa_fast._core.search.queue cimport Queue
+from santa_fast._core.simd cimport WIDTH
+from santa_fast._core.types cimport i32, i64, u8, u64
+
+cdef enum:
+    NOISE_OFFSETS = 1024
+
+# Python hands it over as a dict. Taking an item from someone costs an extra `penalty` x its price
+# + `flat_penalty` x the row's typical price, and 1 + `tabu` times that if the player has just lost
+# it. Its price then grows by `rise` x (itself + `flat_rise` x the typical price), and
+# `retake_factor` times as much if she had just lost it. A turn raises the whole row by the share
+# `row_rise`, which steers the search out of a crowded region. `width` sizes the exchange's core.
+# A `knapsack_share` of the turns goes to the knapsack, which is slower but sees all bundles.
+cdef struct PriceRule:
+    float penalty, flat_penalty, tabu, rise, flat_rise, row_rise, knapsack_share, retake_factor
+    i32 width
+
+cdef struct MoveTuning:
+    i32 knapsack_effort, taker_draws, lift_divisor, shed_divisor
+    float penalty_noise, fall_per_rise
+
+
+cdef class Search:
+    cdef Flat flat
+    cdef Exchange exchange
+    cdef Queue queue
+    cdef MoveTuning tuning
+    cdef u64 random
+    cdef public PriceRule rule
+    cdef readonly i64 steps
+    # The row in hand. `contested` is how many penalties an offer carries.
+    cdef float[::1] price, contested, noise
+    cdef i32[::1] idle
+    cdef i32 n_idle
+    cdef float typical
+
+
+cdef inline void quote(
+    Search self, i32 n, float total, float largest, i32 lost, i32 noise_offset
+) noexcept nogil:
+    """Set the exchange's costs, given the sum and the largest of the row's price magnitudes.
+
+    `lost` is the offer last taken from the player, or negative.
+    """
+    cdef float* price = &self.price[0]
+    cdef float* contested = &self.contested[0]
+    cdef const float* noise = &self.noise[noise_offset]
+    cdef i32* cost = self.exchange.cost
+    cdef i32 i
+    cdef float least = 1e-15  # keeps the scale finite
+    self.typical, largest = max(total / max(n, 1), least), max(largest, least)
+    cdef float penalty = self.rule.penalty, flat = self.rule.flat_penalty * self.typical
+    cdef float scale = (
+        (1 + self.tuning.penalty_noise) * (1 + self.rule.tabu) * (penalty * largest + flat)
+    )
+    scale = (COST_BOUND // 2) / (largest + scale)
+    if lost >= 0:
+        contested[lost] *= 1 + self.rule.tabu
+    memset(price + n, 0, WIDTH * sizeof(float))
+    for i in range((n + WIDTH - 1) & -WIDTH):
+        cost[i] = 1 + <i32>(
+            scale * (price[i] + contested[i] * noise[i] * (penalty * fabsf(price[i]) + flat))
+        )
+
+
+cdef inline bint choose(Search self, const Request* request, bint exchanging) noexcept nogil:
+    """Leave a cheap bundle's flips and utility, and the work, in the exchange. False if none."""
+    cdef u8* chosen = &self.exchange.knapsack.chosen[0]
+    cdef i32 i, n_flips = 0
+    cdef i64 utility = 0
+    self.steps += 1
+    if exchanging and self.exchange.solve(request, self.rule.width, &self.random):
+        return True
+    cdef bint found = self.exchange.ask_knapsack(request, self.tuning.knapsack_effort)
+    self.exchange.work = self.exchange.knapsack.work
+    if found:
+        for i in range(request.n):
+            utility += chosen[i] * request.values[i]
+        for i in range(self.exchange.n_held):
+            chosen[self.exchange.held[i]] ^= 1
+        for i in range(request.n):
+            self.exchange.flips[n_flips] = i
+            n_flips += chosen[i]
+        self.exchange.n_flips, self.exchange.utility = n_flips, utility
+    return found
+
+
+cdef inline void move_price(Search self, float* price, float step) noexcept nogil:
+    price[0] += step * (fabsf(price[0]) + self.rule.flat_rise * self.typical)

@@ -1,0 +1,33 @@
+cimport cython
+
+from santa_fast._core.budget cimport Budget
+from santa_fast._core.bundle.knapsack cimport Knapsack
+from santa_fast._core.tree.node cimport Node
+from santa_fast._core.types cimport i32, i64, u8
+
+cdef struct TreeTuning:
+    i64 knapsack_effort, root_steps, node_steps
+    i64 first_packing_work, least_packing_work, most_packing_work
+    double root_progress, margin, memory, price_offset, largest_step, usage_weight
+    double branch_price_offset, branch_usage_share, packing_share, packing_growth, packing_decay
+
+
+@cython.final
+cdef class Relaxation:
+    cdef Node node
+    cdef Knapsack knapsack
+    cdef TreeTuning tuning
+    cdef double[::1] price, direction, usage  # usage: how often a pair was chosen of late
+    cdef i64[::1] whole_price, regret, floor
+    cdef i32[::1] demand, excess
+    cdef u8[::1] chosen
+    cdef i64 slack  # what the goods cost, less the players' floors
+    cdef double[:, ::1] rate  # by player and tier: what a unit of value costs her at the margin
+
+    cdef void round_prices(self) noexcept nogil
+    cdef bint price_bundles(self, i64* work, Budget budget, Budget root) noexcept nogil
+    cdef i64 price_player(self, i32 p, i64* work) noexcept nogil
+    cdef void note_bundle(self, i32 first, i32 n) noexcept nogil
+    cdef bint bundles_fit(self) noexcept nogil
+    cdef void fix_by_regret(self) noexcept nogil
+    cdef void step_prices(self) noexcept nogil

@@ -1,0 +1,114 @@
+"""The tuning numbers of the search kernels, the branch and bound and the small solver."""
+
+from dataclasses import dataclass
+
+from santa_fast.parameters.section import Section, tunable
+
+
+@dataclass(frozen=True, kw_only=True)
+class MoveParameters(Section):
+    """How a player picks her next bundle, in the price searches and the subgradient steps."""
+
+    # States in a turn's knapsack. The search needs a cheap bundle, not the cheapest.
+    knapsack_effort: int = tunable(256, 0, 1e6)
+    # Relative noise in a penalty, which breaks cycles among players.
+    penalty_noise: float = tunable(0.1, 0, 1)
+    # An item short of `min_copies` meets one player a turn, so its price falls this much faster.
+    fall_per_rise: float = tunable(2.0, 0, 10)
+    # Such an item is offered to the best of up to so many takers, drawn at random.
+    taker_draws: int = tunable(16, 1, 1000)
+    # A failed lift is tried again with the way to its goal divided by this.
+    lift_divisor: int = tunable(3, 1, 1000)
+    # Shedding stops at items worth the target divided by this; smaller ones free too little.
+    shed_divisor: int = tunable(1000, 1, 1e9)
+    # With fewer players waiting, a thread's queue is empty before the thread has paid for itself.
+    waiting_per_thread: int = tunable(12, 1, 1e6)
+    # Offers in an exchange's core that the player does not hold; each doubles the subsets.
+    most_added: int = tunable(3, 1, 9)
+    # Relative noise in ranking the held offers for the core, so that turns differ.
+    drop_noise: float = tunable(0.1, 0, 1)
+    # Relative noise in the cost per value that ranks the other offers.
+    rate_noise: float = tunable(0.4, 0, 1)
+    # Weight of the latest knapsack in the ratio of marginal to average cost, which ranks offers.
+    steepness_weight: float = tunable(0.1, 0, 1)
+    # Lower limit on one knapsack's ratio, so that an odd bundle does not skew it.
+    least_steepness: float = tunable(0.5, 0, 100)
+    # Upper limit on that ratio.
+    most_steepness: float = tunable(6.0, 0, 100)
+    # The knapsack takes over if offers below this share of a bundle's cost per value suffice.
+    bargain: float = tunable(0.9, 0, 1)
+    # Noise in the shortlist's reduced costs, so that near ties spread over the items.
+    shortlist_noise: float = tunable(0.02, 0, 10)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreeParameters(Section):
+    """The branch and bound."""
+
+    # States in a knapsack. Fewer give weaker floors.
+    knapsack_effort: int = tunable(2048, 0, 1e6)
+    # Price steps before a node branches. Few suffice, as prices carry over between nodes.
+    node_steps: int = tunable(12, 1, 1e6)
+    # Price steps without progress before the root branches.
+    root_steps: int = tunable(40, 1, 1e6)
+    # The root makes progress when its slack falls to this share of the least so far.
+    root_progress: float = tunable(0.9, 0, 1)
+    # A step aims below zero slack by this share of the goods' cost, or it would never get there.
+    margin: float = tunable(1e-4, 0, 1)
+    # Weight of the last direction in a step, which damps zigzags.
+    memory: float = tunable(0.5, 0, 0.99)
+    # Steps scale with a price plus this share of the mean, so that a zero price can move.
+    price_offset: float = tunable(0.1, 0, 10)
+    # Cap on a price's relative change for each unit of excess demand.
+    largest_step: float = tunable(0.2, 0, 1)
+    # Weight of the latest pass in a pair's usage, which stands in for its LP value.
+    usage_weight: float = tunable(0.15, 0, 1)
+    # Added to the price in a branching score, so that free items are ranked too.
+    branch_price_offset: float = tunable(0.01, 0, 1)
+    # Share of the usage added to that score, which ranks the pairs that are always chosen.
+    branch_usage_share: float = tunable(0.001, 0, 1)
+    # The packer's failures may waste this share of the other work.
+    packing_share: float = tunable(0.5, 0, 100)
+    # The packer's first work limit, which settles most small problems at the root.
+    first_packing_work: int = tunable(2_400_000, 0, 1e12)
+    # The limit grows by this factor after a failure.
+    packing_growth: float = tunable(1.5, 1, 10)
+    # It grows no further than this, since a deadline cannot stop the packer.
+    most_packing_work: int = tunable(30_000_000, 0, 1e12)
+    # The limit shrinks by this factor after a success.
+    packing_decay: float = tunable(0.875, 0, 1)
+    # It shrinks no further than this, or listing the bundles would use it up.
+    least_packing_work: int = tunable(300_000, 0, 1e12)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SmallParameters(Section):
+    """The solver for a handful of players and items."""
+
+    # Updates of the players' weights that give the first prices.
+    sweeps: int = tunable(12, 0, 16)
+    # Added to an update's curvature, which is near zero if no item is contested.
+    damping: float = tunable(0.15, 0.01, 10)
+    # Share of the Newton step taken, since all players move at once.
+    weight_step: float = tunable(0.7, 0, 1)
+    # States in a knapsack. It is exact on nearly all rows this short.
+    knapsack_effort: int = tunable(512, 0, 1e6)
+    # Within this share of the estimated bound, aim just above the value instead of halfway.
+    near: float = tunable(0.004, 0, 1)
+    # A step aims below zero slack by this share of the items' cost, at first.
+    margin: float = tunable(0.004, 0, 1)
+    # After so many passes that margin has halved, so that the prices settle.
+    margin_passes: int = tunable(8, 1, 1e6)
+    # Weight of the last direction in a step, which damps zigzags.
+    memory: float = tunable(0.4, 0, 0.99)
+    # Steps scale with a price plus this share of the mean, so that a zero price can move.
+    price_offset: float = tunable(0.1, 0, 10)
+    # Cap on a price's relative change for each unit of excess demand.
+    largest_step: float = tunable(0.3, 0, 1)
+    # Targets tried for a last proof at the best prices, once the work is spent.
+    most_raises: int = tunable(6, 0, 12)
+    # Each lies this many times as far ahead as the slack suggests, so that it is refuted.
+    overshoot: float = tunable(1.2, 0, 10)
+
+
+MOVES, TREE, SMALL = MoveParameters(), TreeParameters(), SmallParameters()
