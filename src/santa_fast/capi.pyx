@@ -13,7 +13,7 @@ from cpython.ref cimport Py_DECREF, Py_INCREF
 from libc.math cimport isfinite
 
 from santa_fast._core.budget cimport Budget
-from santa_fast._core.bundle.allowed cimport Allowed, Request
+from santa_fast._core.bundle.allowed cimport Allowed, Request, request_for
 from santa_fast._core.bundle.knapsack cimport BY_OFFER, Knapsack, cheapest_bundle as cheapest
 from santa_fast._core.checks cimport (
     all_within,
@@ -251,7 +251,7 @@ cdef i32 cheapest_bundle(
     elif n_items > (<Workspace>workspace).most_items or effort > (<Workspace>workspace).most_effort:
         return BAD_SIZE
     cdef Allowed allowed = Allowed(<i32>min(min_items, n_items + 1), <i32>min(max_items, n_items))
-    cdef Request request = Request(NULL, values, <i32>n_items, target, allowed)
+    cdef Request request = request_for(NULL, values, <i32>n_items, target, allowed)
     status = run_knapsack(
         (<Workspace>workspace).knapsack, &request, prices, effort, chosen, cost, floor
     )

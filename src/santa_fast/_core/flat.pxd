@@ -1,6 +1,6 @@
 cimport cython
 
-from santa_fast._core.bundle.allowed cimport Allowed, Request, allow_the_same
+from santa_fast._core.bundle.allowed cimport Allowed, Request, allow_the_same, request_for
 from santa_fast._core.types cimport i32, i64
 
 
@@ -17,8 +17,8 @@ cdef class Flat:
     cdef inline Request request(self, i32 p, i64 target) noexcept nogil:
         cdef i32 k = self.start[p], n = self.stop[p] - k
         if n == 0:
-            return Request(NULL, NULL, 0, target, self.allowed(p))
-        return Request(&self.item[k], &self.value[k], n, target, self.allowed(p))
+            return request_for(NULL, NULL, 0, target, self.allowed(p))
+        return request_for(&self.item[k], &self.value[k], n, target, self.allowed(p))
 
 
 @cython.final

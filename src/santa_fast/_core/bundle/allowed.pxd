@@ -15,6 +15,15 @@ cdef struct Request:
     Allowed allowed
 
 
+cdef inline Request request_for(
+    const i32* items, const i64* values, i32 n, i64 target, Allowed allowed
+) noexcept nogil:
+    cdef Request request  # Cython's own constructor leaves unused code in each module
+    request.items, request.values, request.n = items, values, n
+    request.target, request.allowed = target, allowed
+    return request
+
+
 cdef inline Allowed any_bundle(i32 n_offers) noexcept nogil:
     return Allowed(0, n_offers)
 

@@ -12,7 +12,7 @@ import numpy as np
 from libc.math cimport INFINITY, ceil
 
 from santa_fast._core.budget cimport Budget
-from santa_fast._core.bundle.allowed cimport Request, any_bundle
+from santa_fast._core.bundle.allowed cimport Request, any_bundle, request_for
 from santa_fast._core.bundle.knapsack cimport BY_ITEM, Knapsack, cheapest_bundle
 from santa_fast._core.oracles.greedy_bundles cimport Greedy
 from santa_fast._core.oracles.oracle cimport Oracle
@@ -29,8 +29,8 @@ cdef double floor_over_bundle(
     Greedy greedy, Knapsack knapsack, i64* gains, const i64* prices, double target, Budget budget
 ) noexcept nogil:
     cdef double need = target - greedy.oracle.value, gain
-    cdef i32 i
-    cdef Request request = Request(greedy.item, gains, greedy.n, <i64>UNITS, any_bundle(greedy.n))
+    cdef i32 i, n = greedy.n
+    cdef Request request = request_for(greedy.item, gains, n, <i64>UNITS, any_bundle(n))
     for i in range(greedy.n):
         if greedy.oracle.spend(budget):
             return 0

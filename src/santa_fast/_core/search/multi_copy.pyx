@@ -13,15 +13,13 @@ from libc.math cimport fabsf
 from santa_fast._core.budget cimport Budget
 from santa_fast._core.bundle.allowed cimport Request, is_allowed
 from santa_fast._core.flat cimport Columns, Flat
-from santa_fast._core.random cimport random_below, random_fraction
+from santa_fast._core.random cimport random_below
 from santa_fast._core.search.holders cimport NOT_HELD, Holders, Slot, Stock
-from santa_fast._core.search.turns cimport NOISE_OFFSETS, Search, choose, move_price, quote
+from santa_fast._core.search.turns cimport Search, choose, end_turn, lower_idle_price, move_price
 from santa_fast._core.types cimport SUM_BOUND, i32, i64, prefetch, u64
 
 cdef enum:
     FEWEST_ITEMS_TO_PREFETCH = 30000
-
-cdef float HIGHEST_PRICE = 1e20
 
 
 @cython.final
@@ -41,10 +39,6 @@ cdef class MultiCopySearch(Search):
         self.target = np.zeros(flat.n_players, np.int64)
         self.turns = np.zeros(flat.n_players, np.int32)
         self.lost = np.full(flat.n_players, NOT_HELD, np.int32)
-        cdef Py_ssize_t i
-        for i in range(flat.longest_row + NOISE_OFFSETS):
-            self.noise[i] = random_fraction(&self.random) - 0.5
-            self.noise[i] = <float>1 + self.tuning.penalty_noise * self.noise[i]
 
     @property
     def turns_taken(self):
@@ -139,6 +133,7 @@ cdef class MultiCopySearch(Search):
         """One turn of the queue. Returns the work done."""
         cdef i32 entry = self.queue.pop(), j = entry - self.flat.n_players
         cdef i64 work
+        cdef float fall
         if self.queue.size() > 2 and self.flat.n_items > FEWEST_ITEMS_TO_PREFETCH:
             self.prefetch_turns()
         if j < 0:
@@ -147,7 +142,8 @@ cdef class MultiCopySearch(Search):
             return 10
         work = self.take_turn(self.likely_taker(j))
         if self.shortfall(j) > 0:
-            self.reprice(j, -self.tuning.fall_per_rise * self.rule.rise)
+            fall = self.tuning.fall_per_rise * self.rule.rise
+            move_price(self, &self.holders.stock[j].price, -fall)
             self.queue.push(entry)
         return work
 
@@ -167,27 +163,26 @@ cdef class MultiCopySearch(Search):
     cdef i64 take_turn(self, i32 p) noexcept nogil:
         """Player p swaps her bundle for a cheap one. Returns the work done."""
         cdef Request request = self.flat.request(p, self.target[p])
-        cdef i32 start = self.flat.start[p], n = request.n, i, j
+        cdef i32 start = self.flat.start[p], n = request.n, i
+        cdef Stock* stock
         self.turns[p] += self.turns[p] < 0x7FFFFFFF
-        self.read_row(p, start, n)
-        cdef bint exchanging = n and random_fraction(&self.random) >= self.rule.knapsack_share
-        cdef bint found = choose(self, &request, exchanging)
+        self.read_row(start, n)
+        cdef bint found = choose(self, &request, self.lost[p] - start)
         cdef i64 work = 150 + 5 * <i64>n + self.exchange.work
         if not found:
             self.queue.push(p)
             return work
         for i in range(self.exchange.n_flips):
             self.flip(p, start + self.exchange.flips[i])
-        if self.rule.row_rise > 0:
-            self.raise_row(start, n)
         for i in range(self.n_idle):
-            j = self.flat.item[start + self.idle[i]]
-            if self.holders.stock[j].spare and self.holders.stock[j].price > 1e-25:
-                self.holders.stock[j].price *= 1 - self.rule.rise
+            stock = &self.holders.stock[request.items[self.idle[i]]]
+            if stock.spare:
+                lower_idle_price(self, &stock.price)
+        end_turn(self, &request, &self.holders.stock[0].price if n else NULL)
         return work
 
-    cdef void read_row(self, i32 p, i32 start, i32 n) noexcept nogil:
-        """List what player p holds and what lies idle, and quote the costs."""
+    cdef void read_row(self, i32 start, i32 n) noexcept nogil:
+        """Note a row's prices, what its player holds, and what lies idle."""
         cdef float* price = &self.price[0]
         cdef float* contested = &self.contested[0]
         cdef i32 i, n_held = 0, n_idle = 0
@@ -208,8 +203,7 @@ cdef class MultiCopySearch(Search):
                 held = self.holders.slot_of[start + i] != NOT_HELD
                 contested[i] -= self.shortfall(self.flat.item[start + i]) + held > 0
         self.exchange.n_held, self.n_idle = n_held, n_idle
-        i = random_below(&self.random, NOISE_OFFSETS)
-        quote(self, n, total, largest, self.lost[p] - start, i)
+        self.total, self.largest = total, largest
 
     cdef void flip(self, i32 p, i32 pair) noexcept nogil:
         cdef i32 j = self.flat.item[pair]
@@ -237,29 +231,8 @@ cdef class MultiCopySearch(Search):
             self.queue.push(loser.player)
             if self.queue.size() < 4:
                 self.prefetch_row(loser.player)
-        self.reprice(j, factor * self.rule.rise / n_holders)
+        move_price(self, &self.holders.stock[j].price, factor * self.rule.rise / n_holders)
 
     cdef inline i64 surplus_without(self, Slot slot) noexcept nogil:
         cdef i32 p = slot.player
         return self.holders.utility[p] - self.flat.value[slot.pair] - self.target[p]
-
-    cdef inline void reprice(self, i32 j, float step) noexcept nogil:
-        move_price(self, &self.holders.stock[j].price, step)
-        if fabsf(self.holders.stock[j].price) > HIGHEST_PRICE:
-            self.deflate()
-
-    cdef void raise_row(self, i32 start, i32 n) noexcept nogil:
-        cdef i32 k
-        cdef float factor = <float>1 + self.rule.row_rise
-        if self.typical > HIGHEST_PRICE:
-            self.deflate()
-        for k in range(start, start + n):
-            self.holders.stock[self.flat.item[k]].price *= factor
-
-    cdef void deflate(self) noexcept nogil:
-        cdef i32 j
-        cdef float price
-        self.typical *= 1e-10
-        for j in range(self.flat.n_items):
-            price = self.holders.stock[j].price
-            self.holders.stock[j].price = price * 1e-10 if fabsf(price) > 1e-10 else 0

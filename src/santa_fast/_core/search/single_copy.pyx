@@ -14,20 +14,17 @@ import numpy as np
 cimport cython
 
 from santa_fast._core.budget cimport Budget
-from santa_fast._core.bundle.allowed cimport Allowed, Request, any_bundle, is_allowed
-from santa_fast._core.random cimport random_fraction, random_word
+from santa_fast._core.bundle.allowed cimport Allowed, Request, any_bundle, is_allowed, request_for
 from santa_fast._core.search.queue cimport UNTOUCHED
-from santa_fast._core.search.turns cimport NOISE_OFFSETS, Search, choose, move_price, quote
+from santa_fast._core.search.turns cimport Search, choose, end_turn, lower_idle_price, move_price
 from santa_fast._core.simd cimport WIDTH, vectorised
-from santa_fast._core.types cimport MARGIN_BYTES, i32, i64, prefetch, u8, u64
+from santa_fast._core.types cimport MARGIN_BYTES, i32, i64, prefetch, u8
 
 cdef enum:
     NOBODY = -1
     FEWEST_PAIRS_TO_PREFETCH = 60000
     LOOK_AHEAD = 6
     PAIRS_AHEAD = 96
-
-cdef float HIGHEST_PRICE = 1e20
 
 cdef struct Stock:
     float price
@@ -61,9 +58,6 @@ cdef class SingleCopySearch(Search):
         Search.__init__(self, flat, marks, seed, parameters)
         self.stock, self.players, self.held, self.halt = stock, players, held, halt
         self.is_limited, self.owner = is_limited, np.zeros_like(self.idle)
-        cdef Py_ssize_t i
-        for i in range(self.noise.shape[0]):
-            self.noise[i] = 1 + self.tuning.penalty_noise * (random_fraction(&self.random) - 0.5)
 
     def aim(self, const i64[::1] targets):
         cdef i32 p
@@ -184,31 +178,29 @@ cdef class SingleCopySearch(Search):
         cdef Player* player = &self.players[p]
         cdef const i64* values = &self.flat.value[0] + player.start
         cdef const i32* items = &self.flat.item[0] + player.start
-        cdef i32 i, n = player.length, lost = -1
+        cdef i32 i, n = player.length, lost = self.read_row(p, items, n)
         cdef i64 work = 50 + 3 * <i64>n, utility = 0
-        cdef u64 noise = random_word(&self.random)
-        cdef float total = 0, largest = self.read_row(p, items, n, &total, &lost)
         for i in range(self.exchange.n_held):
             utility += values[self.exchange.held[i]]
         player.utility = utility
         if self.is_content(p, utility, self.exchange.n_held):
             return work // 2
         player.turns += player.turns < 0x7FFFFFFF
-        quote(self, n, total, largest, lost, noise % NOISE_OFFSETS)
-        cdef Request request = Request(items, values, n, player.target, self.allowed(p))
-        if choose(self, &request, (noise >> 40) >= self.rule.knapsack_share * (1 << 24)):
+        cdef Request request = request_for(items, values, n, player.target, self.allowed(p))
+        if choose(self, &request, lost):
             player.utility = self.exchange.utility
             for i in range(self.exchange.n_flips):
                 self.flip(p, player.start, self.exchange.flips[i])
         else:
             self.queue.push(p)
-        self.age_prices(items, n)
+        for i in range(self.n_idle):
+            if self.stock[items[self.idle[i]]].owner == NOBODY:
+                lower_idle_price(self, &self.stock[items[self.idle[i]]].price)
+        end_turn(self, &request, &self.stock[0].price)
         return work + self.exchange.work
 
-    cdef inline float read_row(
-        self, i32 p, const i32* items, i32 n, float* total, i32* lost_offer
-    ) noexcept nogil:
-        """List what player p holds and what lies idle. Returns the largest price."""
+    cdef inline i32 read_row(self, i32 p, const i32* items, i32 n) noexcept nogil:
+        """Note the prices, what player p holds and what lies idle. Returns the offer she lost."""
         cdef const Stock* stock = &self.stock[0]
         cdef float* price = &self.price[0]
         cdef float* contested = &self.contested[0]
@@ -216,23 +208,24 @@ cdef class SingleCopySearch(Search):
         cdef i32* idle = &self.idle[0]
         cdef i32* held = self.exchange.held
         cdef u8* is_held = &self.held[0] + self.players[p].start
-        cdef i32 i, n_held = 0, n_idle = 0, lost = self.players[p].lost
-        cdef float largest = 0
+        cdef i32 i, n_held = 0, n_idle = 0, lost = self.players[p].lost, lost_offer = -1
+        cdef float total = 0, largest = 0
         cdef Stock seen
         for i in range(n):
             seen = stock[items[i]]
             price[i], owner[i] = seen.price, seen.owner
-            total[0] += seen.price
+            total += seen.price
             largest = max(largest, seen.price)
             held[n_held] = idle[n_idle] = i
             is_held[i] = seen.owner == p
             n_held += seen.owner == p
             n_idle += seen.owner == NOBODY
-            lost_offer[0] = i if items[i] == lost else lost_offer[0]
+            lost_offer = i if items[i] == lost else lost_offer
         for i in range((n + WIDTH - 1) & -WIDTH):
             contested[i] = <float>((owner[i] != p) & (owner[i] != NOBODY))
         self.exchange.n_held, self.n_idle = n_held, n_idle
-        return largest
+        self.total, self.largest = total, largest
+        return lost_offer
 
     cdef inline void flip(self, i32 p, i32 start, i32 i) noexcept nogil:
         cdef i32 j = self.flat.item[start + i], owner = self.owner[i]
@@ -245,23 +238,6 @@ cdef class SingleCopySearch(Search):
             self.queue.push(owner)
             factor = self.rule.retake_factor if j == self.players[p].lost else 1
             move_price(self, &stock.price, self.rule.rise * factor)
-
-    cdef inline void age_prices(self, const i32* items, i32 n) noexcept nogil:
-        """What the turn left idle grows cheaper, and the whole row dearer."""
-        cdef i32 i
-        cdef float price, fall = 1 - self.rule.rise
-        cdef Stock* stock
-        for i in range(self.n_idle):
-            stock = &self.stock[items[self.idle[i]]]
-            if stock.owner == NOBODY and stock.price > <float>1e-25:
-                stock.price *= fall
-        if self.rule.row_rise > 0:
-            for i in range(n):
-                self.stock[items[i]].price *= 1 + self.rule.row_rise
-        if self.typical > HIGHEST_PRICE:
-            for i in range(self.flat.n_items):
-                price = self.stock[i].price
-                self.stock[i].price = price * <float>1e-10 if price > <float>1e-10 else 0
 
 
 cdef vectorised serve_queue(SingleCopySearch search, Budget budget) noexcept nogil:

@@ -6,6 +6,7 @@ from libc.string cimport memset
 from santa_fast._core.bundle.allowed cimport Request
 from santa_fast._core.bundle.exchange cimport COST_BOUND, Exchange
 from santa_fast._core.flat cimport Flat
+from santa_fast._core.random cimport random_word
 from santa_fast._core.search.queue cimport Queue
 from santa_fast._core.simd cimport WIDTH
 from santa_fast._core.types cimport i32, i64, u8, u64
@@ -40,23 +41,18 @@ cdef class Search:
     cdef float[::1] price, contested, noise
     cdef i32[::1] idle
     cdef i32 n_idle
-    cdef float typical
+    cdef float total, largest, typical  # of the prices' magnitudes
 
 
-cdef inline void quote(
-    Search self, i32 n, float total, float largest, i32 lost, i32 noise_offset
-) noexcept nogil:
-    """Set the exchange's costs, given the sum and the largest of the row's price magnitudes.
-
-    `lost` is the offer last taken from the player, or negative.
-    """
+cdef inline void quote(Search self, i32 n, i32 lost, u64 draw) noexcept nogil:
+    """Set the exchange's costs. `lost` is the offer last taken from the player, or negative."""
     cdef float* price = &self.price[0]
     cdef float* contested = &self.contested[0]
-    cdef const float* noise = &self.noise[noise_offset]
+    cdef const float* noise = &self.noise[draw % NOISE_OFFSETS]
     cdef i32* cost = self.exchange.cost
     cdef i32 i
-    cdef float least = 1e-15  # keeps the scale finite
-    self.typical, largest = max(total / max(n, 1), least), max(largest, least)
+    cdef float least = 1e-15, largest = max(self.largest, least)  # keeps the scale finite
+    self.typical = max(self.total / max(n, 1), least)
     cdef float penalty = self.rule.penalty, flat = self.rule.flat_penalty * self.typical
     cdef float scale = (
         (1 + self.tuning.penalty_noise) * (1 + self.rule.tabu) * (penalty * largest + flat)
@@ -71,12 +67,15 @@ cdef inline void quote(
         )
 
 
-cdef inline bint choose(Search self, const Request* request, bint exchanging) noexcept nogil:
+cdef inline bint choose(Search self, const Request* request, i32 lost) noexcept nogil:
     """Leave a cheap bundle's flips and utility, and the work, in the exchange. False if none."""
     cdef u8* chosen = &self.exchange.knapsack.chosen[0]
     cdef i32 i, n_flips = 0
     cdef i64 utility = 0
+    cdef u64 draw = random_word(&self.random)
+    cdef bint exchanging = (draw >> 40) >= self.rule.knapsack_share * (1 << 24)
     self.steps += 1
+    quote(self, request.n, lost, draw)
     if exchanging and self.exchange.solve(request, self.rule.width, &self.random):
         return True
     cdef bint found = self.exchange.ask_knapsack(request, self.tuning.knapsack_effort)
@@ -95,3 +94,19 @@ cdef inline bint choose(Search self, const Request* request, bint exchanging) no
 
 cdef inline void move_price(Search self, float* price, float step) noexcept nogil:
     price[0] += step * (fabsf(price[0]) + self.rule.flat_rise * self.typical)
+
+
+cdef inline void lower_idle_price(Search self, float* price) noexcept nogil:
+    if price[0] > <float>1e-25:  # denormal floats are slow
+        price[0] *= <float>1 - self.rule.rise
+
+
+cdef inline void end_turn(Search self, const Request* request, float* prices) noexcept nogil:
+    """Raise the row, and keep all prices far from overflow. Item j's price is prices[2 * j]."""
+    cdef Py_ssize_t i
+    cdef float factor = <float>1 + self.rule.row_rise
+    for i in range(request.n if self.rule.row_rise > 0 else 0):
+        prices[2 * <Py_ssize_t>request.items[i]] *= factor
+    if self.largest > 1e20:
+        for i in range(0, 2 * <Py_ssize_t>self.flat.n_items, 2):
+            prices[i] = prices[i] * <float>1e-10 if fabsf(prices[i]) > <float>1e-10 else 0

@@ -9,7 +9,7 @@ import numpy as np
 
 cimport cython
 
-from santa_fast._core.bundle.allowed cimport narrowed
+from santa_fast._core.bundle.allowed cimport narrowed, request_for
 
 
 @cython.final
@@ -109,7 +109,7 @@ cdef class Node:
         for i in range(n):
             self.row_items[i] = self.flat.item[self.open_pair[first + i]]
             self.row_values[i] = self.values[grid, self.open_pair[first + i]]
-        return Request(
+        return request_for(
             &self.row_items[0], &self.row_values[0], n,
             self.targets[p, tier] - self.utility[grid, p],
             narrowed(self.flat.allowed(p), self.size[p]),
