@@ -7,7 +7,6 @@ from santa_fast._dual.assignment import SHARPNESS, AssignmentEstimate
 from santa_fast._dual.proof import certify_by_weights
 from santa_fast._problem.problem import Holding
 from santa_fast._problem.reduction import reduce
-from santa_fast.engine.primal import searchers
 from santa_fast.engine.primal.price_search import PriceSearch
 from santa_fast.parameters import DEFAULTS
 
@@ -15,7 +14,8 @@ from santa_fast.parameters import DEFAULTS
 def search_on(instance, threads):
     """With `threads` None, the kernel for any number of copies."""
     problem = reduce(instance).problem
-    search = PriceSearch(problem, problem.worth.astype(float), np.random.default_rng(0), DEFAULTS)
+    parameters = DEFAULTS.changed({"moves.waiting_per_thread": 1})
+    search = PriceSearch(problem, problem.worth.astype(float), np.random.default_rng(0), parameters)
     if threads is None:
         search.start_lifting(Holding.empty(), 0, Budget())
     else:
@@ -26,8 +26,7 @@ def search_on(instance, threads):
 
 @pytest.mark.parametrize("max_items", [None, 4])
 @pytest.mark.parametrize("threads", [None, 1, 2, 4])
-def test_a_settled_search_meets_its_targets_however_threads_race(threads, max_items, monkeypatch):
-    monkeypatch.setattr(searchers, "WAITING_PER_LANE", 1)
+def test_a_settled_search_meets_its_targets_however_threads_race(threads, max_items):
     instance = sf.Instance(sf.generators.few(3000).values, max_items=max_items)
     problem, search = search_on(instance, threads)
     for target in (900, 1200, 1330):

@@ -14,7 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import IS_CHECKED_BUILD, Budget
+from santa_fast._dual.ascent import PriceAscent
+from santa_fast._problem.problem import Level, Problem
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.instance import Instance
 from santa_fast.model.lazy import lazy
@@ -113,6 +116,15 @@ class Record:
             return None
         allowance = 1e-8 * self.n_pairs + 1e-7 * self.instance.n_items
         return self.settings.time_limit - self.seconds - allowance
+
+    def ascent(
+        self, problem: Problem, prices: Floats, low: Level, bound: Level, threads: int = 1
+    ) -> PriceAscent:
+        """An ascent under this run's parameters."""
+        tuning = self.parameters
+        is_large = problem.n_pairs > tuning.effort.large_pairs
+        arguments = problem, prices, low, bound, threads, is_large
+        return PriceAscent(*arguments, tuning.ascent, tuning.moves)
 
     def count(self, counter: str, amount: int = 1) -> None:
         self.stats.counters[counter] = self.stats.counters.get(counter, 0) + amount

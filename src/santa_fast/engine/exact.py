@@ -28,15 +28,15 @@ class ProofTask(BranchAndBoundTask):
 
     @staticmethod
     def applies(run: Run) -> bool:
-        return run.problem.n_offered <= run.parameters.proof.most_pairs_when_asked
+        return run.problem.n_offered <= run.parameters.branching.most_pairs_when_asked
 
     def weight(self) -> float:
-        if self.shared.ascent_epochs < self.parameters.proof.exact_epochs:
+        if self.shared.ascent_epochs < self.parameters.branching.exact_epochs:
             return super().weight()
-        return self.parameters.proof.exact_weight * self.can_run
+        return self.parameters.branching.exact_weight * self.can_run
 
     def deliver(self) -> bool:
-        is_ready = self.shared.ascent_epochs >= self.parameters.proof.exact_epochs
+        is_ready = self.shared.ascent_epochs >= self.parameters.branching.exact_epochs
         if is_ready and self.shared.ascent_prices is not None and not self.has_ascent_prices:
             self.prices, self.search, self.has_ascent_prices = self.shared.ascent_prices, None, True
         return super().deliver()
@@ -55,7 +55,7 @@ class RelaxationTask(AdditiveTask):
         super().__init__(run, shared)
         self.feasible = self.doubtful = run.best.level
         self.asked: Level | None = None
-        self.patience, self.waited = run.parameters.proof.lp_patience, 0
+        self.patience, self.waited = run.parameters.branching.lp_patience, 0
         self.gave_up = False
 
     @lazy
@@ -64,11 +64,11 @@ class RelaxationTask(AdditiveTask):
         return ConfigurationLP(self.run.problem, None if prices is None else prices.copy())
 
     def weight(self) -> float:
-        run, proof = self.run, self.parameters.proof
+        run, tuning = self.run, self.parameters.branching
         is_done = run.bound.level <= run.problem.above(max(self.feasible, run.best.level))
-        if is_done or self.gave_up or self.shared.ascent_epochs < proof.exact_epochs:
+        if is_done or self.gave_up or self.shared.ascent_epochs < tuning.exact_epochs:
             return 0
-        return proof.exact_weight * max(self.freshness, 1 / 3)
+        return tuning.exact_weight * max(self.freshness, 1 / 3)
 
     def decide(self, budget: Budget) -> Answer:
         problem, high = self.run.problem, self.run.bound.level

@@ -12,12 +12,14 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from santa_fast.model.errors import InvalidOption
+from santa_fast.parameters.dual import AscentParameters, AssignmentParameters, ProofParameters
+from santa_fast.parameters.kernels import MoveParameters, SmallParameters, TreeParameters
 from santa_fast.parameters.solver import (
     BottleneckParameters,
+    BranchingParameters,
     EffortParameters,
     LiftParameters,
     OpeningParameters,
-    ProofParameters,
     SearchParameters,
     SubmodularParameters,
     TargetParameters,
@@ -35,9 +37,15 @@ class Parameters:
     search: SearchParameters = field(default_factory=SearchParameters)
     targets: TargetParameters = field(default_factory=TargetParameters)
     bottleneck: BottleneckParameters = field(default_factory=BottleneckParameters)
-    proof: ProofParameters = field(default_factory=ProofParameters)
+    branching: BranchingParameters = field(default_factory=BranchingParameters)
     lift: LiftParameters = field(default_factory=LiftParameters)
     submodular: SubmodularParameters = field(default_factory=SubmodularParameters)
+    assignment: AssignmentParameters = field(default_factory=AssignmentParameters)
+    ascent: AscentParameters = field(default_factory=AscentParameters)
+    proof: ProofParameters = field(default_factory=ProofParameters)
+    moves: MoveParameters = field(default_factory=MoveParameters)
+    tree: TreeParameters = field(default_factory=TreeParameters)
+    small: SmallParameters = field(default_factory=SmallParameters)
 
     def names(self) -> list[str]:
         """Every option: each section, and each "section.name"."""

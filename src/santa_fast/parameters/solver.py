@@ -162,7 +162,7 @@ class BottleneckParameters(Section):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ProofParameters(Section):
+class BranchingParameters(Section):
     """When the branch and bound runs, and what it is asked."""
 
     most_pairs: int = tunable(60_000, 0, 2**31)  # beyond this it seldom finishes

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from santa_fast._core.arrays import Floats
-from santa_fast._dual.ascent import PriceAscent
 from santa_fast._dual.proof import Proof, certify
 from santa_fast._problem.levels import between, is_narrow, lowest_where
 from santa_fast._problem.problem import Level
@@ -54,7 +53,7 @@ class ConfigurationSearch:
 
     def _ascend(self, prices: Floats) -> Floats:
         run = self.run
-        ascent = PriceAscent(run.problem, prices, self.low, run.certified.level)
+        ascent = run.ascent(run.problem, prices, self.low, run.certified.level)
         budget = run.budget.part(seconds=run.budget.seconds_left / 4)
         while ascent.epoch < ASCENT_EPOCHS and not (self.is_done or budget.exhausted):
             ascent.advance(budget)

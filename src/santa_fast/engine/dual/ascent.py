@@ -21,7 +21,7 @@ class AscentTask(AdditiveTask):
         run, prices = self.run, self.shared.prices
         if run.certified.reduction is run.reduction and run.certified.proof.prices.any():
             prices = run.certified.proof.prices.astype(np.float64)
-        return PriceAscent(run.problem, prices, run.best.level, run.certified.level, run.threads)
+        return run.ascent(run.problem, prices, run.best.level, run.certified.level, run.threads)
 
     @property
     def useful_threads(self) -> int:

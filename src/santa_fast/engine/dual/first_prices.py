@@ -30,11 +30,13 @@ def first_prices(run: Run, budget: Budget, counting: bool = False) -> SharedStat
         if level is not None:
             run.prove(certify(problem, _if_scarce(problem, prices), level, budget, effort=0))
         return _state(problem, prices, bound)
-    estimate = AssignmentEstimate(problem, run.bound.level, run.settings.threads)
+    estimate = AssignmentEstimate(
+        problem, run.bound.level, run.settings.threads, run.parameters.assignment
+    )
     if (used := _warm_up(estimate, budget)) is not None:
         if counting:
             ceiling = problem.whole(min(estimate.best_bound, run.bound.level))
-            run.prove(refute_by_count(problem, ceiling, run.threads))
+            run.prove(refute_by_count(problem, ceiling, run.threads, run.parameters.proof))
         estimate.improve(_schedule(run, estimate, used), budget)
     shares = estimate.shares(budget)
 

@@ -52,18 +52,20 @@ def earlier_bottleneck(run: Run) -> tuple[Group, PriceAscent] | None:
         return None
     group = isolate(run.problem, positions(earlier.floors > 0))
     prices = np.maximum(earlier.prices[group.items], 0.0)
-    return group, PriceAscent(group.problem, prices, run.best.level, run.certified.level)
+    return group, run.ascent(group.problem, prices, run.best.level, run.certified.level)
 
 
 def _prove_on_all(run: Run, earlier: Earlier, ceiling: Level, budget: Budget) -> Proof | None:
-    problem, prices = run.problem, earlier.prices
+    problem, prices, tuning = run.problem, earlier.prices, run.parameters.proof
     if not (problem.has_lower_limits or problem.has_size_limits or problem.table.shared):
         if prices.max() == 1:
-            return refute_by_count(problem, ceiling, run.threads)
+            return refute_by_count(problem, ceiling, run.threads, tuning)
         if earlier.rates.any() and not _needed_knapsacks(problem, earlier, budget):
             levels = earlier.bound, ceiling
-            return certify_at_rates(problem, prices, earlier.rates, *levels, budget, run.threads)
-    ascent = PriceAscent(problem, prices.astype(np.float64), run.best.level, ceiling, run.threads)
+            return certify_at_rates(
+                problem, prices, earlier.rates, *levels, budget, run.threads, tuning
+            )
+    ascent = run.ascent(problem, prices.astype(np.float64), run.best.level, ceiling, run.threads)
     ascent.certify_near(earlier.bound, budget)
     return ascent.proof
 

@@ -55,7 +55,7 @@ def is_small(run: Run) -> bool:
 
 def _solve_small(run: Run) -> None:
     problem, opening, ceiling = run.problem, run.parameters.opening, int(run.certified.level)
-    solver = SmallSolver(problem.flat, ceiling)
+    solver = SmallSolver(problem.flat, ceiling, run.parameters.small)
     work = run.budget.seconds_left * run.parameters.effort.work_per_second
     work = min(max(work, opening.least_small_work), opening.most_small_work)
     solver.run(int(work), max(0.999 * min(run.settings.gap or 0, 1), 0.9 * problem.tolerance))

@@ -43,17 +43,19 @@ class PriceSearch:
         Where items have one copy, players first give up what they hold beyond the level.
         """
         part, prices, start = self._set_up(holding, level, budget)
+        moves = self.parameters.moves
         if not part.has_single_copies:
-            self.kernel = MultiCopySearcher(part, prices, start, self._seed())
+            self.kernel = MultiCopySearcher(part, prices, start, self._seed(), moves)
             return
         enough = np.full(part.n_players, SUM_BOUND)
         if level is not None and not part.has_tight_sizes:
             enough = part.targets_above(level)
-        self.kernel = SingleCopySearcher(part, prices, start, enough, self._seed(), threads)
+        self.kernel = SingleCopySearcher(part, prices, start, enough, self._seed(), threads, moves)
 
     def start_lifting(self, holding: Holding, level: Level, budget: Budget) -> MultiCopySearcher:
         """As `start`, with the kernel that can undo an attempt."""
-        self.kernel = MultiCopySearcher(*self._set_up(holding, level, budget), self._seed())
+        state = self._set_up(holding, level, budget)
+        self.kernel = MultiCopySearcher(*state, self._seed(), self.parameters.moves)
         return self.kernel
 
     def set_rule(
@@ -68,7 +70,7 @@ class PriceSearch:
         rise = min(max(tuning.rise_per_surplus * surplus, tuning.least_rise), tuning.most_rise)
         own = min(max(self._spread - tuning.usual_spread, tuning.own_price_share), 0.9)
         is_gentle = variation is Variation.GENTLE
-        self.kernel.set_temper(
+        self.kernel.set_rule(
             penalty=penalty * own,
             flat_penalty=penalty * (1 - own),
             rise=rise * (tuning.repair_rise if is_repair else 1),
@@ -76,8 +78,8 @@ class PriceSearch:
             width=tuning.core_width + is_repair,
             knapsack_share=tuning.gentle_knapsack_share if is_gentle else tuning.knapsack_share,
             tabu=0,
-            swell=0,
-            feud=1,
+            row_rise=0,
+            retake_factor=1,
         )
 
     @property
@@ -124,7 +126,7 @@ class PriceSearch:
             kept = shortlist(
                 problem.flat, problem.columns, whole_prices(problem, self._first_prices),
                 problem.targets_at(level), tuning.base_width, tuning.width_per_item, self._seed(),
-                budget,
+                budget, self.parameters.moves,
             )  # fmt: skip
             if kept is not None and np.count_nonzero(kept) < tuning.most_kept * len(kept):
                 kept[holding.pairs] = True

@@ -11,7 +11,6 @@ from scipy.sparse import csr_array
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
 from santa_fast._core.oracles.tangents import TangentDescent
-from santa_fast._dual.ascent import PriceAscent
 from santa_fast.engine.submodular.task import SubmodularTask
 from santa_fast.model.terms import BuiltIn
 from santa_fast.submodular.proof import (
@@ -115,7 +114,7 @@ class MajorantTask(SubmodularTask):
         if relaxation is None or relaxation.problem.n_pairs == 0:
             return
         low, high = relaxation.level(run.level), relaxation.level(self._bound)
-        ascent = PriceAscent(relaxation.problem, self.prices, low, high)
+        ascent = run.ascent(relaxation.problem, self.prices, low, high)
         while ascent.epoch < min(epochs + 1, 10) and not ascent.is_done:
             part = budget.part(work=max(run.parameters.effort.most_slice // 5, self._numpy_work))
             ascent.advance(part)

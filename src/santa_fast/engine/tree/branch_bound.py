@@ -25,7 +25,7 @@ class TreeSearch:
         self, run: Run, rows: Excerpt, level: Level, prices: Floats, targets: Ints | Tiers
     ) -> None:
         self.rows, self.level, self.is_decided = rows, level, False
-        self.tree = branch_and_bound(rows.problem, targets, prices)
+        self.tree = branch_and_bound(rows.problem, targets, prices, run.parameters.tree)
 
     def decide(self, budget: Budget) -> Answer:
         verdict = self.tree.run(budget)
@@ -37,7 +37,7 @@ class TreeSearch:
 
 def next_step(run: Run, step: float, found: bool) -> float:
     """While allocations keep being found, each question asks for more, and so bisects."""
-    return min(2 * step + run.parameters.proof.first_step, 0.5) if found else 0.0
+    return min(2 * step + run.parameters.branching.first_step, 0.5) if found else 0.0
 
 
 class BranchAndBoundTask(AdditiveTask):
@@ -50,16 +50,18 @@ class BranchAndBoundTask(AdditiveTask):
         self.prices = shared.prices
         self.search: TreeSearch | None = None
         self.step = 0.0
-        self.virtual_time = run.parameters.proof.delay * (run.problem.n_players > MOST_PLAYERS)
-        self.pass_work = run.parameters.proof.pass_per_pair * run.problem.n_offered
-        self.tried_the_bound = run.problem.n_offered > run.parameters.proof.most_pairs_at_bound
+        self.virtual_time = run.parameters.branching.delay * (run.problem.n_players > MOST_PLAYERS)
+        self.pass_work = run.parameters.branching.pass_per_pair * run.problem.n_offered
+        self.tried_the_bound = run.problem.n_offered > run.parameters.branching.most_pairs_at_bound
 
     @staticmethod
     def applies(run: Run) -> bool:
         """Where it is worth a try, or is the only way to do what was asked."""
-        proof = run.parameters.proof
+        tuning = run.parameters.branching
         asked = run.settings.gap is not None and run.settings.time_limit is None
-        return run.problem.n_offered <= (proof.most_pairs_when_asked if asked else proof.most_pairs)
+        return run.problem.n_offered <= (
+            tuning.most_pairs_when_asked if asked else tuning.most_pairs
+        )
 
     @lazy
     def rows(self) -> Excerpt:
@@ -70,18 +72,18 @@ class BranchAndBoundTask(AdditiveTask):
         return not self.run.is_optimal and has_time_for(self.run, self.pass_work)
 
     def weight(self) -> float:
-        proof, least = self.parameters.proof, self.parameters.effort.least_weight
-        weight = min(proof.weight / (self.run.problem.n_offered + 1) ** 0.5, proof.most_weight)
+        tuning, least = self.parameters.branching, self.parameters.effort.least_weight
+        weight = min(tuning.weight / (self.run.problem.n_offered + 1) ** 0.5, tuning.most_weight)
         if has_few_players(self.run):
             return self.can_run * max(weight, least)
-        is_due = self.shared.search_work >= proof.delay_passes * self.pass_work
+        is_due = self.shared.search_work >= tuning.delay_passes * self.pass_work
         return self.can_run * is_due * (least + weight * self.freshness**3)
 
     def decide(self, budget: Budget) -> Answer:
         problem, low, high = self.run.problem, self.run.best.level, self.run.bound.level
         if not self.tried_the_bound and problem.above(low) < problem.below(high):
             self.tried_the_bound = True
-            work = self.parameters.proof.work_per_pair_at_bound * problem.n_offered
+            work = self.parameters.branching.work_per_pair_at_bound * problem.n_offered
             attempt = self.run.budget.part(work)
             found = self._ask(problem.below(high)).decide(attempt).holding
             budget.charge(attempt.work)

@@ -158,7 +158,7 @@ class LevelTask(Task):
 
     def _ask(self, asked: float, budget: Budget) -> TreeSearch | None:
         run, (kept, counts) = self.run, np.unique(self.levels.proved, return_counts=True)
-        fits = len(kept) * run.problem.n_players <= run.parameters.proof.most_tier_targets
+        fits = len(kept) * run.problem.n_players <= run.parameters.branching.most_tier_targets
         if not (fits and BranchAndBoundTask.applies(run)):
             return None
         if not run.instance.is_integral:  # for integers, the problem's targets allow for ties
