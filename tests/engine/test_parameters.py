@@ -56,11 +56,11 @@ def test_they_are_frozen():
 
 
 def test_every_parameter_is_used():
-    paths = Path(sf.__file__).parent.rglob("*.py*")
+    paths = Path(sf.__file__).parent.rglob("*.p*")
     source = "".join(
         path.read_text()
         for path in paths
-        if path.suffix in (".py", ".pyx") and path.parent.name != "parameters"
+        if path.suffix in (".py", ".pyx", ".pxd") and path.parent.name != "parameters"
     )
     assert [name for name in RANGES if f".{name.partition('.')[2]}" not in source] == []
 
