@@ -11,20 +11,29 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from santa_fast._core.arrays import Bools, Indices, Ints
+from santa_fast._core.arrays import INDEX_BOUND, Bools, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
 from santa_fast._core.graph.flow import push_relabel
 from santa_fast._core.graph.matching import match_rows
+from santa_fast._core.graph.min_cost_flow import MinCostFlow, cost_bound
 from santa_fast._core.graph.orientation import Multigraph
-from santa_fast.model.errors import InvalidInstance
+from santa_fast.model.errors import Infeasible, InvalidInstance
 from santa_fast.model.graphs import directed, heads_in, read_edges, read_weights
 from santa_fast.model.result import Result
 from santa_fast.model.rows import row_sums
 from santa_fast.model.sparse_input import sparse_table
 from santa_fast.model.table import Table
 
-__all__ = ["Flow", "bipartite_flow", "maximum_matching", "orientation_of", "weighted_orientation"]
+__all__ = [
+    "Assignment",
+    "Flow",
+    "bipartite_flow",
+    "maximum_matching",
+    "min_cost_flow",
+    "orientation_of",
+    "weighted_orientation",
+]
 
 FLOW_BOUND = 1 << 62
 
@@ -36,6 +45,15 @@ class Flow(NamedTuple):
     flow: sparse.csr_array[Any]
     cut_rows: Bools
     cut_columns: Bools
+
+
+class Assignment(NamedTuple):
+    """A flow of least cost, with the columns' prices and the rows' potentials that prove it."""
+
+    cost: int
+    flow: sparse.csr_array[Any]
+    prices: Ints
+    potentials: Ints
 
 
 def maximum_matching(graph: Any) -> Indices:
@@ -72,6 +90,59 @@ def bipartite_flow(
     shape = (edges.n_players, edges.n_items)
     array = sparse.csr_array((flow, edges.item.copy(), edges.indptr.copy()), shape)
     return Flow(int(flow.sum()), array, *cut)
+
+
+def min_cost_flow(
+    costs: Any,
+    *,
+    min_items: Any = 0,
+    max_items: Any = None,
+    min_copies: Any = 0,
+    copies: Any = 1,
+    start: Assignment | None = None,
+) -> Assignment:
+    """The entries of least total cost that give every row and column a number within its limits.
+
+    `costs` is a SciPy sparse array of integers of either sign, at most 2**58 // (min(shape) + 1) in
+    magnitude. Each stored entry, zeros too, can be taken once. A row takes from `min_items` to
+    `max_items` entries, and a column from `min_copies` to `copies`. Each limit is one number or an
+    array, and an upper one may be None. `start` is an earlier result of the same shape: the search
+    goes on from it, however the entries and limits have changed. Raises `Infeasible` if the limits
+    cannot be met.
+
+    The result has the total `cost`, and a `flow` that stores a 1 for each entry taken. An entry's
+    cost + prices[column] - potentials[row] is at most 0 if it is taken, and at least 0 if not.
+
+    >>> from scipy.sparse import csr_array
+    >>> found = min_cost_flow(csr_array([[4, 1, 3], [2, 1, 5]]), min_items=1)
+    >>> found.cost, found.flow.toarray().tolist()
+    (3, [[0, 1, 0], [1, 0, 0]])
+    """
+    edges = _edges(costs, "costs")
+    cost, shape = _costs(edges), (edges.n_players, edges.n_items)
+    kernel = MinCostFlow(edges.indptr, edges.item, edges.n_items)
+    kernel.load(
+        cost,
+        *_limits("min_items", min_items, "max_items", max_items, edges.n_players),
+        *_limits("min_copies", min_copies, "copies", copies, edges.n_items),
+    )
+    if start is not None:
+        kernel.start_from(*_first_assignment(edges, start))
+    kernel.run(Budget())
+    if kernel.blocked is not None:
+        rows, columns = (np.flatnonzero(mask).tolist() for mask in kernel.blocked)
+        raise Infeasible(
+            f"no flow meets the limits: those of {len(rows)} of the rows and {len(columns)} of "
+            "the columns clash, which this error lists as its players and items",
+            rows,
+            columns,
+        )
+    taken = np.flatnonzero(kernel.held)
+    indptr = np.searchsorted(taken, edges.indptr).astype(np.int32)
+    flow = sparse.csr_array((np.ones(len(taken), np.int64), edges.item[taken], indptr), shape)
+    # The total may pass 64 bits, but those of the upper and lower halves cannot.
+    total = (int((cost[taken] >> 32).sum()) << 32) + int((cost[taken] & 0xFFFFFFFF).sum())
+    return Assignment(total, flow, kernel.prices, kernel.potentials)
 
 
 def weighted_orientation(graph: Any, weights: Any = None) -> Any:
@@ -148,3 +219,42 @@ def _first_flow(edges: Table, start: Any, supply: Ints, limits: Ints) -> Ints:
         before = np.cumsum(flow) - flow - (np.cumsum(sent) - sent).repeat(lengths)
         flow = np.clip(supply.repeat(lengths) - before, 0, flow)
     return flow
+
+
+def _costs(edges: Table) -> Ints:
+    cost, bound = edges.value, cost_bound(edges.n_players, edges.n_items)
+    if cost.dtype.kind not in "biu" and cost.size:
+        raise InvalidInstance(f"costs must be integers of at most 64 bits, not {cost.dtype}")
+    for entry in (cost.argmin(), cost.argmax()) if cost.size else ():
+        if abs(int(cost[entry])) > bound:
+            raise InvalidInstance(
+                f"costs: {cost[entry]} in row {edges.owner(entry)}, column {edges.item[entry]} is "
+                f"beyond the overflow bound, which is {bound} for this shape"
+            )
+    return np.ascontiguousarray(cost, np.int64)
+
+
+def _limits(lower: str, fewest: Any, upper: str, most: Any, count: int) -> tuple[Indices, Indices]:
+    low = _amounts(lower, fewest, count)
+    high = _amounts(upper, FLOW_BOUND if most is None else most, count)
+    if (low > high).any():
+        raise InvalidInstance(f"{lower}: entry {(low > high).argmax()} is above that of {upper}")
+    return low.clip(max=INDEX_BOUND).astype(np.int32), high.clip(max=INDEX_BOUND).astype(np.int32)
+
+
+def _first_assignment(edges: Table, start: Any) -> tuple[Bools, Ints, Ints]:
+    """An earlier result's pairs that are still there, and its duals."""
+    if not isinstance(start, Assignment):
+        raise InvalidInstance(
+            f"start must be a result of min_cost_flow, not {type(start).__name__}"
+        )
+    old, shape = _edges(start.flow, "start"), (edges.n_players, edges.n_items)
+    prices, potentials = np.asarray(start.prices), np.asarray(start.potentials)
+    if start.flow.shape != shape or (potentials.shape, prices.shape) != (shape[:1], shape[1:]):
+        raise InvalidInstance("start must have the shape of costs")
+    if prices.dtype.kind != "i" or potentials.dtype.kind != "i":
+        raise InvalidInstance("start: prices and potentials must be signed integers")
+    places = edges.find(old.owners(), old.item)
+    held = np.zeros(len(edges.item), bool)
+    held[places[(places >= 0) & (old.value != 0)]] = True
+    return held, prices, potentials

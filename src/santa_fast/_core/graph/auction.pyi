@@ -1,0 +1,6 @@
+from santa_fast._core.budget import Budget
+from santa_fast._core.graph.residual import Residual
+
+class Auction:
+    def __init__(self, residual: Residual, epsilon: int, bids: int, few: int) -> None: ...
+    def run(self, budget: Budget) -> bool | None: ...
