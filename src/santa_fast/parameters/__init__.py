@@ -24,6 +24,7 @@ from santa_fast.parameters.solver import (
     SubmodularParameters,
     TargetParameters,
 )
+from santa_fast.parameters.total import TotalParameters
 
 __all__ = ["Parameters"]
 
@@ -39,6 +40,7 @@ class Parameters:
     bottleneck: BottleneckParameters = field(default_factory=BottleneckParameters)
     branching: BranchingParameters = field(default_factory=BranchingParameters)
     lift: LiftParameters = field(default_factory=LiftParameters)
+    total: TotalParameters = field(default_factory=TotalParameters)
     submodular: SubmodularParameters = field(default_factory=SubmodularParameters)
     assignment: AssignmentParameters = field(default_factory=AssignmentParameters)
     ascent: AscentParameters = field(default_factory=AscentParameters)

@@ -93,7 +93,7 @@ cdef class Checker:
 
     cdef Outcome check(self, int64_t rate, int64_t shift, int64_t size_price) noexcept nogil:
         """The row is in `offers`, less the forced pairs, which the other fields account for."""
-        cdef int64_t i, n = 0, losses = 0, gains = 0, reach
+        cdef int64_t i, n = 0, losses = 0, gains = 0, spending = 0, reach
         cdef bint refunds = False
         cdef Change offer
         for i in range(self.n_offers):
@@ -101,7 +101,8 @@ cdef class Checker:
             if self.fewest > 0 or offer.value > 0 or offer.price < 0:
                 refunds |= offer.price < 0
                 losses -= min(offer.value, 0)
-                if losses > LIMIT:
+                spending += llabs(offer.price)
+                if losses > LIMIT or spending > LIMIT:
                     return TOO_LARGE
                 self.offers[n] = offer
                 n += 1
@@ -232,8 +233,8 @@ def check_floors(
     """The first of `players` whose claim does not hold, and why; or (-1, HOLDS).
 
     A row of `claims` is a target, a floor, the fewest and most items, a rate, a shift and a size
-    price. Targets, floors and size prices lie within 2**60, as does the sum of the prices'
-    magnitudes; values lie in [-2**61, 2**62], rates in [0, 2**31), and shifts are not negative.
+    price. Targets, floors and size prices lie within 2**60, as does the sum of the forced pairs'
+    prices. Prices lie within 2**62, values in [-2**61, 2**62], rates in [0, 2**31), and shifts are not negative.
     `role` is empty if all pairs are optional.
     """
     cdef Checker checker = Checker(np.subtract(stop, start).max(initial=0))

@@ -62,7 +62,7 @@ cdef class Knapsack:
         free(self.flips)
 
     cdef bint solve(self, const Request* request, i64 effort) noexcept nogil:
-        """Call `cheapest_bundle`, which sets the costs first."""
+        """As `cheapest_bundle`, once `cost` is set."""
         cdef double rate
         if request.n:
             memcpy(&self.value[0], request.values, request.n * sizeof(i64))

@@ -2,6 +2,9 @@
 
 Prices refute the targets when the players' floors add up to more than the items cost, an item
 counting `copies` times if its price is positive and `min_copies` times if it is negative.
+
+For a bound on the total, each pair costs its item's price less its own `worth`. The cheapest bundle
+is then the most profitable. The magnitudes of one player's costs must sum to less than 2**59.
 """
 
 import numpy as np
@@ -32,15 +35,16 @@ cdef class Pricing:
     cdef Flat flat
     cdef Knapsack knapsack
     cdef i32 first, last, player, n_bundled
-    cdef const i64[::1] prices, targets
+    cdef const i64[::1] prices, targets, worth
     cdef i64 effort
-    cdef bint keep_bundles
+    cdef bint keep_bundles, has_worth
     cdef i64[::1] floor_of, cost_of
     cdef i64[:, ::1] multipliers_of
     cdef i32[::1] demand_for, bundled, bundle_start
     cdef readonly object floors, costs, multipliers, demand
 
-    def __init__(self, Flat flat, i32 first, i32 last, bint keep_bundles=False):
+    def __init__(self, Flat flat, i32 first, i32 last, bint keep_bundles=False, worth=None):
+        self.worth, self.has_worth = worth, worth is not None
         self.flat, self.first, self.last, self.keep_bundles = flat, first, last, keep_bundles
         self.knapsack = Knapsack(flat.longest_row, MAX_EFFORT)
         self.floor_of = self.floors = np.zeros(last - first, np.int64)
@@ -80,7 +84,13 @@ cdef class Pricing:
         if self.player < self.last:
             for i in range(self.flat.start[self.player], self.flat.stop[self.player]):
                 prefetch(&self.prices[self.flat.item[i]])
-        cdef bint reachable = cheapest_bundle(self.knapsack, &request, prices, BY_ITEM, self.effort)
+        cdef bint reachable
+        if self.has_worth:
+            for i in range(n):
+                self.knapsack.cost[i] = prices[request.items[i]] - self.worth[start + i]
+            reachable = self.knapsack.solve(&request, self.effort)
+        else:
+            reachable = cheapest_bundle(self.knapsack, &request, prices, BY_ITEM, self.effort)
         for q in range(p - self.first, self.player - self.first):
             self.floor_of[q] = self.knapsack.floor if reachable else <i64>1 << 62
             self.cost_of[q] = self.knapsack.best_cost if reachable else <i64>1 << 62

@@ -1,6 +1,6 @@
 from enum import IntEnum
 
-from santa_fast._core.arrays import Bools, Floats
+from santa_fast._core.arrays import Bools, Floats, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.tree.node import Node
 
@@ -14,6 +14,8 @@ class BranchAndBound:
     packings: int
     may_pack: bool
     def __init__(self, node: Node, prices: Floats, parameters: object) -> None: ...
+    def count_total(self, worth: Ints, unit: float, highest_price: float) -> None: ...
+    def ask_for(self, total: int) -> None: ...
     def run(self, budget: Budget) -> Verdict: ...
     @property
     def prices(self) -> Floats: ...

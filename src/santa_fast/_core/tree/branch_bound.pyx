@@ -4,6 +4,8 @@ A node is cut when item prices refute it; they come from a few subgradient steps
 the last node. The same prices fix the pairs whose reduced cost exceeds the slack. A node is solved
 when the cheapest bundles fit together. Where the slack leaves few bundles, the packer settles the
 node; its failures are kept to a share of the work. Otherwise the search branches on a pair.
+
+The same search maximises a total: each allocation found raises the total that is asked for.
 """
 
 import numpy as np
@@ -33,6 +35,7 @@ cdef class BranchAndBound:
     cdef double[::1] root_price
     cdef i64 steps, least_slack, packing_credit, packing_limit
     cdef Verdict verdict
+    cdef bint is_resumed  # at the bundles that were last found
     cdef public bint may_pack
     cdef readonly i64 nodes, packings
 
@@ -42,6 +45,20 @@ cdef class BranchAndBound:
         self.packer = Packer(node.flat.n_players, node.n_goods, node.flat.longest_row)
         self.packing_credit = self.packing_limit = self.tuning.first_packing_work
         self.may_pack, self.least_slack = True, SUM_BOUND
+
+    def count_total(self, worth, double unit, double highest_price):
+        """Count these numbers by pair towards a total, with prices in multiples of `unit`.
+
+        Over all pairs, the magnitudes of worth and highest price must sum to less than 2**59.
+        """
+        self.relaxation.worth, self.relaxation.counts_total, self.may_pack = worth, True, False
+        self.relaxation.unit, self.relaxation.highest_price = unit, highest_price
+
+    def ask_for(self, i64 total):
+        """Go on, past any allocation just found, for a total of at least this. It must not fall."""
+        self.relaxation.total = total
+        if self.verdict == FOUND:
+            self.verdict, self.is_resumed = UNDECIDED, True
 
     def run(self, Budget budget):
         """Search on until there is a verdict or the budget runs out."""
@@ -73,7 +90,9 @@ cdef class BranchAndBound:
         self.packing_credit += <i64>(self.tuning.packing_share * work)
         if self.nodes == 0:
             self.root_price[:] = self.relaxation.price
-        if alive and self.relaxation.bundles_fit():
+        if self.is_resumed:
+            self.is_resumed = False
+        elif alive and self.relaxation.bundles_fit():
             packed = PACKED
         elif alive and self.may_pack and self.packing_credit >= self.packing_limit and (
             self.nodes == 0 or self.steps >= self.tuning.node_steps - 1

@@ -1,6 +1,9 @@
 """The Lagrangian relaxation of a node: prices on the goods, and each player's cheapest bundle.
 
 A negative slack refutes the node, in integers, as a certificate does. Quotas are priced like items.
+
+Where a total is asked for too, a pair costs its price less its worth, and the slack is the bound on
+the total less what is asked. The prices then have a scale of their own, and are not normalised.
 """
 
 import numpy as np
@@ -12,7 +15,7 @@ from libc.stdlib cimport llabs
 from santa_fast._core.bundle.allowed cimport Request
 from santa_fast._core.bundle.knapsack cimport BY_ITEM, cheapest_bundle
 from santa_fast._core.dual.polyak cimport polyak_step
-from santa_fast._core.tree.node cimport IN, OUT
+from santa_fast._core.tree.node cimport IN, OPEN, OUT
 from santa_fast._core.types cimport PRICE_BOUND, SUM_BOUND
 
 
@@ -28,6 +31,7 @@ cdef class Relaxation:
         self.demand, self.excess = np.zeros((2, room), np.int32)
         self.chosen, self.floor = np.zeros(n_pairs, "u1"), np.empty(node.flat.n_players, np.int64)
         self.rate = np.zeros((node.flat.n_players, node.n_tiers))
+        self.unit = PRICE_BOUND
 
     cdef void round_prices(self) noexcept nogil:
         cdef i32 j
@@ -37,15 +41,19 @@ cdef class Relaxation:
                 self.price[j] = 0
             largest = max(largest, fabs(self.price[j]))
         for j in range(self.node.n_goods):
-            self.price[j] = self.price[j] / largest if largest > 1e-200 else 0
-            self.whole_price[j] = <i64>(self.price[j] * (PRICE_BOUND - 1))
+            if self.counts_total:
+                self.price[j] = min(max(self.price[j], -self.highest_price), self.highest_price)
+                self.whole_price[j] = <i64>(self.price[j] * self.unit)
+            else:
+                self.price[j] = self.price[j] / largest if largest > 1e-200 else 0
+                self.whole_price[j] = <i64>(self.price[j] * (PRICE_BOUND - 1))
 
     cdef bint price_bundles(self, i64* work, Budget budget, Budget root) noexcept nogil:
         """Find every cheapest bundle, the demand and the slack. False if that cuts the node."""
         cdef i32 p, j
         cdef i64 floor
         self.round_prices()
-        self.slack = 0
+        self.slack = self.worth_of(False) - self.total if self.counts_total else 0
         for j in range(self.node.n_goods):
             self.demand[j] = 0
             self.slack += self.whole_price[j] * (
@@ -64,13 +72,12 @@ cdef class Relaxation:
         cdef i32 first = self.node.open_start[p], n = self.node.open_start[p + 1] - first
         cdef i32 i, k, tier, best_tier = -1
         cdef i64 floor = SUM_BOUND, best_cost = SUM_BOUND, quota_cost = 0
-        cdef i64 effort = self.tuning.knapsack_effort
         cdef Request request
         for tier in range(self.node.n_tiers - 1, -1, -1):
             if tier < self.node.n_tiers - 1:
                 quota_cost += self.whole_price[self.node.flat.n_items + tier]
             request = self.node.request(p, tier)
-            if cheapest_bundle(self.knapsack, &request, &self.whole_price[0], BY_ITEM, effort):
+            if self.choose_bundle(&request, first):
                 self.rate[p, tier] = self.knapsack.marginal_cost()
                 floor = min(floor, self.knapsack.floor + quota_cost)
                 if self.knapsack.best_cost + quota_cost < best_cost:
@@ -85,6 +92,28 @@ cdef class Relaxation:
                 self.demand[self.node.flat.item[k]] += self.chosen[k]
                 self.usage[k] += self.tuning.usage_weight * (self.chosen[k] - self.usage[k])
         return floor
+
+    cdef bint choose_bundle(self, const Request* request, i32 first) noexcept nogil:
+        cdef i64 effort = self.tuning.knapsack_effort
+        cdef i32 i
+        if not self.counts_total:
+            return cheapest_bundle(self.knapsack, request, &self.whole_price[0], BY_ITEM, effort)
+        for i in range(request.n):
+            self.knapsack.cost[i] = (
+                self.whole_price[request.items[i]] - self.worth[self.node.open_pair[first + i]]
+            )
+        return self.knapsack.solve(request, effort)
+
+    cdef i64 worth_of(self, bint with_chosen) noexcept nogil:
+        """Of the pairs fixed in, and perhaps of the players' bundles too."""
+        cdef i32 k
+        cdef i64 total = 0
+        for k in range(self.node.flat.n_pairs):
+            if self.node.status[k] == IN or (
+                with_chosen and self.node.status[k] == OPEN and self.chosen[k]
+            ):
+                total += self.worth[k]
+        return total
 
     cdef void note_bundle(self, i32 first, i32 n) noexcept nogil:
         """Keep the bundle, and each pair's regret: the least that deciding against it adds."""
@@ -109,7 +138,7 @@ cdef class Relaxation:
         for j in range(self.node.n_goods):
             if not self.node.fewest[j] <= self.demand[j] <= self.node.most[j]:
                 return False
-        return True
+        return not self.counts_total or self.worth_of(True) >= self.total
 
     cdef void fix_by_regret(self) noexcept nogil:
         cdef i32 i, k
@@ -131,7 +160,7 @@ cdef class Relaxation:
                 self.excess[j] = max(over, min(under, 0))
         polyak_step(
             &self.price[0], &self.direction[0], &self.excess[0], self.node.n_goods,
-            self.slack / <double>PRICE_BOUND + self.tuning.margin * max(total, 1.0),
+            self.slack / self.unit + self.tuning.margin * max(total, 1.0),
             self.tuning.price_offset * total / n_live if total > 0 else 1.0,
             self.tuning.memory, self.tuning.largest_step,
         )

@@ -64,7 +64,7 @@ def reach_targets(
         first_prices, slack = _first_prices(problem, targets, budget)
     search = PriceSearch(problem, first_prices, np.random.default_rng(seed), DEFAULTS)
     search.start(start, None, budget)
-    settled = _settle(search, targets, slack, budget)
+    settled = settle(search, targets, slack, budget)
     prices[:], held[on_offer] = search.prices, problem.mask(search.snapshot()())
     return settled or None
 
@@ -79,7 +79,7 @@ def _first_prices(problem: Problem, targets: Ints, budget: Budget) -> tuple[Floa
     return estimate.prices, max(1 - 1 / max(estimate.bound, 1), SMALLEST_SLACK)
 
 
-def _settle(search: PriceSearch, targets: Ints, slack: float, budget: Budget) -> bool:
+def settle(search: PriceSearch, targets: Ints, slack: float, budget: Budget) -> bool:
     """Try the variations in turn, each for longer than the last."""
     patience, variations = max(25 * search.sweep_work, 1_000_000), cycle(VARIATIONS)
     search.kernel.aim(targets)

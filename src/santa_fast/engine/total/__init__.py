@@ -1,0 +1,1 @@
+"""The greatest total with every player at her target."""

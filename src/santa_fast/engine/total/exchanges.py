@@ -1,0 +1,63 @@
+"""From any allocation within the limits to a good one that meets the targets. Rows must be CSR."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from santa_fast._core.arrays import Floats, Ints
+from santa_fast._core.budget import Budget
+from santa_fast._core.search.cycles import CycleSearch
+from santa_fast._core.search.holders import Holders
+from santa_fast._problem.problem import Holding, Problem
+from santa_fast.engine.primal.fixed_targets import UNKNOWN_SLACK, settle
+from santa_fast.engine.primal.price_search import PriceSearch
+from santa_fast.parameters import Parameters
+
+
+def cancel_cycles(
+    problem: Problem,
+    targets: Ints,
+    holding: Holding,
+    prices: Floats,
+    budget: Budget,
+    parameters: Parameters,
+    penalty: float = 0,
+) -> Holding:
+    """Raise the total, less `penalty` for each unit short of a target. No shortfall grows."""
+    holders = Holders(problem.flat, problem.columns, *holding)
+    offsets, shares = -targets.astype(np.float64), np.ones(problem.n_players)
+    search = CycleSearch(problem.flat, holders, offsets, shares)
+    if penalty:
+        search.set_shortfalls(np.zeros(1), np.array([penalty], np.float64))
+    np.minimum(search.floors, targets, out=search.floors)
+    search.labels[:-1] = prices
+    search.begin(parameters.total.most_scans)
+    search.run(budget)
+    budget.charge(parameters.effort.step_work + 2 * problem.n_pairs)
+    players, pairs = holders.holdings()
+    return Holding(players[pairs >= 0], pairs[pairs >= 0])
+
+
+def repaired(
+    problem: Problem,
+    targets: Ints,
+    holding: Holding,
+    prices: Floats,
+    budget: Budget,
+    parameters: Parameters,
+    random: np.random.Generator,
+) -> Holding | None:
+    """Exchanges cost the total least, so the price search gets only what they leave short."""
+    for penalty in parameters.total.penalties:
+        if _meets(problem, targets, holding):
+            return holding
+        holding = cancel_cycles(problem, targets, holding, prices, budget, parameters, penalty)
+    if _meets(problem, targets, holding):
+        return holding
+    search = PriceSearch(problem, prices, random, parameters)
+    search.start(holding, None, budget)
+    return search.snapshot()() if settle(search, targets, UNKNOWN_SLACK, budget) else None
+
+
+def _meets(problem: Problem, targets: Ints, holding: Holding) -> bool:
+    return bool((problem.utilities(holding) - problem.offset >= targets).all())
