@@ -102,3 +102,22 @@ def certificate_holds(case, certificate):
     most, fewest = case.limit("copies", 1, n_items), case.limit("min_copies", 0, n_items)
     counts = np.where(certificate.prices > 0, most, fewest).tolist()
     return spending > sum(price * count for price, count in zip(prices, counts, strict=True))
+
+
+def is_dominated(case, allocation, margin=0):
+    """Whether some allocation hurts nobody, and raises somebody by more than the share `margin`."""
+    n_items = case.values.shape[1]
+    copies = case.limit("copies", 1, n_items).tolist()
+    gains = {(0,) * n_items: False}  # by count of copies used, whether somebody can have gained
+    for player, row in enumerate(allocation.toarray()):
+        own = case.level(player, np.flatnonzero(row))
+        choices = [(bundle, case.level(player, bundle)) for bundle in case.bundles(player)]
+        extended = {}
+        for used, gained in gains.items():
+            for bundle, level in choices:
+                if level >= own and all(used[item] < copies[item] for item in bundle):
+                    now = tuple(count + (item in bundle) for item, count in enumerate(used))
+                    extended[now] = extended.get(now) or gained or level > own + margin * abs(own)
+        gains = extended
+    fewest = case.limit("min_copies", 0, n_items)
+    return any(gained and (used >= fewest).all() for used, gained in gains.items())

@@ -16,7 +16,7 @@ import numpy as np
 import santa_fast as sf
 from santa_fast._run.record import Record
 from santa_fast.methods import METHODS
-from support.brute_force import Case, certificate_holds, leximin_optimum
+from support.brute_force import Case, certificate_holds, is_dominated, leximin_optimum
 from support.cases import random_limits
 
 TOLERANCE = Fraction(1, 10**9)
@@ -131,12 +131,16 @@ def false_claims(result, best, right):
         yield "guarantee", {"guarantee": 1.0}
 
 
-def must_be_optimal(case, arguments):
-    """Asked for a proof, only floats of both signs in one row are an excuse: they may cancel."""
+def check_promises(case, arguments, result):
+    """What `auto` and `exact` owe, given time. Floats of both signs in a row are an excuse."""
     values = case.values * case.allowed
-    cancels = values.dtype.kind == "f" and ((values < 0).any(1) & (values > 0).any(1)).any()
-    asked = arguments.get("gap") == 0 and arguments["method"] in ("auto", "exact")
-    return asked and not cancels
+    is_float = values.dtype.kind == "f"
+    cancels = is_float and ((values < 0).any(1) & (values > 0).any(1)).any()
+    if cancels or "time_limit" in arguments or arguments["method"] not in ("auto", "exact"):
+        return
+    assert result.status == "optimal" or arguments.get("gap") != 0, "not proved"
+    margin = TOLERANCE if is_float or "entitlements" in case.limits else 0
+    assert not is_dominated(case, result.allocation, margin), "not Pareto-optimal"
 
 
 def check_bound(case, relaxation, best):
@@ -181,7 +185,7 @@ def check_seed(seed):
             return "infeasible"
         assert best is not None, "an infeasible case was solved"
         check_claims(case, result, best)
-        assert result.status == "optimal" or not must_be_optimal(case, arguments), "not proved"
+        check_promises(case, arguments, result)
         if rng.random() < 0.15:
             check_bound(case, rng.choice(["configuration", "assignment"]).item(), best)
     return result.status

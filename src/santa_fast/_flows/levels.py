@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from santa_fast._core.arrays import Bools, Indices, Ints
 from santa_fast._core.budget import Budget
@@ -35,18 +37,19 @@ def on_own_rows(
 
 
 def ranks_of(problem: Problem, players: Indices, gains: Ints) -> Ints:
-    """Integers in the order of the levels that these players reach with these gains.
-
-    Levels within the tolerance get one rank, unless a chain of them spans more than the tolerance.
-    """
+    """Integers in the order of the levels that these players reach with these gains."""
     utilities: Ints = problem.offset[players] + gains
     if problem.entitlements is None and problem.tolerance == 0:
         return utilities
     shares = problem.entitlements
-    levels, places = np.unique(
-        utilities if shares is None else utilities / shares[players], return_inverse=True
-    )
-    slack = problem.tolerance * np.abs(levels)
+    levels = utilities if shares is None else utilities / shares[players]
+    return ranks_within(levels, problem.tolerance)
+
+
+def ranks_within(given: NDArray[Any], tolerance: float) -> Ints:
+    """Levels within the tolerance get one rank, unless a chain of them spans more than that."""
+    levels, places = np.unique(given, return_inverse=True)
+    slack = tolerance * np.abs(levels)
     is_first = np.ones(len(levels), bool)
     is_first[1:] = np.diff(levels) > slack[1:]
     chain = np.cumsum(is_first) - 1

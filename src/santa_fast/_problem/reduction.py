@@ -46,6 +46,10 @@ class Reduction:
             holding = Holding(holding.players, self.origin[holding.pairs])
         return holding.joined(self.forced) if len(self.forced.pairs) else holding
 
+    def open_values(self) -> NDArray[Any]:
+        """The caller's own values of the problem's pairs."""
+        return self.table.value if self.origin is None else self.table.value[self.origin]
+
     def utilities(self, holding: Holding) -> NDArray[Any]:
         """The utilities in the caller's own numbers."""
         players, pairs = self.in_table(holding)

@@ -8,18 +8,22 @@ the levels reaches the tiers, and a refutation is true of the caller's numbers.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from santa_fast._core.arrays import Floats, Indices, Ints
+from santa_fast._core.arrays import Bools, Floats, Indices, Ints
 from santa_fast._problem.decision import Tiers, tiers_of
 from santa_fast._problem.grid import scaled_up
 from santa_fast._problem.reduction import Reduction
 from santa_fast._problem.subproblem import Excerpt
+from santa_fast.model.result import TOLERANCE
 from santa_fast.model.rows import row_sums
 
 ROW_BITS = 54  # a row's magnitudes sum to about this, well within the overflow bound
 BITS_PER_GRID = 6  # levels within this many doublings share a grid, which saves memory
+FINEST = -4000  # an exponent below that of any float
 ROUNDING = 2.0**-50  # more than the error of level x entitlement
 
 
@@ -42,8 +46,20 @@ def tiers_for(
     targets = np.empty((problem.n_players, len(levels)), np.int64)
     for each in range(len(values)):
         is_passed = np.flatnonzero(grid == each) == len(kept)
-        values[each], targets[:, grid == each] = floats.on_grid(levels[grid == each], is_passed)
+        needs = levels[None, grid == each], problem.shares
+        values[each], targets[:, grid == each] = floats.on_grid(*needs, is_passed)
     return Tiers(targets, quota, values, grid)
+
+
+def tiers_beyond(reduction: Reduction, rows: Excerpt, utilities: NDArray[Any]) -> Tiers:
+    """Everyone keeps her utility, in the caller's units, and somebody gets more."""
+    problem, quota = rows.problem, np.array([len(utilities) - 1], np.int32)
+    if reduction.instance.is_integral:
+        return tiers_of(problem, (utilities - problem.offset)[:, None] + np.arange(2), quota)
+    needs = np.column_stack([utilities, utilities + TOLERANCE / 10 * np.abs(utilities)])
+    is_passed, ones = np.array([False, True]), np.ones(len(utilities))
+    values, targets = _FloatRows(reduction, rows).on_grid(needs, ones, is_passed)
+    return Tiers(targets, quota, values[None], np.zeros(2, np.int32))
 
 
 class _FloatRows:
@@ -60,16 +76,16 @@ class _FloatRows:
     def _totals(self, numbers: Floats) -> Floats:
         return np.bincount(self.players, numbers, self.problem.n_players).astype(np.float64)
 
-    def on_grid(self, levels: Floats, is_passed: np.ndarray) -> tuple[Ints, Ints]:
-        """The open pairs' values, and what each player must gain from them for each level."""
+    def on_grid(self, levels: Floats, shares: Floats, is_passed: Bools) -> tuple[Ints, Ints]:
+        """The open pairs' values, and what each player must gain for each level x her share."""
         problem, players = self.problem, self.players
         # Mantissas and exponents apart, since the product may be beyond the range of floats.
-        (level, level_bits), (share, share_bits) = np.frexp(levels), np.frexp(problem.shares)
-        needs, need_bits = np.outer(share, level), np.add.outer(share_bits, level_bits)
+        (level, level_bits), (share, share_bits) = np.frexp(levels), np.frexp(shares[:, None])
+        needs, need_bits = share * level, np.where(levels == 0, FINEST, share_bits + level_bits)
         # A value above 2**bits settles the matter, whatever else the bundle holds. With level 0
         # and one sign in the row only signs matter, and the grid is finer than any float.
-        bits = np.where(self.cancelling > 0, np.frexp(self.cancelling)[1], -4000)
-        bits = (np.maximum(bits, need_bits.max(axis=1)) if levels.any() else bits) + 2
+        bits = np.where(self.cancelling > 0, np.frexp(self.cancelling)[1], FINEST)
+        bits = np.maximum(bits, need_bits.max(axis=1)) + 2
         with np.errstate(over="ignore", under="ignore"):
             weight = self._totals(np.abs(np.ldexp(self.values, -bits[players])).clip(max=1)) + 1
             units = ROW_BITS - np.frexp(weight)[1]

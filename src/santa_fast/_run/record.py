@@ -48,6 +48,12 @@ class Settings:
     observers: Sequence[Callable[[Progress], object]] = ()
     parameters: Parameters = DEFAULTS
 
+    @property
+    def goes_by_clock(self) -> bool:
+        """Whether slices are timed and threads may race. Leximin stays repeatable under a time
+        limit, so that a longer run goes through all that a shorter one did."""
+        return self.time_limit is not None and self.objective != "leximin"
+
 
 class Bound(NamedTuple):
     """No allocation is above `level` in the run's own units, or `value` in the caller's."""

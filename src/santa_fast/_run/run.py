@@ -109,7 +109,7 @@ class Run(Record):
     @property
     def is_optimal(self) -> bool:
         """Whether the integer problem is solved, within its tolerance."""
-        return self.bound.level <= self.problem.above(self.best.level)
+        return self.bound.level <= self.problem.above(self.best.level) or self.is_proved
 
     @property
     def is_certified(self) -> bool:

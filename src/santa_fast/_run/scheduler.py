@@ -62,7 +62,7 @@ def run_rounds(
     done: Callable[[], bool],
     threads: int | None = None,
 ) -> None:
-    effort, is_timed = run.parameters.effort, run.settings.time_limit is not None
+    effort, is_timed = run.parameters.effort, run.settings.goes_by_clock
     threads = threads or run.settings.threads
     least = max(effort.least_slice, effort.slice_per_pair * run.n_pairs)
     while not (done() or budget.exhausted) and (chosen := _choose(tasks, threads)):

@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 
+from santa_fast._core.arrays import SUM_BOUND
 from santa_fast._core.budget import Budget
 from santa_fast._core.threads import together
+from santa_fast._flows.single_items import takes_single_items
 from santa_fast._run.run import Run
 from santa_fast._run.scheduler import run_rounds
+from santa_fast._run.sorted_levels import SortedLevels
 from santa_fast.engine.dual.ascent import AscentTask
 from santa_fast.engine.dual.bottleneck import BottleneckTask
 from santa_fast.engine.dual.first_prices import first_prices
-from santa_fast.engine.dual.flows import FlowTask, count_bound
+from santa_fast.engine.dual.flows import FlowTask, count_bound, refute_by_matching
 from santa_fast.engine.dual.resuming import resumed_prices
 from santa_fast.engine.effort import default_work, is_large
-from santa_fast.engine.guarantee import classes_of, inherit_guarantee
-from santa_fast.engine.primal.greedy import allocate_at_once, hand_out_leftovers
+from santa_fast.engine.guarantee import Classes, classes_of, inherit_guarantee
+from santa_fast.engine.primal.greedy import allocate_at_once
 from santa_fast.engine.primal.search import SearchTask, SpareSearchTask
 from santa_fast.engine.task import AdditiveTask
 from santa_fast.engine.tree.branch_bound import BranchAndBoundTask
-from santa_fast.engine.tree.leximin import LevelTask, SortedLevels
-from santa_fast.engine.upper_levels import UpperLevels
+from santa_fast.engine.tree.levels import LevelTask
+from santa_fast.engine.upper.leximin import FLOW, leximin_by_flow
+from santa_fast.engine.upper.phases import UpperLevels
 from santa_fast.model.result import relative_gap
 
 Table = Sequence[type[AdditiveTask]]
@@ -39,16 +44,72 @@ def solve_auto(run: Run, table: Table = TASKS) -> None:
         )
     run.budget = run.budget.part(seconds=run.budget.seconds_left - _seconds_for_leftovers(run))
     run.report()
-    has_limit = run.settings.time_limit is not None or run.settings.gap is not None
-    budget, upper = run.budget.part(None if has_limit else default_work(run)), UpperLevels(run)
+    upper = UpperLevels(run)
+    if run.settings.objective == "leximin":
+        work = _solve_leximin(run, table, upper, classes)
+    else:
+        has_limit = run.settings.time_limit is not None or run.settings.gap is not None
+        budget = run.budget.part(None if has_limit else default_work(run))
+        work = _solve_first_level(run, table, budget, upper, classes)
+        upper.lift(work)
+    upper.finish(work)
+
+
+def _solve_first_level(
+    run: Run, table: Table, budget: Budget, upper: UpperLevels, classes: Classes | None
+) -> int:
+    """That of the whole instance, and then that of each independent part. Returns the work."""
+
+    def solve_part(part: Run, budget: Budget) -> None:
+        allocate_at_once(part)
+        _raise_the_worst_off(part, TASKS, budget, lambda: False, certifies=False)
+
     _raise_the_worst_off(run, table, budget, upper.are_due)
     while run.refine_grid():
         _raise_the_worst_off(run, table, budget, upper.are_due)
     inherit_guarantee(run, classes)
     _settle_beyond_the_grid(run, budget)
-    upper.raise_them(budget.work)
-    with run.phase("leftovers"):
-        hand_out_leftovers(run)
+    upper.raise_components(solve_part)
+    return budget.work
+
+
+def _solve_leximin(run: Run, table: Table, upper: UpperLevels, classes: Classes | None) -> int:
+    """Under a time limit it first does all that it would without one, and then twice as much."""
+    work, settings = default_work(run), run.settings
+    if _solve_by_flow(run, table, upper):
+        return 0
+    if settings.time_limit is None:
+        budget = run.budget.part(work if settings.gap is None else None)
+        spent = _solve_first_level(run, table, budget, upper, classes)
+        upper.sort(None if settings.gap == 0 else work)
+        return spent
+    while upper.have_time() and run.levels_proved < run.problem.n_players:
+        if work == default_work(run) or not run.gap_is_closed:
+            _solve_first_level(run, table, run.budget.part(work), upper, classes)
+        upper.sort(work)
+        if settings.gap and run.gap_is_closed:
+            break
+        upper.finish(0)
+        work = min(2 * work + 1, SUM_BOUND)
+    return 0
+
+
+def _solve_by_flow(run: Run, table: Table, upper: UpperLevels) -> bool:
+    """True if a flow has proved every level. It leaves no prices, so those are sought after it."""
+    with run.phase(FLOW):
+        holding = leximin_by_flow(run, run.budget.part(seconds=upper.most_of_the_time()))
+    if holding is None:
+        return False
+    run.adopt(holding)
+    problem, bound = run.problem, run.value + 2 * SortedLevels(run).tie(run.value)
+    may_underflow = problem.entitlements is not None and not run.instance.is_integral
+    run.refute_value(math.nextafter(bound, math.inf) if may_underflow else bound, FLOW)
+    if takes_single_items(problem) and not problem.table.shared:
+        run.prove(refute_by_matching(problem, problem.above(run.best.level), run.budget))
+    _raise_the_worst_off(run, table, run.budget.part(default_work(run)), lambda: False)
+    run.adopt(holding)
+    run.levels_proved, run.guarantee = problem.n_players, 1.0
+    return True
 
 
 def _seconds_for_leftovers(run: Run) -> float:
@@ -58,7 +119,7 @@ def _seconds_for_leftovers(run: Run) -> float:
 
 
 def _raise_the_worst_off(
-    run: Run, table: Table, budget: Budget, is_late: Callable[[], bool]
+    run: Run, table: Table, budget: Budget, is_late: Callable[[], bool], certifies: bool = True
 ) -> None:
     """Work on the value and the bound until the gap closes, or the grid proves too coarse."""
     effort = run.parameters.effort
@@ -67,7 +128,7 @@ def _raise_the_worst_off(
         return run.gap_is_closed or run.grid_is_coarse or is_late()
 
     def is_loose() -> bool:
-        return _lacks_proof(run, effort.loose_certificate)
+        return certifies and _lacks_proof(run, effort.loose_certificate)
 
     if not (done() or budget.exhausted):
         with run.phase("flow bound"):
@@ -88,7 +149,7 @@ def _raise_the_worst_off(
         repairs = [task for task in tasks if task.helps_repair]
         run_rounds(run, repairs, budget, lambda: done() or shared.has_stalled)
     run_rounds(run, tasks, budget, done)
-    if _lacks_proof(run):
+    if certifies and _lacks_proof(run):
         work = effort.least_catch_up + effort.catch_up_share * budget.work
         work += is_loose() * min(100 * run.n_pairs**2, effort.loose_catch_up)
         provers = [task for task in tasks if task.leaves_certificate]

@@ -5,9 +5,15 @@ from __future__ import annotations
 from santa_fast._run.run import Run
 
 
+def sampled_takers(run: Run) -> int:
+    """Among identical players, about how many are offered each copy."""
+    search = run.parameters.search
+    return max(min(4 * search.width_per_item, search.most_sampled // (run.problem.supply + 1)), 2)
+
+
 def searched_pairs(run: Run) -> int:
     """About how many pairs the price search works on. For identical players it draws a sample."""
-    problem, takers = run.problem, 4 * run.parameters.search.width_per_item
+    problem, takers = run.problem, sampled_takers(run)
     return problem.n_players + (takers * problem.supply if problem.table.shared else run.n_pairs)
 
 

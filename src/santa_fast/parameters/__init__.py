@@ -18,11 +18,11 @@ from santa_fast.parameters.solver import (
     BottleneckParameters,
     BranchingParameters,
     EffortParameters,
-    LiftParameters,
     OpeningParameters,
     SearchParameters,
     SubmodularParameters,
     TargetParameters,
+    UpperParameters,
 )
 
 __all__ = ["Parameters"]
@@ -38,7 +38,7 @@ class Parameters:
     targets: TargetParameters = field(default_factory=TargetParameters)
     bottleneck: BottleneckParameters = field(default_factory=BottleneckParameters)
     branching: BranchingParameters = field(default_factory=BranchingParameters)
-    lift: LiftParameters = field(default_factory=LiftParameters)
+    upper: UpperParameters = field(default_factory=UpperParameters)
     submodular: SubmodularParameters = field(default_factory=SubmodularParameters)
     assignment: AssignmentParameters = field(default_factory=AssignmentParameters)
     ascent: AscentParameters = field(default_factory=AscentParameters)

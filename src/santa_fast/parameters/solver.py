@@ -42,9 +42,6 @@ class EffortParameters(Section):
     least_catch_up: float = tunable(3e6, 0, 1e15)
     loose_certificate: float = tunable(0.005, 0, 1)  # a wider gap in it earns `loose_catch_up` more
     loose_catch_up: float = tunable(3e8, 0, 1e15)
-    # The share of the effort for the players above the worst-off, by objective.
-    upper_share: float = tunable(0.05, 0, 1)
-    leximin_share: float = tunable(0.5, 0, 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -188,9 +185,28 @@ class BranchingParameters(Section):
 
 
 @dataclass(frozen=True, kw_only=True)
-class LiftParameters(Section):
-    """Raising the players above the worst-off, one at a time."""
+class UpperParameters(Section):
+    """The players above the worst-off."""
 
+    # Their share of a time limit or of the work: as a rule, with independent parts, for leximin.
+    share: float = tunable(0.05, 0, 0.9)
+    components_share: float = tunable(0.4, 0, 0.9)
+    leximin_share: float = tunable(0.4, 0, 0.9)
+    phase_share: float = tunable(0.7, 0, 1)  # of the time left, so that later phases get some
+    # The parts together get so many default runs, and each at least enough to settle a tiny one.
+    components_work: float = tunable(3, 0, 1e6)
+    least_component_work: int = tunable(2_000_000, 1000, 1e12)
+    # Removing waste mostly ends by itself. If not, it gets this work, or this share of the run's.
+    waste_work: float = tunable(4e8, 0, 1e18)
+    waste_share: float = tunable(0.2, 0, 100)
+    most_pairs_proved: int = tunable(400, 0, 2**31)  # Pareto-optimal, by branch and bound
+    most_pairs_without_cycles: int = tunable(120, 0, 2**31)  # there that alone is quicker
+    most_scans: int = tunable(20, 1, 1e6)  # of an item, since labels on false cycles rise for ever
+    # Leximin's cycles see so many levels at once, each this many times as dear as the next.
+    window: int = tunable(8, 2, 10)
+    steepness: float = tunable(16, 1, 20)
+    sweeps_per_round: int = tunable(8, 1, 1e6)  # of lifts between its cycles, doubling each time
+    # Lifts raise one player at a time, by the price search.
     slack: float = tunable(0.03, 0, 1)  # the search's rule is that of a target this far below best
     price_quantile: float = tunable(0.75, 0, 1)  # prices suit a typical player, not the worst-off
     most_ahead: float = tunable(0.2, 0, 10)  # a goal's distance, as a share of the level
@@ -198,7 +214,7 @@ class LiftParameters(Section):
     first_turns: int = tunable(6, 1, 1e6)
     most_turns: int = tunable(4000, 1, 1e6)
     setup_per_pair: int = tunable(60, 0, 1e6)
-    least_work_per_pair: int = tunable(2000, 0, 1e9)
+    lift_per_pair: int = tunable(2000, 0, 1e9)  # the least work for them
     # Where set-up would be much of the run, lifts are skipped if the median level is within a
     # share of the least. Tiny instances are uneven anyway, so their share is larger.
     costly_pairs: int = tunable(20_000, 0, 2**31)

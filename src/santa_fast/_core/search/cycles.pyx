@@ -17,6 +17,7 @@ before it is carried out. Rows must be CSR.
 import numpy as np
 
 cimport cython
+from libc.math cimport INFINITY
 
 from santa_fast._core.budget cimport Budget
 from santa_fast._core.bundle.allowed cimport is_allowed
@@ -59,6 +60,7 @@ cdef class CycleSearch:
     cdef i64 work
     cdef readonly object floors, weights, labels
     cdef readonly i64 cycles
+    cdef public bint keeps_order  # whether a cycle must also improve the sorted levels
 
     def __init__(self, Flat flat, Holders holders, offsets, shares):
         self.flat, self.holders, self.pool = flat, holders, flat.n_items
@@ -97,17 +99,20 @@ cdef class CycleSearch:
         budget.raise_pending()
         return self.queue.size() == 0
 
+    cdef inline double level(self, i32 p, i64 change) noexcept nogil:
+        return (self.holders.utility[p] + change + self.offsets[p]) / self.shares[p]
+
     cdef inline double slope(self, i32 p) noexcept nogil:
         """Of her welfare, where she stands. By concavity no change gains more than this rate."""
-        cdef double level = (self.holders.utility[p] + self.offsets[p]) / self.shares[p], total = 0
+        cdef double level = self.level(p, 0), total = 0
         cdef Py_ssize_t b = 0
         while b < self.breaks.shape[0] and self.breaks[b] > level:
             total, b = total + self.slopes[b], b + 1
         return self.weight[p] + total / self.shares[p]
 
     cdef inline double gain(self, i32 p, i64 change) noexcept nogil:
-        cdef double level = (self.holders.utility[p] + self.offsets[p]) / self.shares[p]
-        cdef double after = level + change / self.shares[p], gain = self.weight[p] * change
+        cdef double level = self.level(p, 0), after = self.level(p, change)
+        cdef double gain = self.weight[p] * change
         cdef Py_ssize_t b = 0
         while b < self.breaks.shape[0] and self.breaks[b] > min(level, after):
             gain += self.slopes[b] * (min(after, self.breaks[b]) - min(level, self.breaks[b]))
@@ -220,7 +225,7 @@ cdef class CycleSearch:
                 break
             arc = self.arcs[node]
         self.work += 30 * n
-        if total <= NOISE * size:  # a stale label made it look better
+        if total <= NOISE * size or (self.keeps_order and not self.improves_order(cycle, n)):
             self.arcs[closing.parent].parent = NONE
             self.queue.push(closing.parent)
             return False
@@ -237,6 +242,25 @@ cdef class CycleSearch:
                 self.revisit_bundle(cycle[i].player)
         self.cycles += 1
         return True
+
+    cdef bint improves_order(self, const Arc* cycle, i32 n) noexcept nogil:
+        """Whether the lowest level whose number of players changes loses one."""
+        cdef double[2 * LONGEST_PATH + 2] levels  # before and after, for each player
+        cdef double lowest = INFINITY
+        cdef i32 i, k, p, leaving, count = 0
+        cdef bint improves = False
+        for i in range(n):
+            if (p := cycle[i].player) != NONE:
+                levels[count] = self.level(p, 0)
+                levels[count + 1] = self.level(p, self.change(cycle[i]))
+                count += 2
+        for i in range(count):
+            leaving = 0
+            for k in range(count if levels[i] < lowest else 0):
+                leaving += (levels[k] == levels[i]) * (1 - 2 * (k & 1))
+            if leaving:
+                lowest, improves = levels[i], leaving > 0
+        return improves
 
     cdef inline void revisit(self, i32 node) noexcept nogil:
         self.scans[node] = 0

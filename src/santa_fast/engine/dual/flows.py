@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from santa_fast._core.budget import Budget
 from santa_fast._dual.flow_bounds import ParametricFlow, count_items, restricted_worth
-from santa_fast._dual.proof import certify
+from santa_fast._dual.proof import Proof, certify
 from santa_fast._problem.levels import between
 from santa_fast._problem.problem import Level, Problem
 from santa_fast._run.answer import Answer
@@ -24,6 +26,20 @@ def decide_by_count(problem: Problem, level: Level, budget: Budget) -> Answer:
     prices = None if count.scarce is None else count.scarce.astype(np.int64)
     proof = None if prices is None else certify(problem, prices, level, budget)
     return Answer(complete(problem, count.holding), proof)
+
+
+def refute_by_matching(problem: Problem, level: Level, budget: Budget) -> Proof | None:
+    """With one item each, Hall's condition on the pairs that pass a level. Rows must be CSR."""
+    targets, table = problem.targets_above(level), problem.table
+    passing = replace(table, value=(table.value >= targets[table.owners()]).astype(np.int64))
+    needs_one = (targets > 0) | (problem.min_items > 0)
+    counted = replace(
+        problem, table=passing, offset=1 - needs_one.astype(np.int64), entitlements=None
+    )
+    count = count_items(counted, 0, budget)
+    if count is None or count.scarce is None:
+        return None
+    return certify(problem, count.scarce.astype(np.int64), level, budget)
 
 
 def count_bound(run: Run, budget: Budget) -> None:

@@ -160,8 +160,7 @@ class SearchTask(SpareSearchTask):
 
     def __init__(self, run: Run, shared: SharedState) -> None:
         super().__init__(run, shared)
-        # Threads race each other, and a run without a time limit must be repeatable.
-        if run.settings.time_limit is not None and run.problem.has_single_copies:
+        if run.settings.goes_by_clock and run.problem.has_single_copies:
             self.most_threads = run.threads
 
     def first_variation(self) -> int:

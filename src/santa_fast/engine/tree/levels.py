@@ -1,12 +1,10 @@
-"""Leximin: once the worst-off is settled, raise and prove the sorted utilities one by one."""
+"""Prove the sorted levels one by one, by branch and bound."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from santa_fast._core.budget import Budget
 from santa_fast._problem.decision import SOURCE
@@ -15,92 +13,10 @@ from santa_fast._problem.subproblem import Excerpt, with_own_rows
 from santa_fast._problem.tiers import tiers_for
 from santa_fast._run.run import Run
 from santa_fast._run.scheduler import Task
-from santa_fast.engine.primal.lifting import Lifter
+from santa_fast._run.sorted_levels import SortedLevels
 from santa_fast.engine.tree.branch_bound import BranchAndBoundTask, TreeSearch, next_step
 from santa_fast.model.lazy import lazy
-from santa_fast.model.result import TOLERANCE
 from santa_fast.model.structure import item_worth
-
-
-class SortedLevels:
-    """The leximin order, in the caller's own units, and how much of it is settled.
-
-    No allocation keeps the levels before proved[k] and beats that one. An allocation is measured
-    against these figures and never against its forerunner, so that ties cannot add up to a loss.
-    """
-
-    def __init__(self, run: Run) -> None:
-        self.run = run
-        self.proved: list[float] = []
-        whole = run.instance.is_integral and run.instance.entitlements is None
-        self.tolerance = 0 if whole else TOLERANCE / 10
-
-    def of(self, holding: Holding) -> NDArray[Any]:
-        reduction = self.run.reduction
-        return np.sort(reduction.levels(reduction.utilities(holding)))
-
-    @property
-    def best(self) -> NDArray[Any]:
-        return np.sort(self.run.reduction.levels(self.run.best.own))
-
-    def tie(self, level: Any) -> Any:
-        """How far another level may be from this one and count as equal."""
-        return self.tolerance * abs(level)
-
-    def is_better(self, levels: NDArray[Any]) -> bool:
-        """Whether sorted levels keep the proved ones, and beat the run's in the rest."""
-        count, proved = len(self.proved), np.array(self.proved, levels.dtype)
-        ours, theirs = levels[count:], self.best[count:]
-        differs = (
-            np.abs(ours / 2 - theirs / 2) > self.tie(theirs) / 4
-            if self.tolerance
-            else ours != theirs
-        )
-        if not differs.any() or (levels[:count] < proved - 2 * self.tie(proved)).any():
-            return False
-        return bool(ours[differs.argmax()] > theirs[differs.argmax()])
-
-    def offer(self, holding: Holding) -> bool:
-        run, found = self.run, self.run.appraise(holding)
-        better = self.is_better(np.sort(run.reduction.levels(found.own)))
-        if better:
-            run.best = found
-        return better
-
-
-class LiftTask(Task):
-    """Improves the sorted utilities by local search."""
-
-    phase = "lift"
-
-    def __init__(self, run: Run, levels: SortedLevels) -> None:
-        super().__init__(run)
-        self.run, self.levels = run, levels
-        self.random = np.random.default_rng(run.random.integers(1 << 62))
-        self.lifter: Lifter | None = None
-        self.based_on = self.found = run.best.holding
-
-    @property
-    def is_stuck(self) -> bool:
-        return self.lifter is not None and self.lifter.is_stuck
-
-    def weight(self) -> float:
-        return self.freshness + self.run.parameters.effort.least_weight
-
-    def work(self, budget: Budget) -> None:
-        run = self.run
-        if self.lifter is None or self.based_on is not run.best.holding:
-            self.based_on = run.best.holding
-            self.lifter = Lifter(run, self.random, run.budget.part())
-        while not budget.exhausted:
-            self.lifter.sweep(budget)
-        self.found = self.lifter.holding()
-
-    def deliver(self) -> bool:
-        gained = self.levels.offer(self.found)
-        if gained:
-            self.based_on = self.found
-        return gained
 
 
 class LevelTask(Task):

@@ -24,13 +24,15 @@ QUANTILES = (0.25, 0.04, 0.5, 0.01, 0.1, 0.8, 0.0, 1.0)
 class Lifter:
     """Each sweep picks a level and tries to lift everyone below it, the worst-off first."""
 
-    def __init__(self, run: Run, random: np.random.Generator, budget: Budget) -> None:
+    def __init__(
+        self, run: Run, holding: Holding, random: np.random.Generator, budget: Budget
+    ) -> None:
         self.problem = problem = run.uncapped.problem
-        self.random, self.parameters, self.tuning = random, run.parameters, run.parameters.lift
-        levels = problem.levels(problem.utilities(run.best.holding))
+        self.random, self.parameters, self.tuning = random, run.parameters, run.parameters.upper
+        levels = problem.levels(problem.utilities(holding))
         level = np.quantile(levels, self.tuning.price_quantile, method="lower").item()
         self.search = PriceSearch(problem, _prices(run, level, budget), random, run.parameters)
-        self.searcher = self.search.start_lifting(run.best.holding, level, budget)
+        self.searcher = self.search.start_lifting(holding, level, budget)
         self.search.set_rule(self.tuning.slack)
         self.reach = self.search.excerpt.problem.best_utilities - problem.offset
         self.sweeps, self.turns = 0, self.tuning.first_turns

@@ -1,0 +1,3 @@
+from santa_fast._core.arrays import Indices
+
+def first_connected(indptr: Indices, item: Indices, n_items: int) -> Indices: ...

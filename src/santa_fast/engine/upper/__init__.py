@@ -1,0 +1,1 @@
+"""The players above the worst-off: leximin, independent parts, and no waste."""

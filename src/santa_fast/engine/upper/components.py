@@ -1,0 +1,93 @@
+"""Parts that share no item are solved apart, so that none stops at another's value."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array, hstack
+
+from santa_fast._core.arrays import Indices
+from santa_fast._core.budget import Budget
+from santa_fast._core.graph.components import first_connected
+from santa_fast._problem.problem import Holding
+from santa_fast._problem.subproblem import Group, isolate
+from santa_fast._run.run import Run
+from santa_fast._run.warm_start import warm_start
+from santa_fast.model.instance import Instance
+
+
+def components(run: Run) -> Indices | None:
+    """For each player, the first of her part. None unless two parts have something to divide."""
+    table = run.problem.table
+    if table.shared or table.n_players < 3:
+        return None
+    firsts = first_connected(table.indptr, table.item, table.n_items)
+    sizes = np.bincount(firsts)
+    return firsts if 1 < sizes.max() < table.n_players else None
+
+
+def raise_components(
+    run: Run, firsts: Indices, solve: Callable[[Run, Budget], None], budget: Budget
+) -> None:
+    """`solve` raises each part's worst-off player: the poorest part first, while the budget lasts.
+
+    If only one part is at the run's value, it had the whole run, and is skipped.
+    """
+    levels, order = run.reduction.levels(run.best.own), np.argsort(firsts, kind="stable")
+    _, starts, sizes = np.unique(firsts[order], return_index=True, return_counts=True)
+    lowest = np.minimum.reduceat(levels[order], starts)
+    is_open = (sizes > 1) & ((lowest > run.value) | (np.count_nonzero(lowest <= run.value) > 1))
+    held, players_left = run.problem.mask(run.best.holding), int(sizes[is_open].sum())
+    least, found = run.parameters.upper.least_component_work, False
+    for part in np.flatnonzero(is_open)[np.argsort(lowest[is_open], kind="stable")]:
+        if budget.exhausted:
+            break
+        players = order[starts[part] : starts[part] + sizes[part]].astype(np.int32)
+        group = isolate(run.problem, players)
+        share, players_left = len(players) / players_left, players_left - len(players)
+        seconds = max(share * budget.seconds_left, least / run.parameters.effort.work_per_second)
+        piece = budget.part(max(share * budget.work_left, least), seconds)
+        inner = _run_on(run, group, held[group.pairs], piece)
+        solve(inner, piece)
+        budget.charge(piece.work + least // 4)
+        if inner.value > lowest[part]:
+            taken = inner.reduction.allocation(inner.best.holding).tocoo()
+            pairs = group.problem.table.find(taken.row, taken.col)
+            held[group.pairs], found = False, True
+            held[group.pairs[pairs[pairs >= 0]]] = True
+    if found:
+        run.adopt(run.problem.holding(held))
+
+
+def _run_on(run: Run, group: Group, held: np.ndarray, budget: Budget) -> Run:
+    """A run on the group in the caller's own values, from its share of the allocation.
+
+    All that a player is forced to take becomes one item of her own.
+    """
+    problem, reduction = group.problem, run.reduction
+    pairs = group.pairs if reduction.origin is None else reduction.origin[group.pairs]
+    values: csr_array = replace(problem.table, value=reduction.table.value[pairs]).to_sparse()
+    forced = (
+        reduction.utilities(Holding.empty())[group.players] if run.problem.offset.any() else None
+    )
+    extra = 0 if forced is None else problem.n_players
+    ones, players = np.ones(extra, np.int32), np.arange(extra)
+    if forced is not None:
+        values = csr_array(hstack([values, csr_array((forced, (players, players)))], "csr"))
+    instance = Instance(
+        values,
+        copies=np.append(problem.copies, ones),
+        min_copies=np.append(run.problem.min_copies[group.items], 0 * ones),
+        min_items=problem.min_items + np.int64(extra > 0),
+        max_items=problem.max_items + np.int64(extra > 0),
+        forced=np.column_stack([players, problem.n_items + players]),
+        entitlements=problem.entitlements,
+    )
+    settings = replace(run.settings, objective="max-min", observers=())
+    inner = Run(instance, settings, time.perf_counter())
+    inner.budget, start = budget, problem.holding(held)
+    inner.adopt(warm_start(inner.reduction, start.players, problem.table.item[start.pairs]))
+    return inner

@@ -1,0 +1,79 @@
+"""Leave no waste: make players better off wherever that costs nobody anything."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from santa_fast._core.budget import Budget
+from santa_fast._core.flat import column_sizes
+from santa_fast._flows.spreading import spread_ties
+from santa_fast._problem.problem import Holding, Problem
+from santa_fast._problem.subproblem import with_own_rows
+from santa_fast._problem.tiers import tiers_beyond
+from santa_fast._run.run import Run
+from santa_fast.engine.tree.branch_bound import TreeSearch
+from santa_fast.engine.upper.cycles import Exchanges
+from santa_fast.model.structure import item_worth
+
+ROUNDING = 1e-14  # a float utility may fall by this share, where two sums tie but for rounding
+
+
+def may_have_waste(problem: Problem, holding: Holding) -> bool:
+    """If items have one value and all are given out, no allocation has a greater total."""
+    return problem.worth is None or len(holding.pairs) < problem.supply
+
+
+def remove_waste(run: Run, budget: Budget) -> None:
+    """Cycles of exchanges at any size; and on a small problem, a proof that none is left."""
+    if not may_have_waste(run.uncapped.problem, run.best.holding):
+        return
+    if run.problem.n_offered > run.parameters.upper.most_pairs_proved:
+        _cancel_cycles(run, budget)
+        return
+    rows = with_own_rows(run.uncapped.problem)
+    needs_cycles = run.problem.n_offered > run.parameters.upper.most_pairs_without_cycles
+    while not budget.exhausted:
+        if needs_cycles:
+            _cancel_cycles(run, budget)
+        tiers = tiers_beyond(run.uncapped, rows, run.best.own)
+        prices = item_worth(replace(rows.problem.table, value=tiers.values[0])).astype(np.float64)
+        found = TreeSearch(run, rows, 0, prices, tiers).decide(budget).holding
+        before = run.best.own
+        if found is None or not _keep_if_nobody_loses(run, found) or (run.best.own <= before).all():
+            return
+
+
+def _cancel_cycles(run: Run, budget: Budget) -> None:
+    """The floors stay where they began, which leaves the most freedom."""
+    exchanges, cycles = Exchanges(run, run.best.holding, run.random, budget), -1
+    while exchanges.kernel.cycles > cycles and not budget.exhausted:
+        cycles = exchanges.kernel.cycles
+        exchanges.begin()
+        exchanges.kernel.run(budget)
+    run.count("cycles", exchanges.kernel.cycles)
+    if exchanges.kernel.cycles:
+        _keep_if_nobody_loses(run, exchanges.holding())
+
+
+def even_out_loads(run: Run, budget: Budget) -> None:
+    """Where a player values items alike, move her to the one with fewer holders."""
+    if run.instance.copies.max(initial=0) <= 1:
+        return
+    reduction, forced = run.uncapped, None
+    if len(reduction.forced.pairs):
+        forced = column_sizes(reduction.table.item[reduction.forced.pairs], run.problem.n_items)
+    spread = spread_ties(reduction.problem, run.best.holding, budget, forced)
+    if spread is not None and spread is not run.best.holding:
+        _keep_if_nobody_loses(run, spread)
+
+
+def _keep_if_nobody_loses(run: Run, holding: Holding) -> bool:
+    """In the caller's own numbers, since a grid can hide a loss."""
+    found, before = run.appraise(holding), run.best.own
+    least = before if run.instance.is_integral else before - ROUNDING * np.abs(before)
+    is_kept = bool((found.own >= least).all()) and found.value >= run.best.value
+    if is_kept:
+        run.best = found
+    return is_kept
