@@ -177,7 +177,8 @@ def _hold_auctions(graph: Residual, players_bid: bool, path_length: float) -> Pl
         ended = yield Auction(graph, epsilon, BIDS_PER_UNIT * graph.n_units, few).run
         is_rising = is_rising and not ended and epsilon < largest
         if is_rising:
-            epsilon = min(epsilon * EPSILON_FACTOR**2, largest)
+            # Duals may have to move by a whole cost, and each auction that fails is dear.
+            epsilon = min(max(epsilon * EPSILON_FACTOR**2, largest // EPSILON_FACTOR**3), largest)
         else:
             # Bids overshoot by about epsilon, and a seller left too dear is slow to put right.
             graph.discount(epsilon)
