@@ -47,6 +47,15 @@ def test_quality_is_measured_against_the_best_bound_on_each_instance():
     assert RESULTS.to_dataframe().value.sum() == 115
 
 
+@pytest.mark.parametrize(
+    ("value", "status", "gap"),
+    [(99.999, "feasible", "0.01%"), (70, "feasible", "30.00%"), (100 - 1e-10, "optimal", "0.00%")],
+)
+def test_the_table_rounds_gaps_up_and_keeps_a_label_on_its_line(value, status, gap):
+    _, line = str(Results((row("a\nb", "x", value, 100, 1.0, status),))).splitlines()
+    assert (line.split()[0], line.split()[7]) == (r"a\nb", gap)
+
+
 def test_the_pictures_draw_the_rows():
     dots = plot_quality(RESULTS, ax=axes()).collections[0].get_offsets()
     assert dots[:, 0].tolist() == pytest.approx([80, 100, 50])

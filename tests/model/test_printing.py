@@ -79,3 +79,10 @@ def test_every_printed_bound_is_rounded_outwards(capsys):
     assert "from 0.666666666666666 to 1," in repr(
         replace(sf.bound([[1]]), lower_bound=2 / 3, upper_bound=1)
     )
+
+
+def test_a_notice_is_one_line(tmp_path):
+    path = tmp_path / "a\u202eb.json"
+    sf.write(sf.Instance([[1]], copies=2), path)
+    with pytest.warns(sf.io.FileNotice, match=r"a\\u202eb.json: its own copies"):
+        sf.read(path, copies=3)

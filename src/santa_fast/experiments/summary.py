@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from fractions import Fraction
 from statistics import fmean, median
 from typing import NamedTuple, TypeVar
 
 from santa_fast.experiments.rows import Row
+from santa_fast.model.printing import one_line, show, show_percent
 from santa_fast.model.result import relative_gap
 
 Key = TypeVar("Key", bound=Hashable)
@@ -88,6 +90,13 @@ def summarise(rows: Sequence[Row], by_family: bool) -> list[Summary]:
     return summaries
 
 
+def _mean_gap(line: Summary) -> str:
+    """Rounded up, once `show` has dropped the noise of averaging. Optimal runs have no gap."""
+    if line.mean_gap is None or not math.isfinite(line.mean_gap):
+        return "-"
+    return show_percent(Fraction(show(line.mean_gap if line.optimal < line.solved else 0)))
+
+
 def table(summaries: Sequence[Summary]) -> str:
     def shown(number: float | None, form: str) -> str:
         return "-" if number is None else format(number, form)
@@ -95,9 +104,10 @@ def table(summaries: Sequence[Summary]) -> str:
     head = ["method", "runs", "solved", "optimal", "failed", "quality", "worst", "gap", "seconds"]
     lines = [head] + [
         [
-            line.label,
+            one_line(line.label),
             *map(str, (line.runs, line.solved, line.optimal, line.failed)),
-            *(shown(x, ".2%") for x in (line.mean_quality, line.worst_quality, line.mean_gap)),
+            *(shown(x, ".2%") for x in (line.mean_quality, line.worst_quality)),
+            _mean_gap(line),
             shown(line.median_seconds, ".4f"),
         ]
         for line in summaries

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from santa_fast.model.errors import InvalidInstance
+from santa_fast.model.printing import one_line
 
 Content = bytes | bytearray
 FilePath = str | os.PathLike[str]
@@ -34,7 +35,7 @@ class FileNotice(UserWarning):
 
 
 def notify(path: FilePath, message: str) -> None:
-    warnings.warn(f"{path}: {message}", FileNotice, stacklevel=3)
+    warnings.warn(one_line(f"{path}: {message}"), FileNotice, stacklevel=3)
 
 
 @dataclass(frozen=True)

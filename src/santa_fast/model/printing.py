@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
 from numbers import Integral
 
 # Controls, line and paragraph separators, direction controls, and surrogates, which no encoding
@@ -35,6 +36,11 @@ def show_upper(bound: float, digits: int = DIGITS) -> str:
 def show_lower(bound: float, digits: int = DIGITS) -> str:
     """As `show`, but the text never reads back as more than the bound."""
     return _rounded(bound, digits, ROUND_FLOOR)
+
+
+def show_percent(share: Fraction) -> str:
+    """Rounded up, to two decimals."""
+    return f"{math.ceil(10_000 * share) / 100:.2f}%"
 
 
 def _rounded(number: float, digits: int, rounding: str) -> str:

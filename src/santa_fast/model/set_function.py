@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from santa_fast._core.arrays import Ints
+from santa_fast._core.sorting import sorted_distinct
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.names import Names, listed_names
 
@@ -56,7 +57,7 @@ class SetFunction:
         outside = (given < 0) | (given >= self.n_items)
         if outside.any():
             raise InvalidInstance(f"there is no item {given[outside][0]} among {self.n_items}")
-        value = self.evaluate(np.unique(given).astype(np.int64))
+        value = self.evaluate(sorted_distinct(given).astype(np.int64))
         return int(value) if self.is_integral else float(value)
 
     def names_for(self, given: Any) -> Names:

@@ -157,7 +157,7 @@ def read_row(item_values: Any, items: GivenNames) -> tuple[NDArray[Any], Names]:
         listed_names("item", item_values.keys())
         row = _from_mapping({0: item_values}, None, items, "item_values")
         if len(row.table.item) < len(row.items):
-            missing = np.setdiff1d(np.arange(len(row.items)), row.table.item)
+            missing = np.setdiff1d(np.arange(len(row.items)), row.table.item, assume_unique=True)
             raise InvalidInstance(f"item_values has no value for {row.items.some(missing)}")
         numbers, names = row.table.value, row.items
     else:

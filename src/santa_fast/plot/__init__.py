@@ -5,3 +5,4 @@ from santa_fast.plot.history import progress
 from santa_fast.plot.shares import bundles, utilities
 
 __all__ = ["bundles", "progress", "tree", "utilities"]
+__dir__ = __all__.copy

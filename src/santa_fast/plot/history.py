@@ -8,7 +8,6 @@ import numpy as np
 
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.result import Result, show_gap
-from santa_fast.plot.bracket import value_and_bound
 from santa_fast.plot.style import (
     BLUE,
     PALE_BLUE,
@@ -16,6 +15,7 @@ from santa_fast.plot.style import (
     axes_or_new,
     legend_above,
     measure,
+    value_and_bound,
 )
 
 if TYPE_CHECKING:

@@ -11,8 +11,7 @@ from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import as_instance
 from santa_fast.model.result import Result
 from santa_fast.plot import style
-from santa_fast.plot.bracket import value_and_bound
-from santa_fast.plot.style import axes_or_new, brief, label, legend_above, measure
+from santa_fast.plot.style import axes_or_new, brief, label, legend_above, measure, value_and_bound
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 from unicodedata import category
 
 from santa_fast.io.text import NOT_IN_XML
 from santa_fast.model.extras import require
+from santa_fast.model.printing import show, show_upper
 from santa_fast.model.result import Result
 
 if TYPE_CHECKING:
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
 BLUE, ORANGE, GREEN, VERMILION = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 PALE_BLUE, PALE_ORANGE, PALE_GREEN, INK = "#c6e0f2", "#fbe3b0", "#c4eadf", "#222222"
 LONGEST_LABEL = 24
+DIGITS = 6  # three entries of a legend must fit above the axes
 
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float] = (7, 4)) -> Axes:
@@ -40,8 +43,12 @@ def literal(text: str) -> str:
     return "".join(spelled).replace("$", r"\$")
 
 
-def brief(number: float) -> str:
-    return f"{number:,}" if isinstance(number, int) else f"{number:.6g}"
+def brief(number: float, rounded: Callable[[float, int], str] = show) -> str:
+    return f"{number:,}" if isinstance(number, int) else rounded(number, DIGITS)
+
+
+def value_and_bound(result: Result) -> tuple[str, str]:
+    return f"value {brief(result.value)}", f"upper bound {brief(result.upper_bound, show_upper)}"
 
 
 def measure(result: Result) -> str:
