@@ -1,9 +1,12 @@
-"""Max-min fair allocation of indivisible items, with a proof of the gap that anyone can check."""
+"""Max-min fair allocation of indivisible items, with a proof of the gap that anyone can check.
 
-from importlib import import_module
-from typing import Any
+The public modules are capi, experiments, generators, hypergraph, io, jit, kernels, layered,
+parameters, plot, relaxations and submodular. Any other module may change without notice.
+"""
 
-from santa_fast import kernels
+import typing as _typing
+
+from santa_fast import _exports, kernels
 from santa_fast._version import __version__
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.errors import (
@@ -20,7 +23,33 @@ from santa_fast.model.result import Progress, Result, Stats
 from santa_fast.solving import solve
 from santa_fast.verification.verify import Verified, verify
 
+# These load on first use. The modules are left out of `__all__`, where `io` would hide Python's.
+if _typing.TYPE_CHECKING:
+    from santa_fast import capi as capi
+    from santa_fast import experiments as experiments
+    from santa_fast import generators as generators
+    from santa_fast import hypergraph as hypergraph
+    from santa_fast import io as io
+    from santa_fast import jit as jit
+    from santa_fast import layered as layered
+    from santa_fast import parameters as parameters
+    from santa_fast import plot as plot
+    from santa_fast import relaxations as relaxations
+    from santa_fast import submodular as submodular
+    from santa_fast.bounds import Bound, bound
+    from santa_fast.io import read, write
+else:
+    __getattr__, __dir__ = _exports.on_first_use(
+        globals(),
+        names={"Bound": "bounds", "bound": "bounds", "read": "io", "write": "io"},
+        modules=(
+            "capi", "experiments", "generators", "hypergraph", "io", "jit", "layered",
+            "parameters", "plot", "relaxations", "submodular",
+        ),
+    )  # fmt: skip
+
 __all__ = [
+    "Bound",
     "Certificate",
     "Explanation",
     "Infeasible",
@@ -35,30 +64,10 @@ __all__ = [
     "VerificationError",
     "Verified",
     "__version__",
+    "bound",
     "kernels",
+    "read",
     "solve",
     "verify",
+    "write",
 ]
-
-# Imported on first use, so that a plain solve does not pay for LP solvers, files or plots.
-_LAZY_FUNCTIONS = {"bound": "bounds", "read": "io", "write": "io"}
-_LAZY_MODULES = (
-    "capi",
-    "experiments",
-    "generators",
-    "hypergraph",
-    "io",
-    "jit",
-    "layered",
-    "plot",
-    "relaxations",
-    "submodular",
-)
-
-
-def __getattr__(name: str) -> Any:
-    if name in _LAZY_FUNCTIONS:
-        return getattr(import_module(f"{__name__}.{_LAZY_FUNCTIONS[name]}"), name)
-    if name in _LAZY_MODULES:
-        return import_module(f"{__name__}.{name}")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

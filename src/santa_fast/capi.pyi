@@ -1,6 +1,7 @@
 from enum import IntEnum
 from typing import Any
 
+__all__ = ["Status"]
 __pyx_capi__: dict[str, Any]
 
 class Status(IntEnum):

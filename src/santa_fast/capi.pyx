@@ -32,6 +32,9 @@ from santa_fast._core.graph.flow import push_relabel
 from santa_fast._core.graph.matching import match_rows
 from santa_fast.engine.primal.fixed_targets import BadStart, reach_targets
 
+__all__ = ["Status"]
+__dir__ = __all__.copy
+
 cdef i64 FLOW_BOUND = 4 * SUM_BOUND
 cdef i64 MOST_EFFORT = 1 << 30
 

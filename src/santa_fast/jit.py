@@ -18,6 +18,7 @@ from santa_fast.kernels import FLOW_BOUND
 from santa_fast.model.errors import InvalidInstance
 
 __all__ = ["Status", "bipartite_flow", "cheapest_bundle", "maximum_matching", "price_search"]
+__dir__ = __all__.copy
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _matching, _flow, _bundle, _search = map(

@@ -4,3 +4,4 @@ from santa_fast.bounds.bounding import Bound, bound
 from santa_fast.bounds.estimate import Interval, optimum_interval
 
 __all__ = ["Bound", "Interval", "bound", "optimum_interval"]
+__dir__ = __all__.copy

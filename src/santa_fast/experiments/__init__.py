@@ -7,3 +7,4 @@ from santa_fast.experiments.running import run
 from santa_fast.experiments.summary import Summary
 
 __all__ = ["Results", "Row", "Summary", "load", "plot_profile", "plot_quality", "plot_time", "run"]
+__dir__ = __all__.copy

@@ -66,3 +66,4 @@ __all__ = [
     "two_value",
     "uniform",
 ]
+__dir__ = __all__.copy

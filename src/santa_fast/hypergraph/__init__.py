@@ -20,3 +20,4 @@ __all__ = [
     "relaxed_matching",
     "select_subsets",
 ]
+__dir__ = __all__.copy

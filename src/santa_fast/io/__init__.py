@@ -6,3 +6,4 @@ from santa_fast.io.source import FileNotice
 from santa_fast.io.writing import write
 
 __all__ = ["FileNotice", "fairpyx_max_min", "read", "write"]
+__dir__ = __all__.copy

@@ -4,3 +4,4 @@ from santa_fast.layered.instance import CanonicalInstance
 from santa_fast.layered.solving import CanonicalResult, LayeredForest, prune, solve
 
 __all__ = ["CanonicalInstance", "CanonicalResult", "LayeredForest", "prune", "solve"]
+__dir__ = __all__.copy

@@ -23,3 +23,4 @@ __all__ = [
     "SetFunction",
     "check",
 ]
+__dir__ = __all__.copy
