@@ -1,25 +1,18 @@
 import pytest
+from support.cases import EACH_LIMIT
 
 import santa_fast as sf
 from santa_fast.methods import METHODS
 
 PUBLISHED = [name for name in METHODS if name not in ("auto", "exact")]
 VALUES = [[3, 1, 1], [3, 1, 1]]
-LIMITS = {
-    "copies": 2,
-    "min_copies": 1,
-    "min_items": 1,
-    "max_items": 1,
-    "forced": [(0, 0)],
-    "entitlements": [1, 2],
-}
 
 
 @pytest.mark.parametrize("method", PUBLISHED)
 def test_a_limit_that_a_method_cannot_honour_is_refused_by_name(method):
-    for limit, setting in LIMITS.items():
+    for limit in EACH_LIMIT.keys() - {"forbidden"}:
         with pytest.raises(sf.InvalidOption, match=f"honour {limit}.*apply: auto, exact$"):
-            sf.solve(sf.Instance(VALUES, **{limit: setting}), method=method)
+            sf.solve(sf.Instance(VALUES, **{limit: EACH_LIMIT[limit]}), method=method)
     with pytest.raises(sf.InvalidOption, match="leximin"):
         sf.solve(VALUES, method=method, objective="leximin")
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,10 +13,10 @@ import numpy as np
 from santa_fast._core.arrays import Indices
 from santa_fast.model.errors import InvalidInstance, InvalidOption
 from santa_fast.model.instance import Instance
-from santa_fast.model.limits import read_pairs
+from santa_fast.model.limit_input import read_pairs
+from santa_fast.model.objectives import OBJECTIVES
 from santa_fast.model.result import Result
 
-OBJECTIVES = ("max-min", "leximin")
 MOST_THREADS_BY_DEFAULT = 8
 MOST_THREADS = 256
 
@@ -56,7 +56,7 @@ def flag(name: str, given: Any) -> bool:
     return bool(given)
 
 
-def one_of(name: str, given: Any, choices: Sequence[str]) -> str:
+def one_of(name: str, given: Any, choices: Collection[str]) -> str:
     if not isinstance(given, str) or given not in choices:
         *others, last = map(repr, choices)
         raise InvalidOption(f"{name} must be {', '.join(others)} or {last}, not {given!r}")

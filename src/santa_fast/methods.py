@@ -9,13 +9,15 @@ from typing import Any
 
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import Instance
+from santa_fast.model.limits import LIMITS
+from santa_fast.model.objectives import DEFAULT_OBJECTIVE, OBJECTIVES
 from santa_fast.model.structure import (
     breach_of_restricted,
     breach_of_two_takers,
     breach_of_two_values,
 )
 
-ALL_LIMITS = frozenset(("copies", "min_copies", "min_items", "max_items", "forced", "entitlements"))
+ALL_LIMITS = frozenset(LIMITS) - {"forbidden"}  # such pairs never reach a method
 RESTRICTED = "restricted"
 TWO_VALUES = "restricted with two values"
 AFS = "Asadpour, Feige and Saberi"
@@ -41,7 +43,7 @@ class Method:
     ratio: str
     breach: Callable[[Instance], str | None] = field(default=lambda instance: None)
     limits: frozenset[str] = frozenset()
-    objectives: tuple[str, ...] = ("max-min",)
+    objectives: tuple[str, ...] = (DEFAULT_OBJECTIVE,)
     takes_start: bool = False
     submodular_entry: str | None = None
 
@@ -51,8 +53,10 @@ class Method:
         solver: Callable[..., None] = getattr(import_module(f"santa_fast.{module}"), function)
         return solver
 
-    def objection(self, instance: Instance) -> str | None:
-        """Why the method cannot take an instance, or None if it can."""
+    def objection(self, instance: Instance, objective: str = DEFAULT_OBJECTIVE) -> str | None:
+        """Why the method cannot take an instance and objective, or None if it can."""
+        if objective not in self.objectives:
+            return f"cannot honour objective={objective!r}"
         if instance.function is not None:
             return None if self.submodular_entry else "needs additive values, not submodular ones"
         refused = [limit for limit in instance.limits if limit not in self.limits]
@@ -65,12 +69,12 @@ class Method:
 METHODS: Mapping[str, Method] = {
     "auto": Method(
         "engine.auto:solve_auto", "additive or submodular", "price search",
-        "certified for each run", limits=ALL_LIMITS, objectives=("max-min", "leximin"),
+        "certified for each run", limits=ALL_LIMITS, objectives=tuple(OBJECTIVES),
         takes_start=True, submodular_entry="engine.submodular.auto:solve_auto",
     ),
     "exact": Method(
         "engine.exact:solve_exact", "additive", "integer programming", "1",
-        limits=ALL_LIMITS, objectives=("max-min", "leximin"), takes_start=True,
+        limits=ALL_LIMITS, objectives=tuple(OBJECTIVES), takes_start=True,
     ),
     "lp-rounding": Method(
         "algorithms.lp_rounding:solve_lp_rounding", "additive", "Bezakova and Dani",
@@ -130,18 +134,11 @@ def choose(name: str, instance: Instance, objective: str, options: Mapping[str, 
     """The named method, if it can take this instance, objective and options."""
     if not isinstance(name, str) or name not in METHODS:
         raise InvalidOption(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
-    if instance.function is not None and objective != "max-min":
+    if instance.function is not None and not OBJECTIVES[objective].takes_submodular:
         raise InvalidOption(f"no method honours objective={objective!r} with submodular values")
     method = METHODS[name]
-    objection = method.objection(instance)
-    if objective not in method.objectives:
-        objection = f"cannot honour objective={objective!r}"
-    if objection:
-        able = [
-            other
-            for other, row in METHODS.items()
-            if objective in row.objectives and not row.objection(instance)
-        ]
+    if objection := method.objection(instance, objective):
+        able = [other for other, row in METHODS.items() if not row.objection(instance, objective)]
         raise InvalidOption(f"method {name!r} {objection}. Methods that apply: {', '.join(able)}")
     known = method.load(instance).__kwdefaults__ or {}
     for option in options:

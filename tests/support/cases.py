@@ -73,3 +73,15 @@ def sparse_values(n_players, seed=0, items_each=4, takers=5, restricted=False):
     worth = rng.integers(1, 1001, max(values.nnz, n_items))
     values.data = worth[values.indices] if restricted else worth[: values.nnz]
     return values
+
+
+# For two players and three items, a setting of each limit that puts it in force.
+EACH_LIMIT = {
+    "copies": 2,
+    "min_copies": 1,
+    "min_items": 1,
+    "max_items": 1,
+    "forbidden": [(0, 0)],
+    "forced": [(0, 0)],
+    "entitlements": [1, 2],
+}

@@ -9,8 +9,8 @@ from support.brute_force import leximin_optimum
 from support.cases import limited_case
 
 import santa_fast as sf
-from santa_fast import arguments
-from santa_fast.verification.claims import OBJECTIVES
+from santa_fast.model.objectives import OBJECTIVES
+from santa_fast.verification.claims import OPTIMAL_INCLUDES
 
 VALUES = [[4, 2, 0], [3, 0, 4]]  # the optimum is 4
 
@@ -77,7 +77,7 @@ def test_malformed_and_impossible_claims_are_rejected(best, changes, message):
 
 
 def test_the_checker_knows_every_objective():
-    assert set(OBJECTIVES) == set(arguments.OBJECTIVES)
+    assert set(OPTIMAL_INCLUDES) == set(OBJECTIVES)
 
 
 @pytest.mark.parametrize("limits", [{}, {"entitlements": [3, 7]}])

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from typing import Any
 
-import santa_fast
 from santa_fast.cli import flags
 from santa_fast.cli.console import Exit, check_outputs, complain, print_json, say_lines
 from santa_fast.io import write
@@ -41,12 +39,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from santa_fast import bounds  # the other commands should not pay for it
+
     if arguments.output:
         check_destination("certificate", arguments.output)
     check_outputs([arguments.output], flags.input_files(arguments))
     instance, code = flags.read_instance(arguments), Exit.DONE
     try:
-        bound: Any = santa_fast.bound(
+        bound = bounds.bound(
             instance,
             arguments.relaxation,
             capped=not arguments.uncapped,

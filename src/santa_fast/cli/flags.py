@@ -13,6 +13,7 @@ from santa_fast.io.draft import DUPLICATE_RULES
 from santa_fast.io.loading import READ_FORMATS
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import Instance
+from santa_fast.model.limits import LIMITS, NUMBER_LIMITS, PAIR_LIMITS, Limit
 
 INSTANCE_HELP = (
     "the values: a players x items table or player,item,value rows (CSV, TSV, xlsx), "
@@ -75,6 +76,13 @@ def _flag(help_: str, metavar: str | None = None, **more: Any) -> dict[str, Any]
     return {"help": help_} | ({"metavar": metavar} if metavar else {}) | more
 
 
+def _limit_flag(limit: Limit) -> dict[str, Any]:
+    if limit.kind == "pairs":
+        return _flag(limit.help, "PLAYER,ITEM", action="append")
+    default = "any number" if limit.default is None else limit.default
+    return _flag(limit.help + f" (default: {default})" * (limit.kind == "count"), "N")
+
+
 # Each key is a keyword of `read`.
 READING = {
     "transpose": _flag("swap the file's players and items", action="store_true", default=None),
@@ -98,14 +106,8 @@ READING = {
     "duplicates": _flag(f"for a pair listed twice: {', '.join(DUPLICATE_RULES)}", "RULE"),
     "ignore": _flag("go on without this constraint, row or column", "NAME", action="append"),
 }
-LIMITS = {
-    "copies": _flag("the most players who get an item (default: 1)", "N"),
-    "min_copies": _flag("the fewest players who get an item (default: 0)", "N"),
-    "min_items": _flag("the fewest items that a player gets (default: 0)", "N"),
-    "max_items": _flag("the most items that a player gets (default: any number)", "N"),
-    "entitlements": _flag("players' shares: the least utility / share is maximised", "N"),
-    "forbidden": _flag("a pair never to assign", "PLAYER,ITEM", action="append"),
-    "forced": _flag("a pair always to assign", "PLAYER,ITEM", action="append"),
+LIMIT_FLAGS = {
+    **{name: _limit_flag(LIMITS[name]) for name in (*NUMBER_LIMITS, *PAIR_LIMITS)},
     "constraints": _flag("OpenReview's rows of paper,reviewer and -1, 0 or 1", "FILE"),
     "quotas": _flag("OpenReview's rows of reviewer,most papers; others get --copies", "FILE"),
 }
@@ -115,11 +117,8 @@ Ada=2,Ben=1, or a file of name,number rows. Repeat a pair's flag, or give a file
 PARSERS: dict[str, Any] = {
     "categories": _categories,
     "columns": listed,
-    "forbidden": _pair_limit,
-    "forced": _pair_limit,
-    **dict.fromkeys(
-        ("copies", "min_copies", "min_items", "max_items", "entitlements"), _count_limit
-    ),
+    **dict.fromkeys(PAIR_LIMITS, _pair_limit),
+    **dict.fromkeys(NUMBER_LIMITS, _count_limit),
 }
 
 
@@ -129,7 +128,7 @@ def _spelled(keyword: str) -> str:
 
 def add_instance_flags(parser: argparse.ArgumentParser) -> None:
     groups = (
-        (parser.add_argument_group("limits", LIMITS_DESCRIPTION), LIMITS),
+        (parser.add_argument_group("limits", LIMITS_DESCRIPTION), LIMIT_FLAGS),
         (parser.add_argument_group("reading the values"), READING),
     )
     for group, flags in groups:
@@ -158,14 +157,13 @@ def _fraction(text: str) -> float:
 
 
 def _given(arguments: argparse.Namespace) -> dict[str, Any]:
-    return {
-        key: value for key in READING | LIMITS if (value := getattr(arguments, key)) is not None
-    }
+    given = {key: getattr(arguments, key) for key in READING | LIMIT_FLAGS}
+    return {key: value for key, value in given.items() if value is not None}
 
 
 def input_files(arguments: argparse.Namespace) -> list[object]:
     """Everything that may name a file to be read for the instance."""
-    limits = [getattr(arguments, key) for key in LIMITS]
+    limits = [getattr(arguments, key) for key in LIMIT_FLAGS]
     return [arguments.instance, *(x[0] if isinstance(x, list) else x for x in limits)]
 
 

@@ -7,7 +7,6 @@ import json
 import sys
 from typing import Any
 
-from santa_fast.arguments import OBJECTIVES
 from santa_fast.cli import flags
 from santa_fast.cli.alignment import allocation_of
 from santa_fast.cli.console import Exit, check_outputs, complain, print_json, say_lines
@@ -15,6 +14,7 @@ from santa_fast.io import read, write
 from santa_fast.io.writing import bundles_for_json, check_destination, json_keys, json_name
 from santa_fast.model.errors import Interrupted, InvalidOption
 from santa_fast.model.instance import Instance
+from santa_fast.model.objectives import DEFAULT_OBJECTIVE, OBJECTIVES
 from santa_fast.model.printing import show
 from santa_fast.model.result import Result, show_standing
 from santa_fast.solving import solve
@@ -64,9 +64,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_stopping_flags(search)
     search.add_argument(
         "--objective",
-        choices=OBJECTIVES,
-        default="max-min",
-        help="leximin goes on to help the second worst-off, and so on",
+        choices=tuple(OBJECTIVES),
+        default=DEFAULT_OBJECTIVE,
+        help="; ".join(f"{name} {objective.help}" for name, objective in OBJECTIVES.items()),
     )
     search.add_argument("--method", default="auto", metavar="NAME", help="see: santa-fast methods")
     search.add_argument(
@@ -175,7 +175,7 @@ def _report(result: Result, instance: Instance, saved: bool) -> list[str]:
     if unassigned:
         lines.append(f"Items that go to nobody: {unassigned:,} of {instance.n_items:,}.")
     lines += ["", *result.explain(instance).text.split("\n")]
-    if result.objective == "leximin":
+    if OBJECTIVES[result.objective].every_level:
         lines.append(
             f"In leximin order, the first {result.levels_proved:,} of the "
             f"{instance.n_players:,} utilities are known to be the best possible."

@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 
 from santa_fast._version import __version__
-from santa_fast.experiments.rows import Row, one_line
+from santa_fast.experiments.rows import Row, as_cell
 from santa_fast.experiments.sources import Source
 from santa_fast.experiments.spec_methods import Variant
 from santa_fast.model.lazy import lazy
@@ -73,8 +73,8 @@ class Job:
 
     def row(self, status: str, reason: str = "", **measured: Any) -> Row:
         fields: dict[str, Any] = {
-            "instance": one_line(self.source.name),
-            "family": one_line(self.source.family),
+            "instance": as_cell(self.source.name),
+            "family": as_cell(self.source.family),
             "method": self.variant.method,
             "label": self.variant.label,
             "options": json.dumps(self.variant.choices, sort_keys=True),
@@ -84,4 +84,4 @@ class Job:
             "key": self.key,
         }
         fields |= {f"{library}_version": version for library, version in versions().items()}
-        return Row(status=status, reason=one_line(reason), **fields | measured)
+        return Row(status=status, reason=as_cell(reason), **fields | measured)

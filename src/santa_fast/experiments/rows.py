@@ -58,7 +58,7 @@ COLUMNS = tuple(column.name for column in fields(Row))
 NUMBERS = frozenset(column.name for column in fields(Row) if column.type != "str")
 
 
-def one_line(text: str) -> str:
+def as_cell(text: str) -> str:
     printable = "".join(letter if letter.isprintable() else " " for letter in text[:LONGEST_TEXT])
     return printable.strip()
 

@@ -15,14 +15,12 @@ from santa_fast.experiments.folder import is_output
 from santa_fast.experiments.sections import Section, call_notation, one_of, text
 from santa_fast.experiments.sources import Source, built_in_generators, digest
 from santa_fast.io import read
+from santa_fast.model.limits import LIMITS
 
 GENERATOR_KEYS = ("generator", "size", "seed", "arguments", "name", "methods")
 FILE_KEYS = ("file", "read", "name", "methods")
 # The keywords of `read` for which a string is the path of a file.
-PATH_KEYWORDS = (
-    "constraints", "quotas", "copies", "min_copies", "min_items", "max_items", "forbidden",
-    "forced", "entitlements",
-)  # fmt: skip
+PATH_KEYWORDS = ("constraints", "quotas", *LIMITS)
 
 
 class Sources(NamedTuple):

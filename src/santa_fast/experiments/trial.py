@@ -9,12 +9,12 @@ from functools import cache
 from typing import Any
 
 from santa_fast.experiments.jobs import Job, Software
-from santa_fast.experiments.rows import Row, one_line
+from santa_fast.experiments.rows import Row, as_cell
 from santa_fast.experiments.sources import OutOfStep
 from santa_fast.io import FileNotice
 from santa_fast.methods import METHODS
 from santa_fast.model.errors import Infeasible, VerificationError
-from santa_fast.model.instance import Instance
+from santa_fast.model.objectives import DEFAULT_OBJECTIVE
 from santa_fast.model.result import Result
 from santa_fast.solving import solve
 from santa_fast.verification.verify import verify
@@ -36,7 +36,7 @@ def perform(job: Job) -> Row:
         except Exception as error:
             row = job.row("error", f"{type(error).__name__}: {error}".rstrip(": "), **measured)
     notes = dict.fromkeys(str(notice.message) for notice in notices)
-    return replace(row, reason=row.reason or one_line("; ".join(notes)))
+    return replace(row, reason=row.reason or as_cell("; ".join(notes)))
 
 
 @cache
@@ -50,7 +50,8 @@ def _attempt(job: Job, measured: dict[str, Any]) -> Row:
         raise OutOfStep(difference)
     variant, instance = job.variant, job.source.build(job.seed)
     measured.update(players=instance.n_players, items=instance.n_items, pairs=instance.n_pairs)
-    if objection := _objection(job, instance):
+    objective = variant.settings.get("objective", DEFAULT_OBJECTIVE)
+    if objection := METHODS[variant.method].objection(instance, objective):
         return job.row("inapplicable", f"{variant.method} {objection}", **measured)
     settings: dict[str, Any] = variant.settings | {"threads": job.threads, "seed": job.seed}
     started = time.perf_counter()
@@ -69,14 +70,6 @@ def _attempt(job: Job, measured: dict[str, Any]) -> Row:
         guarantee=result.guarantee,
         **measured,
     )
-
-
-def _objection(job: Job, instance: Instance) -> str | None:
-    method = METHODS[job.variant.method]
-    objective = job.variant.settings.get("objective", "max-min")
-    if objective not in method.objectives:
-        return f"cannot honour objective={objective!r}"
-    return method.objection(instance)
 
 
 def _check_against(optimum: int | None, result: Result) -> None:

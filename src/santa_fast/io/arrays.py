@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from santa_fast.io.draft import Draft, listed_draft, values_table
 from santa_fast.io.source import Content, Source
-from santa_fast.io.vocabulary import ITEM_LIMITS, PLAYER_LIMITS
-from santa_fast.model.limits import read_pairs
+from santa_fast.model.limit_input import read_pairs
+from santa_fast.model.limits import ITEM_LIMITS, PLAYER_LIMITS
 from santa_fast.model.names import Names
 from santa_fast.model.values import checked_numbers
 

@@ -13,16 +13,17 @@ from santa_fast.io.draft import Draft, values_table
 from santa_fast.io.source import Source
 from santa_fast.model.errors import InvalidInstance, InvalidOption
 from santa_fast.model.instance import Instance
-from santa_fast.model.limits import read_pairs
+from santa_fast.model.limit_input import read_pairs
 from santa_fast.model.result import Result
 from santa_fast.solving import solve
 
-LIMITS = {
+# The limits that fairpyx has a field for. Writing any other is refused.
+LIMIT_FIELDS = {
     "agent_capacities": "max_items",
     "item_capacities": "copies",
     "agent_entitlements": "entitlements",
 }
-HONOURED = ("valuations", "agents", "items", "agent_conflicts", *LIMITS)
+HONOURED = ("valuations", "agents", "items", "agent_conflicts", *LIMIT_FIELDS)
 REASONS = {
     "item_conflicts": "items that exclude each other are not supported",
     "agent_target_weights": "bundles can be limited by count, but not by weight",
@@ -51,7 +52,7 @@ def fairpyx_draft(layout: Mapping[str, Any], source: Source) -> Draft:
     conflicts = layout.get("agent_conflicts")
     if isinstance(conflicts, list):
         conflicts = dict(enumerate(conflicts))
-    limits = {ours: layout[theirs] for theirs, ours in LIMITS.items() if theirs in layout}
+    limits = {ours: layout[theirs] for theirs, ours in LIMIT_FIELDS.items() if theirs in layout}
     source.check_transposable(limits)
     barred = read_pairs("agent_conflicts", conflicts, players, item_names)
     return replace(draft.filled(0), limits=limits, barred=barred)

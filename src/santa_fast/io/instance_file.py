@@ -7,17 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from santa_fast._core.arrays import Indices
 from santa_fast.io.documents import Document, Fields
 from santa_fast.io.draft import Draft, no_pairs
 from santa_fast.io.function_fields import FUNCTION_TYPES, function_fields, read_function
 from santa_fast.io.name_codec import decode_name, encode_names
 from santa_fast.io.source import MOST_UNLISTED_NAMES
 from santa_fast.io.sparse_fields import positions, read_numbers, read_rows
-from santa_fast.io.vocabulary import DEFAULT_LIMITS
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import Instance
-from santa_fast.model.limits import NO_LIMIT
+from santa_fast.model.limits import NO_LIMIT, NUMBER_LIMITS, Limit
 from santa_fast.model.names import Names
 from santa_fast.model.table import Table
 from santa_fast.model.values import NamedTable
@@ -51,10 +49,11 @@ def instance_document(instance: Instance) -> Document:
     table = instance._table
     if max(table.n_players, table.n_items) > MOST_UNLISTED_NAMES + len(table.item):
         raise InvalidOption(f"{instance!r} is beyond the limit on the size that a file may declare")
-    limits: Document = {name: _condensed(getattr(instance, name)) for name in DEFAULT_LIMITS}
-    limits = {name: limit for name, limit in limits.items() if _is_set(name, limit)}
-    if instance.entitlements is not None:
-        limits["entitlements"] = instance.entitlements
+    limits: Document = {
+        name: _condensed(limit, limit.held_by(instance))
+        for name, limit in NUMBER_LIMITS.items()
+        if limit.is_set(instance)
+    }
     if instance._forced is not None:
         forced = instance._forced
         limits["forced"] = {"players": table.owners()[forced], "items": table.item[forced]}
@@ -80,12 +79,8 @@ def _valuation_fields(instance: Instance) -> Document:
     }
 
 
-def _condensed(counts: Indices) -> int | Indices:
-    return int(counts[0]) if len(counts) and (counts == counts[0]).all() else counts
-
-
-def _is_set(name: str, limit: int | Indices) -> bool:
-    return bool(np.any(limit != DEFAULT_LIMITS[name]))
+def _condensed(limit: Limit, numbers: NDArray[Any]) -> int | NDArray[Any]:
+    return int(numbers[0]) if limit.kind == "count" and (numbers == numbers[0]).all() else numbers
 
 
 def instance_draft(fields: Fields) -> Draft:
@@ -103,10 +98,8 @@ def instance_draft(fields: Fields) -> Draft:
     function = None if additive else read_function(valuation, len(items))
 
     stored = fields.part("limits")
-    stored.refuse_others((*DEFAULT_LIMITS, "entitlements", "forced"))
-    limits = {name: _counts(stored, name) for name in DEFAULT_LIMITS if stored.has(name)}
-    if stored.has("entitlements"):
-        limits["entitlements"] = stored.array("entitlements", whole=False)
+    stored.refuse_others((*NUMBER_LIMITS, "forced"))
+    limits = {name: _numbers(stored, name) for name in NUMBER_LIMITS if stored.has(name)}
     forced = no_pairs()
     if stored.has("forced"):
         pairs = stored.part("forced")
@@ -116,7 +109,9 @@ def instance_draft(fields: Fields) -> Draft:
     return Draft(NamedTable(table, players, items), limits, forced=forced, function=function)
 
 
-def _counts(stored: Fields, name: str) -> int | NDArray[Any]:
+def _numbers(stored: Fields, name: str) -> int | NDArray[Any]:
+    if NUMBER_LIMITS[name].kind == "share":
+        return stored.array(name, whole=False)
     if isinstance(stored[name], list | np.ndarray):
         return stored.array(name)
     return int(min(stored.scalar(name, int), NO_LIMIT))

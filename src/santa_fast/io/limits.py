@@ -19,10 +19,11 @@ from santa_fast.io.rows import read_rows
 from santa_fast.io.sheet import Sheet
 from santa_fast.io.source import FilePath, Source
 from santa_fast.io.text import name_from
-from santa_fast.io.vocabulary import PLAYER_LIMITS, role_of
+from santa_fast.io.vocabulary import role_of
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.instance import Instance
-from santa_fast.model.limits import read_counts, read_pairs
+from santa_fast.model.limit_input import read_counts, read_pairs
+from santa_fast.model.limits import LIMITS, NUMBER_LIMITS, PLAYER_LIMITS
 from santa_fast.model.names import Names
 from santa_fast.model.table import Table
 
@@ -53,8 +54,8 @@ def with_pair_limits(draft: Draft, source: Source, forbidden: Any, forced: Any) 
 
 def with_count_limits(draft: Draft, source: Source, given: Mapping[str, Any]) -> Draft:
     limits = dict(draft.limits)
-    for name, limit in given.items():
-        if limit is None:
+    for name in NUMBER_LIMITS:
+        if (limit := given[name]) is None:
             continue
         if name in limits:
             source.notice(f"its own {name} are replaced by those given")
@@ -72,7 +73,7 @@ def with_quotas(draft: Draft, source: Source, quotas: FilePath) -> Draft:
     items, side = draft.named.items, source.beside(quotas)
     listed = _by_name(side, items, strangers_allowed=True)
     if isinstance(listed, Mapping):
-        copies = read_counts("copies", draft.limits.get("copies"), items, 1)
+        copies = read_counts(LIMITS["copies"], draft.limits.get("copies"), items)
         if "copies" not in draft.limits and len(listed) < len(items):
             rest = [k for k, name in enumerate(items.labels) if name not in listed]
             side.notice(f"there is no quota for {items.some(rest)}, so --copies (1) applies")

@@ -13,6 +13,7 @@ from santa_fast.io.loading import READ_FORMATS, from_document, load
 from santa_fast.io.numbers import finite_number
 from santa_fast.io.source import Categories, FilePath, Source
 from santa_fast.model.errors import InvalidInstance, InvalidOption
+from santa_fast.model.limits import LIMITS
 
 
 def read(
@@ -63,6 +64,7 @@ def read(
     Raises `InvalidInstance` naming the line and the cause, and warns of each assumption with a
     `FileNotice`. A message that names a flag such as --skip-lines means the keyword `skip_lines`.
     """
+    given = locals()  # the limits are read by name, as their table lists them
     source = Source(
         "the dict" if isinstance(path, Mapping) else os.fspath(path),
         format=_choice("format", format, READ_FORMATS),
@@ -77,16 +79,9 @@ def read(
         duplicates=_choice("duplicates", duplicates, DUPLICATE_RULES),
         ignore=[ignore] if isinstance(ignore, str) else ignore,
     )
-    counts = {
-        "copies": copies,
-        "min_copies": min_copies,
-        "min_items": min_items,
-        "max_items": max_items,
-        "entitlements": entitlements,
-    }
     draft = _loaded(path, source)
     if not isinstance(draft, Draft):
-        changes = (missing, constraints, quotas, forbidden, forced, *counts.values())
+        changes = (missing, constraints, quotas, *(given[name] for name in LIMITS))
         if transpose or any(change is not None for change in changes):
             raise InvalidOption(f"{source.name} holds no instance, so limits do not apply to it")
         return draft
@@ -99,7 +94,7 @@ def read(
     if missing is not None:
         source.check_implied(len(draft.named.players) * len(draft.named.items))
         draft = draft.filled(finite_number("missing", missing))
-    draft = limits.with_count_limits(draft, source, counts)
+    draft = limits.with_count_limits(draft, source, given)
     if quotas is not None:
         draft = limits.with_quotas(draft, source, quotas)
     if constraints is not None:

@@ -14,11 +14,11 @@ import numpy as np
 from santa_fast.io.layout import names_pair_columns
 from santa_fast.io.source import MOST_IMPLIED_PAIRS, FilePath, notify
 from santa_fast.io.text import FORMULA_STARTS, NOT_IN_XML, cell_for, name_from
-from santa_fast.io.vocabulary import DEFAULT_LIMITS, ITEM_LIMITS, PLAYER_LIMITS, role_of
+from santa_fast.io.vocabulary import role_of
 from santa_fast.io.workbook import MOST_COLUMNS
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import Instance
-from santa_fast.model.limits import NO_LIMIT
+from santa_fast.model.limits import ITEM_LIMITS, LIMITS, NO_LIMIT, PLAYER_LIMITS
 from santa_fast.model.result import Result
 
 Rows = Iterable[Sequence[Any]]
@@ -47,12 +47,6 @@ def name_cells(names: Sequence[Hashable], path: FilePath, typed: bool) -> list[s
         text if typed and text.startswith(FORMULA_STARTS) else cell_for(text)
         for text in as_text(names, path)
     ]
-
-
-def limits_set(instance: Instance) -> list[str]:
-    """Every limit that differs from its default, whether or not it can bind."""
-    counts = [name for name, d in DEFAULT_LIMITS.items() if (getattr(instance, name) != d).any()]
-    return counts + [name for name in ("entitlements", "forced") if name in instance.limits]
 
 
 def refuse_limits(instance: Instance, held: Sequence[str], holder: str) -> None:
@@ -89,11 +83,12 @@ def instance_rows(instance: Instance, layout: str | None, path: FilePath, typed:
 
 def _limit_cells(instance: Instance, name: str) -> list[Any]:
     limits = getattr(instance, name).tolist()
-    return [None if name == "max_items" and limit == NO_LIMIT else limit for limit in limits]
+    blank_is_none = LIMITS[name].kind == "count" and LIMITS[name].default is None
+    return [None if blank_is_none and limit == NO_LIMIT else limit for limit in limits]
 
 
 def _table_rows(instance: Instance, players: list[str], items: list[str]) -> Iterator[list[Any]]:
-    table, limits = instance._table, limits_set(instance)
+    table, limits = instance._table, [name for name in LIMITS if LIMITS[name].is_set(instance)]
     beside = {name: _limit_cells(instance, name) for name in PLAYER_LIMITS if name in limits}
     yield ["player", *items, *beside]
     for k, (start, stop) in enumerate(zip(table.start, table.stop, strict=True)):

@@ -18,13 +18,13 @@ from santa_fast.io.text import name_from
 from santa_fast.io.vocabulary import (
     LIMIT_LABELS,
     NOTE_WORDS,
-    PLAYER_LIMITS,
     TOTAL_WORDS,
     UNCLEAR_LIMITS,
     folded,
     role_of,
     words_in,
 )
+from santa_fast.model.limits import PLAYER_LIMITS
 from santa_fast.model.names import Names
 from santa_fast.model.values import NamedTable
 

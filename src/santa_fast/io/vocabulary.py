@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from santa_fast.model.limits import NO_LIMIT
+from santa_fast.model.limits import ITEM_LIMITS, PLAYER_LIMITS
 
 # fmt: off
 PLAYER_WORDS = frozenset((
@@ -35,9 +35,6 @@ TOTAL_WORDS = frozenset((
 ))
 # fmt: on
 CONFLICT_WORDS = ("conflict", "conflict of interest", "coi", "forbidden")
-PLAYER_LIMITS = ("min_items", "max_items", "entitlements")
-ITEM_LIMITS = ("copies", "min_copies")
-DEFAULT_LIMITS = {"copies": 1, "min_copies": 0, "min_items": 0, "max_items": NO_LIMIT}
 LIMIT_LABELS = {name.replace("_", " "): name for name in (*PLAYER_LIMITS, *ITEM_LIMITS)} | {
     "entitlement": "entitlements"
 }

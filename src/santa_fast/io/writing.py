@@ -10,7 +10,7 @@ import numpy as np
 from santa_fast.io import sheet_output
 from santa_fast.io.atomic import replacing
 from santa_fast.io.documents import Document, write_json, write_npz
-from santa_fast.io.fairpyx import LIMITS, fairpyx_layout
+from santa_fast.io.fairpyx import LIMIT_FIELDS, fairpyx_layout
 from santa_fast.io.instance_file import instance_document
 from santa_fast.io.result_file import certificate_document, result_document
 from santa_fast.io.sheet_output import as_text, refuse_limits
@@ -106,7 +106,7 @@ def _export_instance(
                 f"{MOST_IMPLIED_PAIRS:,}; write our own .json or .npz instead"
             )
     if format == "fairpyx":
-        refuse_limits(instance, list(LIMITS.values()), "fairpyx's layout")
+        refuse_limits(instance, list(LIMIT_FIELDS.values()), "fairpyx's layout")
         players, items = as_text(instance.players, path), as_text(instance.items, path)
         write_json(file, fairpyx_layout(instance, players, items))
     elif suffix == ".xlsx":

@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from santa_fast.model.printing import one_line
-
-if TYPE_CHECKING:
-    from santa_fast.model.result import Result
 
 
 class SantaError(Exception):
@@ -46,9 +43,9 @@ class VerificationError(SantaError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a solve. `result` is the best allocation so far, with its bound."""
+    """Ctrl-C stopped a call. `result` is the best `Result` so far, or the best `Bound`."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__("interrupted; the best allocation so far is in .result")
         self.result = result
 

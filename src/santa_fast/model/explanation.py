@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
+from santa_fast.model.certificate import Certificate
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import Instance
 from santa_fast.model.printing import one_line, show, show_upper
-from santa_fast.model.result import TOLERANCE, Result
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,16 +37,26 @@ class Explanation:
         return self.text
 
 
-def explain(result: Result, instance: Instance | None, most: int) -> Explanation:
+@dataclass(frozen=True, match_args=False)  # which makes the fields read-only
+class Outcome(Protocol):
+    """What an explanation reads of a `Result`."""
+
+    allocation: csr_array[Any]
+    value: float
+    upper_bound: float
+    certificate: Certificate
+    bound_source: str
+    players: Sequence[Hashable]
+    items: Sequence[Hashable]
+    entitlements: NDArray[np.float64] | None
+
+
+def explain(
+    result: Outcome, worst_off: list[Hashable], instance: Instance | None, most: int
+) -> Explanation:
     if most < 1:
         raise InvalidOption(f"most must be 1 or more, not {most!r}")
     floors, costs = _stakes(result, instance)
-    if instance is not None:
-        result = replace(result, entitlements=instance.entitlements)
-    lowest = result.levels.min()
-    slack = TOLERANCE * abs(lowest) if result.levels.dtype.kind == "f" else 0
-    at_lowest = np.flatnonzero(result.levels <= lowest + slack)
-    worst_off = [result.players[k] for k in at_lowest.tolist()]
     players = _shares(result.players, floors)
     scarce, burdens = _shares(result.items, costs), _shares(result.items, -costs)
     unit = "" if result.entitlements is None else " for each unit of entitlement"
@@ -74,14 +85,12 @@ def explain(result: Result, instance: Instance | None, most: int) -> Explanation
     return Explanation(worst_off, players, scarce, burdens, "\n".join(map(one_line, lines)))
 
 
-def _stakes(result: Result, instance: Instance | None) -> tuple[NDArray[Any], NDArray[Any]]:
+def _stakes(result: Outcome, instance: Instance | None) -> tuple[NDArray[Any], NDArray[Any]]:
     """The two sides of the certificate's inequality: by player, and by item."""
     prices, floors = result.certificate.prices, result.certificate.floors
     if instance is None:
         holders = np.bincount(result.allocation.indices, minlength=len(prices))
         return floors, prices * np.maximum(holders, 1.0)
-    if (instance.n_players, instance.n_items) != result.allocation.shape:
-        raise InvalidOption(f"the result does not belong to {instance!r}")
     # A forced pair costs both sides the same, so it says nothing about scarcity.
     forced = instance.forced.astype(np.int64)
     counts = np.where(prices > 0, instance.copies, instance.min_copies) - forced.sum(axis=0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any, Self
@@ -13,13 +13,10 @@ from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import Bools, Floats, Indices
 from santa_fast.model.errors import InvalidInstance, InvalidOption
+from santa_fast.model.graphs import read_graph
 from santa_fast.model.lazy import lazy
-from santa_fast.model.limits import (
-    NO_LIMIT,
-    check_order,
-    read_counts,
-    read_entitlements,
-)
+from santa_fast.model.limit_input import check_order, read_numbers
+from santa_fast.model.limits import LIMITS
 from santa_fast.model.names import Names
 from santa_fast.model.offers import apply_pair_limits, items_of, read_wants
 from santa_fast.model.set_function import SetFunction
@@ -34,8 +31,6 @@ from santa_fast.model.values import (
     read_row,
     read_table,
 )
-
-NO_LIMITS = (1, 0, 0, None, None, None)
 
 
 class Instance:
@@ -83,6 +78,7 @@ class Instance:
         entitlements: Any = None,
         copy: bool = True,
     ) -> None:
+        given = locals()  # the limits are read by name, as their table lists them
         named = values
         if not isinstance(values, NamedTable):
             named = read_table(values, players, items, "values")
@@ -97,23 +93,13 @@ class Instance:
             *(_protected(array, copy) for array in (table.indptr, table.item, value)),
         )
         check_sums(table, player_names)
-        limits: dict[str, Any] = {
-            "copies": read_counts("copies", copies, item_names, 1),
-            "min_copies": read_counts("min_copies", min_copies, item_names, 0),
-            "min_items": read_counts("min_items", min_items, player_names, 0),
-            "max_items": read_counts("max_items", max_items, player_names, NO_LIMIT),
-            "entitlements": read_entitlements(entitlements, player_names),
-            "_forced": forced_pairs,
-        }
+        names = {"player": player_names, "item": item_names}
+        limits = read_numbers(given, names) | {"_forced": forced_pairs}
         check_levels(table, limits["entitlements"], player_names)
-        if _are_defaults(copies, min_copies, min_items, max_items, forced, entitlements):
+        if _are_defaults(given):
             limits["limits"] = ()
         else:
-            for names, low, high in (
-                (item_names, "min_copies", "copies"),
-                (player_names, "min_items", "max_items"),
-            ):
-                check_order(names, (low, limits[low]), (high, limits[high]))
+            check_order(limits, names)
         self.__setstate__(
             {"_table": table, "_players": player_names, "_items": item_names} | limits
         )
@@ -204,8 +190,6 @@ class Instance:
         (False) x items (True), unless `bipartite=False`. The attribute "name" gives `players` and
         `items`. Limits are as for `Instance`.
         """
-        from santa_fast.model.graphs import read_graph
-
         named, limits = read_graph(graph, **reading_and_limits)
         return cls(named, **limits)
 
@@ -265,15 +249,11 @@ class Instance:
     @lazy
     def limits(self) -> tuple[str, ...]:
         """The limits in force, by argument name. Forbidden pairs are simply not on offer."""
-        in_force = {
-            "copies": (self.copies != 1).any(),
-            "min_copies": self.min_copies.any(),
-            "min_items": self.min_items.any(),
-            "max_items": (self.max_items < self._table.stop - self._table.start).any(),
-            "forced": self._forced is not None,
-            "entitlements": self.entitlements is not None,
-        }
-        return tuple(name for name, holds in in_force.items() if holds)
+        return tuple(
+            name
+            for name, limit in LIMITS.items()
+            if limit.is_set(self) and limit.binds(limit.held_by(self), self._table)
+        )
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("an Instance is immutable")
@@ -293,9 +273,9 @@ def as_instance(instance: Any) -> Instance:
     return instance if isinstance(instance, Instance) else Instance(instance, copy=False)
 
 
-def _are_defaults(*given: Any) -> bool:
+def _are_defaults(given: Mapping[str, Any]) -> bool:
     """Spares a small instance the checks on limits that it was not given."""
-    return all(type(each) in (int, type(None)) for each in given) and given == NO_LIMITS
+    return all(given[name] is limit.default for name, limit in LIMITS.items())
 
 
 def _protected(array: NDArray[Any], copy: bool) -> NDArray[Any]:

@@ -1,170 +1,72 @@
-"""Limits in any accepted form, turned into checked arrays."""
+"""The table of limits. The model, methods, files, flags and experiments all draw on it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from numbers import Real
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
 
-import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
-
-from santa_fast._core.arrays import INDEX_BOUND, Floats, Indices
-from santa_fast.model.errors import ContradictoryLimits, InvalidInstance
-from santa_fast.model.names import Names, plain
-from santa_fast.model.printing import show
-from santa_fast.model.sparse_input import sparse_table
-from santa_fast.model.values import is_data_frame, is_mapping
+from santa_fast._core.arrays import INDEX_BOUND
+from santa_fast.model.table import Table
 
 NO_LIMIT = INDEX_BOUND
-ENTITLEMENT_RANGE = (1e-100, 1e100)
 
 
-def _one_each(what: str, given: Any, names: Names, default: float) -> Floats:
-    """A scalar, a sequence, or a mapping by name. None, or a name left out, takes the default."""
-    if hasattr(given, "keys"):
-        by_position = {names.position(name, what): number for name, number in given.items()}
-        numbers = np.full(len(names), float(default))
-        for position, number in by_position.items():
-            numbers[position] = _number(f"{what} of {names.one(position)}", number, default)
-        return numbers
-    if isinstance(given, np.ndarray) and given.ndim == 0:
-        given = given.item()
-    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
-        return np.full(len(names), _number(what, given, default))
-    entries = given if isinstance(given, np.ndarray) else list(given)
-    if len(entries) != len(names):
-        raise InvalidInstance(f"{what} has {len(entries)} entries for {len(names)} {names.kind}s")
-    if isinstance(entries, np.ndarray) and entries.ndim == 1 and entries.dtype.kind in "biuf":
-        return entries.astype(np.float64)
-    return np.array(
-        [
-            entry
-            if type(entry) in (int, float) and abs(entry) < 1e300
-            else _number(f"{what} of {names.one(position)}", entry, default)
-            for position, entry in enumerate(entries)
-        ],
-        np.float64,
-    )
+@dataclass(frozen=True)
+class Limit:
+    """One row of the table. `name` is its keyword, its flag and its label in files.
+
+    - `kind`: an instance holds a "count" as int32, and a "share" as float64 or None, under the
+      limit's name. It holds "pairs" as a mask or None, under the name after an underscore.
+    - `default`: the keyword's default. For a count, None is no limit.
+    - `at_most`: the limit that this one may nowhere exceed.
+    - `binds`: whether a limit that is set is also in force, given its numbers and the pairs.
+    """
+
+    name: str
+    owner: Literal["player", "item", "pair"]
+    kind: Literal["count", "share", "pairs"]
+    help: str
+    default: int | None = None
+    at_most: str | None = None
+    binds: Callable[[Any, Table], bool] = lambda numbers, table: True
+
+    @property
+    def default_count(self) -> int:
+        return NO_LIMIT if self.default is None else self.default
+
+    def held_by(self, instance: object) -> Any:
+        if self.kind == "pairs":  # forbidden ones leave no mask: they are simply not on offer
+            return getattr(instance, f"_{self.name}", None)
+        return getattr(instance, self.name)
+
+    def is_set(self, instance: object) -> bool:
+        """Whether it differs from its default, even if it cannot bind."""
+        held = self.held_by(instance)
+        if self.kind == "count":
+            return bool((held != self.default_count).any())
+        return held is not None
 
 
-def _number(what: str, given: Any, default: float) -> float:
-    if given is None:
-        return float(default)
-    if not isinstance(plain(given), Real):
-        raise InvalidInstance(f"{what} must be a number, not {plain(given)!r}")
-    return float(given) if not abs(given) > 1e300 else np.inf if given > 0 else -np.inf
+def _below_offers(most: Any, table: Table) -> bool:
+    return bool((most < table.stop - table.start).any())
 
 
-def read_counts(what: str, given: Any, names: Names, default: int) -> Indices:
-    """Whole numbers from 0. Anything from NO_LIMIT up, infinity included, becomes NO_LIMIT."""
-    if given is None or (type(given) is int and 0 <= given <= NO_LIMIT):
-        return np.full(len(names), default if given is None else given, np.int32)
-    numbers = _one_each(what, given, names, default)
-    valid = (numbers >= 0) & (numbers == np.floor(numbers))
-    if not valid.all():
-        position = int(valid.argmin())
-        raise InvalidInstance(
-            f"{what} of {names.one(position)} is {show(numbers[position])}; "
-            "it must be a whole number, 0 or more"
-        )
-    return np.minimum(numbers, NO_LIMIT).astype(np.int32)
-
-
-def read_entitlements(given: Any, players: Names) -> Floats | None:
-    if given is None:
-        return None
-    numbers = _one_each("entitlements", given, players, 1)
-    valid = (numbers >= ENTITLEMENT_RANGE[0]) & (numbers <= ENTITLEMENT_RANGE[1])
-    if not valid.all():
-        position = int(valid.argmin())
-        raise InvalidInstance(
-            f"the entitlement of {players.one(position)} is {show(numbers[position])}; "
-            "entitlements must be positive, from 1e-100 to 1e100"
-        )
-    return numbers
-
-
-def check_order(names: Names, low: tuple[str, Indices], high: tuple[str, Indices]) -> None:
-    crossed = low[1] > high[1]
-    if crossed.any():
-        position = int(crossed.argmax())
-        raise ContradictoryLimits(
-            f"{names.one(position)} has {low[0]} {low[1][position]} "
-            f"but {high[0]} {high[1][position]}",
-            **{f"{names.kind}s": names.pick([position])},
-        )
-
-
-def read_pairs(what: str, given: Any, players: Names, items: Names) -> tuple[Indices, Indices]:
-    """Players and items of a boolean mask, of (player, item) pairs, or of {player: items}."""
-    if given is None:
-        return np.empty(0, np.int32), np.empty(0, np.int32)
-    if is_mapping(given):
-        given = [
-            (player, item)
-            for player, bundle in given.items()
-            for item in _listed(f"{what} of player {player!r}", bundle)
-        ]
-    if is_data_frame(given) and given.to_numpy().dtype == bool:
-        rows, columns = given.to_numpy().nonzero()
-        given = zip(given.index[rows], given.columns[columns], strict=True)
-    if sparse.issparse(given):
-        return _from_mask(what, given, players, items)
-    array = (
-        given if isinstance(given, np.ndarray) else _as_plain_array(given := _listed(what, given))
-    )
-    if array is not None and array.dtype == bool:
-        return _from_mask(what, array, players, items)
-    if _are_positions(array, players, items):
-        assert array is not None
-        return array[:, 0].astype(np.int32), array[:, 1].astype(np.int32)
-    positions = []
-    for pair in _listed(what, given):
-        if isinstance(pair, str | bytes) or not hasattr(pair, "__len__") or len(pair) != 2:
-            raise InvalidInstance(
-                f"{what} must be (player, item) pairs or a boolean mask, but holds {pair!r}"
-            )
-        player, item = pair
-        positions.append((players.position(player, what), items.position(item, what)))
-    found = np.array(positions, np.int32).reshape(-1, 2)
-    return found[:, 0], found[:, 1]
-
-
-def _listed(what: str, given: Any) -> list[Any]:
-    entries = given.to_numpy().tolist() if is_data_frame(given) else given
-    if isinstance(entries, str | bytes) or not np.iterable(entries):
-        raise InvalidInstance(f"{what} must be a collection, not {given!r}")
-    return list(entries)
-
-
-def _as_plain_array(entries: list[Any]) -> NDArray[Any] | None:
-    try:
-        return np.asarray(entries)
-    except ValueError:
-        return None
-
-
-def _are_positions(array: NDArray[Any] | None, players: Names, items: Names) -> bool:
-    return (
-        array is not None
-        and array.dtype.kind in "iu"
-        and array.shape[1:] == (2,)
-        and not (players.given or items.given)
-        and bool(((array >= 0) & (array < (len(players), len(items)))).all())
-    )
-
-
-def _from_mask(what: str, mask: Any, players: Names, items: Names) -> tuple[Indices, Indices]:
-    if mask.shape != (len(players), len(items)):
-        raise InvalidInstance(
-            f"{what} has shape {mask.shape}, but there are {len(players)} players "
-            f"and {len(items)} items"
-        )
-    if sparse.issparse(mask):
-        table = sparse_table(mask, what)
-        marked = slice(None) if table.value.all() else table.value != 0
-        return table.owners()[marked], table.item[marked]
-    rows, columns = np.asarray(mask).nonzero()
-    return rows.astype(np.int32), columns.astype(np.int32)
+_ROWS = (
+    Limit("copies", "item", "count", "the most players who get an item", 1),
+    Limit("min_copies", "item", "count", "the fewest players who get an item", 0, "copies"),
+    Limit("min_items", "player", "count", "the fewest items that a player gets", 0, "max_items"),
+    Limit("max_items", "player", "count", "the most items that a player gets", binds=_below_offers),
+    Limit("forbidden", "pair", "pairs", "a pair never to assign"),
+    Limit("forced", "pair", "pairs", "a pair always to assign"),
+    Limit(
+        "entitlements", "player", "share", "players' shares: the least utility / share is maximised"
+    ),
+)
+LIMITS: Mapping[str, Limit] = {limit.name: limit for limit in _ROWS}
+PLAYER_LIMITS, ITEM_LIMITS, PAIR_LIMITS = (
+    tuple(name for name, limit in LIMITS.items() if limit.owner == owner)
+    for owner in ("player", "item", "pair")
+)
+# Those with a number for each player or each item.
+NUMBER_LIMITS = {name: limit for name, limit in LIMITS.items() if limit.kind != "pairs"}

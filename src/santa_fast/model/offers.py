@@ -9,9 +9,7 @@ from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import Bools
 from santa_fast.model.errors import ContradictoryLimits, InvalidInstance
-from santa_fast.model.limits import (
-    read_pairs,
-)
+from santa_fast.model.limit_input import read_pairs
 from santa_fast.model.names import Names, listed_names
 from santa_fast.model.table import Table
 from santa_fast.model.values import (
@@ -51,6 +49,8 @@ def items_of(wants: Any, items: GivenNames) -> Names | None:
 def apply_pair_limits(named: NamedTable, forbidden: Any, forced: Any) -> tuple[Table, Bools | None]:
     """The table without its forbidden pairs, and a mask of the forced ones."""
     table, players, items = named
+    if forbidden is None and forced is None:
+        return table, None
     barred = read_pairs("forbidden", forbidden, players, items)
     required = read_pairs("forced", forced, players, items)
     if len(barred[0]) or len(required[0]):

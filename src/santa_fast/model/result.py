@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import pairwise
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,13 +16,11 @@ from scipy.sparse import csr_array
 
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.errors import InvalidOption
+from santa_fast.model.explanation import Explanation, explain
 from santa_fast.model.extras import require
+from santa_fast.model.instance import Instance
 from santa_fast.model.lazy import lazy
-from santa_fast.model.printing import one_line, show, show_lower, show_upper
-
-if TYPE_CHECKING:
-    from santa_fast.model.explanation import Explanation
-    from santa_fast.model.instance import Instance
+from santa_fast.model.printing import one_line, show, show_lower, show_percent, show_upper
 
 Status = Literal["optimal", "feasible", "interrupted"]
 
@@ -51,7 +49,7 @@ def show_gap(value: float, upper_bound: float) -> str:
     if is_closed(value, upper_bound):
         return "0.00%"
     low, high = Fraction(str(value)), Fraction(str(upper_bound))
-    return f"{math.ceil(10_000 * (high - low) / max(abs(low), abs(high))) / 100:.2f}%"
+    return show_percent((high - low) / max(abs(low), abs(high)))
 
 
 def show_standing(value: float, upper_bound: float) -> str:
@@ -135,9 +133,15 @@ class Result:
 
         The text names up to `most` of each. Given the instance, forced pairs are left out.
         """
-        from santa_fast.model.explanation import explain
-
-        return explain(self, instance, most)
+        result = self
+        if instance is not None:
+            if (instance.n_players, instance.n_items) != self.allocation.shape:
+                raise InvalidOption(f"the result does not belong to {instance!r}")
+            result = replace(self, entitlements=instance.entitlements)
+        lowest = result.levels.min()
+        slack = TOLERANCE * abs(lowest) if result.levels.dtype.kind == "f" else 0
+        at_lowest = np.flatnonzero(result.levels <= lowest + slack).tolist()
+        return explain(result, [self.players[k] for k in at_lowest], instance, most)
 
     def to_dataframe(self, instance: Instance | None = None) -> Any:
         """A pandas DataFrame with a row for each assigned pair: `player`, `item`, `bundle_value`.

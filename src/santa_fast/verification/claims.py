@@ -14,6 +14,7 @@ from typing import Any, get_args
 
 from santa_fast.model.errors import VerificationError
 from santa_fast.model.instance import Instance
+from santa_fast.model.objectives import DEFAULT_OBJECTIVE, OBJECTIVES
 from santa_fast.model.result import Status
 from santa_fast.verification.utilities import (
     Worth,
@@ -24,7 +25,7 @@ from santa_fast.verification.utilities import (
 )
 
 # For each objective, the fields whose claims "optimal" includes, beside the first level.
-OBJECTIVES: Mapping[str, tuple[str, ...]] = {"max-min": (), "leximin": ("levels_proved",)}
+OPTIMAL_INCLUDES: Mapping[str, tuple[str, ...]] = {"max-min": (), "leximin": ("levels_proved",)}
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def _upper_bound(result: Any, found: Findings) -> bool:
 
 
 def _status(result: Any, found: Findings) -> bool:
-    objective = _one_of("objective", getattr(result, "objective", "max-min"), tuple(OBJECTIVES))
+    objective = _objective(result)
     if _one_of("status", result.status, get_args(Status)) != "optimal":
         return True
     value = max(exact("value", result.value), Fraction(found.worth.value))
@@ -88,7 +89,7 @@ def _status(result: Any, found: Findings) -> bool:
             f"the result is called optimal, but its value is {found.worth.value} "
             f"and its bound {result.upper_bound}"
         )
-    included = [CHECKS[field](result, found) for field in OBJECTIVES[objective]]
+    included = [CHECKS[field](result, found) for field in OPTIMAL_INCLUDES[objective]]
     return found.first_level_is_optimal and all(included)
 
 
@@ -98,8 +99,8 @@ def _levels_proved(result: Any, found: Findings) -> bool:
         raise VerificationError(f"levels_proved must be a whole number, not {levels!r}")
     if not 0 <= int(levels) <= n_players:
         raise VerificationError(f"levels_proved is {levels}, but there are {n_players} players")
-    claims_all = result.status == "optimal" and getattr(result, "objective", None) == "leximin"
-    if claims_all and int(levels) < n_players:
+    is_included = "levels_proved" in OPTIMAL_INCLUDES[_objective(result)]
+    if result.status == "optimal" and is_included and int(levels) < n_players:
         raise VerificationError(
             f"the result is called leximin-optimal, but only {levels} of its {n_players} levels "
             "are said to be proved"
@@ -117,6 +118,10 @@ def _guarantee(result: Any, found: Findings) -> bool:
         )
     promised = ratio * Fraction(found.worth.value)
     return found.first_level_is_optimal or found.reaches(promised, found.bound)
+
+
+def _objective(result: Any) -> str:
+    return _one_of("objective", getattr(result, "objective", DEFAULT_OBJECTIVE), tuple(OBJECTIVES))
 
 
 def _one_of(field: str, given: Any, choices: tuple[str, ...]) -> str:

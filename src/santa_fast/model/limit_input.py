@@ -1,0 +1,182 @@
+"""Limits in any accepted form, turned into checked arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from santa_fast._core.arrays import Floats, Indices
+from santa_fast.model.errors import ContradictoryLimits, InvalidInstance
+from santa_fast.model.limits import NO_LIMIT, NUMBER_LIMITS, Limit
+from santa_fast.model.names import Names, plain
+from santa_fast.model.printing import show
+from santa_fast.model.sparse_input import sparse_table
+from santa_fast.model.values import is_data_frame, is_mapping
+
+SHARE_RANGE = (1e-100, 1e100)
+
+
+def read_numbers(given: Mapping[str, Any], names: Mapping[str, Names]) -> dict[str, Any]:
+    """Each limit on players or items, as an instance holds it. `names` are by owner."""
+    return {
+        name: READERS[limit.kind](limit, given[name], names[limit.owner])
+        for name, limit in NUMBER_LIMITS.items()
+    }
+
+
+def _one_each(what: str, given: Any, names: Names, default: float) -> Floats:
+    """A scalar, a sequence, or a mapping by name. None, or a name left out, takes the default."""
+    if hasattr(given, "keys"):
+        by_position = {names.position(name, what): number for name, number in given.items()}
+        numbers = np.full(len(names), float(default))
+        for position, number in by_position.items():
+            numbers[position] = _number(f"{what} of {names.one(position)}", number, default)
+        return numbers
+    if isinstance(given, np.ndarray) and given.ndim == 0:
+        given = given.item()
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        return np.full(len(names), _number(what, given, default))
+    entries = given if isinstance(given, np.ndarray) else list(given)
+    if len(entries) != len(names):
+        raise InvalidInstance(f"{what} has {len(entries)} entries for {len(names)} {names.kind}s")
+    if isinstance(entries, np.ndarray) and entries.ndim == 1 and entries.dtype.kind in "biuf":
+        return entries.astype(np.float64)
+    return np.array(
+        [
+            entry
+            if type(entry) in (int, float) and abs(entry) < 1e300
+            else _number(f"{what} of {names.one(position)}", entry, default)
+            for position, entry in enumerate(entries)
+        ],
+        np.float64,
+    )
+
+
+def _number(what: str, given: Any, default: float) -> float:
+    if given is None:
+        return float(default)
+    if not isinstance(plain(given), Real):
+        raise InvalidInstance(f"{what} must be a number, not {plain(given)!r}")
+    return float(given) if not abs(given) > 1e300 else np.inf if given > 0 else -np.inf
+
+
+def read_counts(limit: Limit, given: Any, names: Names) -> Indices:
+    """Whole numbers from 0. Anything from NO_LIMIT up, infinity included, becomes NO_LIMIT."""
+    what, default = limit.name, limit.default_count
+    if given is None or (type(given) is int and 0 <= given <= NO_LIMIT):
+        return np.full(len(names), default if given is None else given, np.int32)
+    numbers = _one_each(what, given, names, default)
+    valid = (numbers >= 0) & (numbers == np.floor(numbers))
+    if not valid.all():
+        position = int(valid.argmin())
+        raise InvalidInstance(
+            f"{what} of {names.one(position)} is {show(numbers[position])}; "
+            "it must be a whole number, 0 or more"
+        )
+    return np.minimum(numbers, NO_LIMIT).astype(np.int32)
+
+
+def _read_shares(limit: Limit, given: Any, names: Names) -> Floats | None:
+    if given is None:
+        return None
+    numbers = _one_each(limit.name, given, names, 1)
+    valid = (numbers >= SHARE_RANGE[0]) & (numbers <= SHARE_RANGE[1])
+    if not valid.all():
+        position = int(valid.argmin())
+        raise InvalidInstance(
+            f"the {limit.name.removesuffix('s')} of {names.one(position)} is "
+            f"{show(numbers[position])}; {limit.name} must be positive, from 1e-100 to 1e100"
+        )
+    return numbers
+
+
+READERS = {"count": read_counts, "share": _read_shares}
+
+
+def check_order(numbers: Mapping[str, Any], names: Mapping[str, Names]) -> None:
+    for low, limit in NUMBER_LIMITS.items():
+        if (high := limit.at_most) and (crossed := numbers[low] > numbers[high]).any():
+            position, owners = int(crossed.argmax()), names[limit.owner]
+            raise ContradictoryLimits(
+                f"{owners.one(position)} has {low} {numbers[low][position]} "
+                f"but {high} {numbers[high][position]}",
+                **{f"{owners.kind}s": owners.pick([position])},
+            )
+
+
+def read_pairs(what: str, given: Any, players: Names, items: Names) -> tuple[Indices, Indices]:
+    """Players and items of a boolean mask, of (player, item) pairs, or of {player: items}."""
+    if given is None:
+        return np.empty(0, np.int32), np.empty(0, np.int32)
+    if is_mapping(given):
+        given = [
+            (player, item)
+            for player, bundle in given.items()
+            for item in _listed(f"{what} of player {player!r}", bundle)
+        ]
+    if is_data_frame(given) and given.to_numpy().dtype == bool:
+        rows, columns = given.to_numpy().nonzero()
+        given = zip(given.index[rows], given.columns[columns], strict=True)
+    if sparse.issparse(given):
+        return _from_mask(what, given, players, items)
+    array = (
+        given if isinstance(given, np.ndarray) else _as_plain_array(given := _listed(what, given))
+    )
+    if array is not None and array.dtype == bool:
+        return _from_mask(what, array, players, items)
+    if _are_positions(array, players, items):
+        assert array is not None
+        return array[:, 0].astype(np.int32), array[:, 1].astype(np.int32)
+    positions = []
+    for pair in _listed(what, given):
+        if isinstance(pair, str | bytes) or not hasattr(pair, "__len__") or len(pair) != 2:
+            raise InvalidInstance(
+                f"{what} must be (player, item) pairs or a boolean mask, but holds {pair!r}"
+            )
+        player, item = pair
+        positions.append((players.position(player, what), items.position(item, what)))
+    found = np.array(positions, np.int32).reshape(-1, 2)
+    return found[:, 0], found[:, 1]
+
+
+def _listed(what: str, given: Any) -> list[Any]:
+    entries = given.to_numpy().tolist() if is_data_frame(given) else given
+    if isinstance(entries, str | bytes) or not np.iterable(entries):
+        raise InvalidInstance(f"{what} must be a collection, not {given!r}")
+    return list(entries)
+
+
+def _as_plain_array(entries: list[Any]) -> NDArray[Any] | None:
+    try:
+        return np.asarray(entries)
+    except ValueError:
+        return None
+
+
+def _are_positions(array: NDArray[Any] | None, players: Names, items: Names) -> bool:
+    return (
+        array is not None
+        and array.dtype.kind in "iu"
+        and array.shape[1:] == (2,)
+        and not (players.given or items.given)
+        and bool(((array >= 0) & (array < (len(players), len(items)))).all())
+    )
+
+
+def _from_mask(what: str, mask: Any, players: Names, items: Names) -> tuple[Indices, Indices]:
+    if mask.shape != (len(players), len(items)):
+        raise InvalidInstance(
+            f"{what} has shape {mask.shape}, but there are {len(players)} players "
+            f"and {len(items)} items"
+        )
+    if sparse.issparse(mask):
+        table = sparse_table(mask, what)
+        marked = slice(None) if table.value.all() else table.value != 0
+        return table.owners()[marked], table.item[marked]
+    rows, columns = np.asarray(mask).nonzero()
+    return rows.astype(np.int32), columns.astype(np.int32)

@@ -1,0 +1,21 @@
+"""The table of objectives. What "optimal" means under each is the checker's own rule."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+
+class Objective(NamedTuple):
+    """`help` follows the objective's name. `every_level`: the whole sorted vector counts."""
+
+    help: str
+    every_level: bool = False
+    takes_submodular: bool = False
+
+
+DEFAULT_OBJECTIVE = "max-min"
+OBJECTIVES: Mapping[str, Objective] = {
+    "max-min": Objective("helps the worst-off", takes_submodular=True),
+    "leximin": Objective("goes on to help the second worst-off, and so on", every_level=True),
+}
