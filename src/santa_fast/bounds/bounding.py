@@ -109,7 +109,7 @@ def bound(
                 search = ConfigurationSearch(run, improve)
                 search.narrow(prices)
     except KeyboardInterrupt:
-        raise Interrupted(_outcome(run, search)) from None  # type: ignore[arg-type]
+        raise Interrupted(_outcome(run, search)) from None
     return _outcome(run, search)
 
 
@@ -129,7 +129,7 @@ def _submodular_bound(instance: Instance, settings: Settings, started: float) ->
     try:
         solve_auto(run)
     except KeyboardInterrupt:
-        raise Interrupted(outcome()) from None  # type: ignore[arg-type]
+        raise Interrupted(outcome()) from None
     return outcome()
 
 

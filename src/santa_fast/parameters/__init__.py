@@ -25,7 +25,8 @@ from santa_fast.parameters.solver import (
     UpperParameters,
 )
 
-__all__ = ["Parameters"]
+__all__ = ["DEFAULTS", "Parameters"]
+__dir__ = __all__.copy
 
 
 @dataclass(frozen=True, kw_only=True)
