@@ -34,6 +34,7 @@ __all__ = [
     "orientation_of",
     "weighted_orientation",
 ]
+__dir__ = __all__.copy
 
 FLOW_BOUND = 1 << 62
 

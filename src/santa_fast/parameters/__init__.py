@@ -18,15 +18,16 @@ from santa_fast.parameters.solver import (
     BottleneckParameters,
     BranchingParameters,
     EffortParameters,
-    LiftParameters,
     OpeningParameters,
     SearchParameters,
     SubmodularParameters,
     TargetParameters,
+    UpperParameters,
 )
 from santa_fast.parameters.total import TotalParameters
 
-__all__ = ["Parameters"]
+__all__ = ["DEFAULTS", "Parameters"]
+__dir__ = __all__.copy
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +42,7 @@ class Parameters:
     branching: BranchingParameters = field(default_factory=BranchingParameters)
     lift: LiftParameters = field(default_factory=LiftParameters)
     total: TotalParameters = field(default_factory=TotalParameters)
+    upper: UpperParameters = field(default_factory=UpperParameters)
     submodular: SubmodularParameters = field(default_factory=SubmodularParameters)
     assignment: AssignmentParameters = field(default_factory=AssignmentParameters)
     ascent: AscentParameters = field(default_factory=AscentParameters)
