@@ -40,7 +40,6 @@ class Parameters:
     targets: TargetParameters = field(default_factory=TargetParameters)
     bottleneck: BottleneckParameters = field(default_factory=BottleneckParameters)
     branching: BranchingParameters = field(default_factory=BranchingParameters)
-    lift: LiftParameters = field(default_factory=LiftParameters)
     total: TotalParameters = field(default_factory=TotalParameters)
     upper: UpperParameters = field(default_factory=UpperParameters)
     submodular: SubmodularParameters = field(default_factory=SubmodularParameters)
