@@ -79,7 +79,7 @@ class SortedSearchTask(Task):
     def deliver(self) -> bool:
         gained = self.based_on is self.run.best.holding and self.levels.offer(self.found)
         if gained:
-            self.based_on = self.found
+            self.based_on = self.run.best.holding
         return gained
 
     def _search(self) -> Iterator[None]:
