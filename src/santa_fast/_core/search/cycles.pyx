@@ -59,6 +59,7 @@ cdef class CycleSearch:
     cdef const double[::1] offsets, shares, breaks, slopes
     cdef i64 work
     cdef readonly object floors, weights, labels
+    cdef bint swaps_only
     cdef readonly i64 cycles
     cdef public bint keeps_order  # whether a cycle must also improve the sorted levels
 
@@ -77,13 +78,16 @@ cdef class CycleSearch:
         """`breaks` must fall, and `slopes` must not be negative."""
         self.breaks, self.slopes = breaks, slopes
 
-    def begin(self, i32 most_scans):
+    def begin(self, i32 most_scans, bint swaps_only=False):
         """Labels near the items' prices, less the pool's 0, make the search much shorter.
 
-        A node is left alone after `most_scans` in a row without a cycle through it.
+        A node is left alone after `most_scans` in a row without a cycle through it. Labels can
+        hide a cycle, so with `swaps_only` they stay at 0 and every cycle of two items is tried.
         """
         cdef i32 node
-        self.most_scans = most_scans
+        self.most_scans, self.swaps_only = most_scans, swaps_only
+        if swaps_only:
+            self.labels.fill(0)
         for node in range(self.pool + 1):
             self.arcs[node].parent, self.scans[node] = NONE, 0
             self.queue.push(node)
@@ -167,6 +171,8 @@ cdef class CycleSearch:
         cdef i32 node = arc.parent, _depth
         if label - self.label[head] <= NOISE * (abs(label) + abs(gain)):
             return False
+        if self.swaps_only:
+            return self.swap(head, arc)
         for _depth in range(LONGEST_PATH):
             self.work += 4
             if node == head:
@@ -178,9 +184,43 @@ cdef class CycleSearch:
             if arc.player != NONE and self.arcs[node].player == arc.player:
                 return False
             node = self.arcs[node].parent
-        self.arcs[arc.parent].parent = NONE  # the path starts anew, with its label
-        self.queue.push(arc.parent)
+        return self.cut(arc.parent, arc.parent)
+
+    cdef inline bint cut(self, i32 node, i32 scanned) noexcept nogil:
+        """Let a path start anew at a node, with its label, and scan its end again. False."""
+        self.arcs[node].parent = NONE
+        if not self.swaps_only:
+            self.queue.push(scanned)
         return False
+
+    cdef bint swap(self, i32 head, Arc arc) noexcept nogil:
+        """Close an arc that gains: through the pool, or by a holder who takes what it drops."""
+        cdef i32 k, low, high, middle, node = arc.parent
+        cdef Slot slot
+        self.arcs[head] = arc
+        if node == self.pool or head == self.pool:
+            if self.close(node, Arc(head, NONE, NONE, NONE)):
+                return True
+        elif self.holders.stock[head].spare:
+            self.arcs[self.pool] = Arc(head, NONE, NONE, NONE)
+            if self.close(node, Arc(self.pool, NONE, NONE, NONE)):
+                return True
+        for k in range(0 if head == self.pool else self.holders.n_holders(head)):
+            slot = self.holders.slots[self.holders.first_slot[head] + k]
+            low, high = self.flat.start[slot.player], self.flat.stop[slot.player]
+            while node != self.pool and high - low > 1:
+                middle = low + (high - low) // 2
+                low, high = (middle, high) if self.flat.item[middle] <= node else (low, middle)
+            self.work += 20
+            if node == self.pool or self.flat.item[low] == node:
+                low = NONE if node == self.pool else low
+                self.arcs[head] = arc
+                if self.close(node, Arc(head, slot.player, slot.pair, low)):
+                    return True
+        return False
+
+    cdef inline bint close(self, i32 head, Arc closing) noexcept nogil:
+        return self.is_open(head, closing) and self.carry_out(head, closing)
 
     cdef inline i64 change(self, Arc arc) noexcept nogil:
         cdef i64 change = 0 if arc.taken == NONE else self.flat.value[arc.taken]
@@ -215,9 +255,7 @@ cdef class CycleSearch:
             for i in range(n if arc.player != NONE else 0):
                 is_valid &= cycle[i].player != arc.player
             if not is_valid:
-                self.arcs[node].parent = NONE
-                self.queue.push(closing.parent)
-                return False
+                return self.cut(node, closing.parent)
             gain = 0 if arc.player == NONE else self.gain(arc.player, self.change(arc))
             cycle[n], n, total, size = arc, n + 1, total + gain, size + abs(gain)
             node = arc.parent
@@ -226,9 +264,7 @@ cdef class CycleSearch:
             arc = self.arcs[node]
         self.work += 30 * n
         if total <= NOISE * size or (self.keeps_order and not self.improves_order(cycle, n)):
-            self.arcs[closing.parent].parent = NONE
-            self.queue.push(closing.parent)
-            return False
+            return self.cut(closing.parent, closing.parent)
         for i in range(n):
             if cycle[i].dropped != NONE:
                 self.holders.release(cycle[i].player, cycle[i].dropped)

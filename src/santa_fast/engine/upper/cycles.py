@@ -36,9 +36,9 @@ class Exchanges:
     def gains(self) -> Ints:
         return self._holders.utilities
 
-    def begin(self) -> None:
+    def begin(self, swaps_only: bool = False) -> None:
         self.kernel.labels.fill(0)
-        self.kernel.begin(self.tuning.most_scans)
+        self.kernel.begin(self.tuning.most_scans, swaps_only)
 
     def holding(self) -> Holding:
         players, pairs = self._holders.holdings()
