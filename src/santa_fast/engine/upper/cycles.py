@@ -40,6 +40,20 @@ class Exchanges:
         self.kernel.labels.fill(0)
         self.kernel.begin(self.tuning.most_scans, swaps_only)
 
+    def exhaust(self, budget: Budget, swaps_only: bool, window: int, notable: float) -> None:
+        """Until a pass finds nothing, or a `window` of work adds under that share to the total."""
+        cycles, total = self.kernel.cycles, self.gains.sum(dtype=np.float64)
+        self.begin(swaps_only)
+        while not budget.exhausted:
+            piece = budget.part(window)
+            while (is_over := self.kernel.run(piece)) and self.kernel.cycles > cycles:
+                cycles = self.kernel.cycles
+                self.begin(swaps_only)
+            budget.charge(piece.work)
+            before, total = total, self.gains.sum(dtype=np.float64)
+            if is_over or total - before < notable * abs(total):
+                return
+
     def holding(self) -> Holding:
         players, pairs = self._holders.holdings()
         return self.rows.outward(Holding(players[pairs >= 0], pairs[pairs >= 0]))

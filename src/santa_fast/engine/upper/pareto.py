@@ -13,7 +13,7 @@ from santa_fast._problem.problem import Holding, Problem
 from santa_fast._problem.subproblem import with_own_rows
 from santa_fast._problem.tiers import tiers_beyond
 from santa_fast._run.run import Run
-from santa_fast.engine.effort import searched_pairs
+from santa_fast.engine.effort import is_large, searched_pairs
 from santa_fast.engine.tree.branch_bound import TreeSearch
 from santa_fast.engine.upper.cycles import Exchanges
 from santa_fast.model.structure import item_worth
@@ -47,27 +47,17 @@ def remove_waste(run: Run, budget: Budget) -> None:
 
 
 def _cancel_cycles(run: Run, budget: Budget) -> None:
-    """Swaps and longer cycles take turns until neither finds any. The floors stay where they began,
-    which leaves the most freedom. Under a `gap`, it also ends once the gains come slowly."""
+    """Longer cycles for as long as they gain enough for their work, and swaps until none is left.
+
+    The floors stay where they began, which leaves the most freedom.
+    """
     exchanges, tuning = Exchanges(run, run.best.holding, run.random, budget), run.parameters.upper
-    # Swaps are the cheaper start, unless each must be tried with many holders.
-    kernel, fruitless, swaps_only, cycles = exchanges.kernel, 0, run.problem.has_single_copies, 0
     window = max(tuning.waste_window, tuning.window_per_pair * searched_pairs(run))
-    total, next_look = exchanges.gains.sum(dtype=np.float64), budget.work + window
-    exchanges.begin(swaps_only)
-    while fruitless < 2 and not budget.exhausted:
-        piece = budget.part(next_look - budget.work)
-        if kernel.run(piece):
-            fruitless, cycles = (0 if kernel.cycles > cycles else fruitless + 1), kernel.cycles
-            exchanges.begin(swaps_only := not swaps_only)
-        budget.charge(piece.work)
-        if budget.work >= next_look:
-            before, total = total, exchanges.gains.sum(dtype=np.float64)
-            if run.settings.gap and total - before < tuning.notable_gain * abs(total):
-                break
-            next_look = budget.work + window
-    if kernel.cycles:
-        run.count("cycles", kernel.cycles)
+    notable = tuning.notable_under_gap if run.settings.gap else tuning.notable_gain
+    exchanges.exhaust(budget, False, window, notable)
+    exchanges.exhaust(budget, True, window, notable * bool(run.settings.gap or is_large(run)))
+    if exchanges.kernel.cycles:
+        run.count("cycles", exchanges.kernel.cycles)
         _keep_if_nobody_loses(run, exchanges.holding())
 
 
