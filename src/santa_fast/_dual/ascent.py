@@ -18,8 +18,8 @@ from santa_fast._problem.problem import Level, Problem
 from santa_fast.parameters.dual import ASCENT, AscentParameters
 from santa_fast.parameters.kernels import MOVES, MoveParameters
 
-LARGEST_STEPS = (0.015, 0.02, 0.05, 0.015)
-LARGEST_STEPS_WITH_SIZES = (0.2, 0.12, 0.06, 0.1, 0.03)
+# Shares of `sized_step`, by epoch. No single step gave as low a bound on reviewer assignments.
+SIZED_STEPS = (1, 0.6, 0.3, 0.5, 0.15)
 PYTHON_WORK = 30_000
 
 
@@ -53,12 +53,9 @@ class PriceAscent:
         self._subgradient = Subgradient(
             problem.flat, scarce, problem.shares, players, parameters, moves
         )
-        self._effort, self._period, self._missed = (
-            parameters.first_effort,
-            parameters.longest_period // 2,
-            0.0,
-        )
-        self._flatness = parameters.flatness
+        self._effort, self._flatness = parameters.first_effort, parameters.flatness
+        # One player in `_period` checks her exchange by knapsack, which finds `_missed` levels.
+        self._period, self._missed = parameters.longest_period // 2, 0.0
         self._pricings = [Pricing(problem.flat, *each) for each in players]
         self.threads, self._is_large, self._tuning = threads, is_large, parameters
         self._budget = Budget()
@@ -75,6 +72,10 @@ class PriceAscent:
     @property
     def is_done(self) -> bool:
         return self.bound <= self.problem.above(self.low)
+
+    @property
+    def _gap(self) -> Level:
+        return self.bound - self.low
 
     def narrow(self, low: Level, bound: Level) -> None:
         self.low, self.bound = max(self.low, low), min(self.bound, bound)
@@ -98,19 +99,15 @@ class PriceAscent:
 
     def _run_epoch(self) -> Iterator[None]:
         """Yields whenever a stage is over or the budget has run out."""
-        steps = LARGEST_STEPS_WITH_SIZES if self.problem.has_tight_sizes else LARGEST_STEPS
-        largest, smallest = (
-            steps[self.epoch % len(steps)],
-            self._tuning.smallest_step / (1 + self.epoch / 2),
-        )
-        length = int(self._tuning.epoch_growth ** min(self.epoch, 16)) + self.epoch
-        for stage in range(self._tuning.stages):
-            progress = (stage / (self._tuning.stages - 1)) ** 2
-            level = self._usable(
-                self.estimate - self._tuning.level_dip * (1 - progress) * (self.estimate - self.low)
-            )
+        tuning, largest = self._tuning, self._tuning.largest_step
+        if self.problem.has_tight_sizes:
+            largest = tuning.sized_step * SIZED_STEPS[self.epoch % len(SIZED_STEPS)]
+        smallest = tuning.smallest_step / (1 + self.epoch / 2)
+        length = int(tuning.epoch_growth ** min(self.epoch, 16)) + self.epoch
+        for stage in range(tuning.stages):
+            level = self._usable(self.estimate)
             targets, last_pass = self.problem.targets_above(level), self.passes + length
-            step = largest * (smallest / largest) ** progress
+            step = largest * (smallest / largest) ** ((stage / (tuning.stages - 1)) ** 2)
             while not self._step_until(last_pass, targets, step):
                 yield
             self._update_estimate(level)
@@ -135,55 +132,41 @@ class PriceAscent:
     def _usable(self, level: float) -> Level:
         """The nearest level that would be worth refuting."""
         problem = self.problem
-        worthwhile = problem.below(self.bound) - problem.whole(
-            self._tuning.least_gain * (self.bound - self.low)
-        )
         level = math.ceil(level) if problem.entitlements is None else level
-        return max(min(level, worthwhile), problem.above(self.low))
+        return max(min(level, problem.below(self.bound)), problem.above(self.low))
 
     def _update_estimate(self, level: Level) -> None:
         shortfall, missed, slope = self._subgradient.take_sums()
-        gap = self.bound - self.low
         if slope > 0:
-            self.estimate = min(max(level + shortfall / slope, self.low), self.bound + gap)
-            self._missed = missed * self._period / slope if self._period > 1 else 0
-            if missed * self._period > self._tuning.most_missed * gap * slope:
+            self.estimate = min(max(level + shortfall / slope, self.low), self.bound + self._gap)
+            missed *= self._period / slope
+            self._missed = missed if self._period > 1 else 0
+            if missed > self._tuning.most_missed * self._gap:
                 self._period = max(self._period // 2, 1)
-            elif missed * self._period < self._tuning.least_missed * gap * slope:
+            elif missed < self._tuning.least_missed * self._gap:
                 self._period = min(self._period * 2, self._tuning.longest_period)
 
     def _certify(self) -> Iterator[None]:
         """Exact passes at the present prices, closing in on the lowest level that they refute."""
-        hoped = self.estimate + self._missed
-        gain = self._tuning.large_retry_gain if self._is_large else self._tuning.retry_gain
-        if self._is_large and hoped > self.bound - self._tuning.retry_gain * (
-            self.bound - self.low
-        ):
+        tuning, hoped = self._tuning, self.estimate + self._missed
+        if self._is_large and hoped > self.bound - tuning.retry_gain * self._gap:
             return
-        prices = round_prices(self.problem.flat, self.prices)
-        level = self._usable(
-            hoped + self._tuning.first_caution * (self.bound - hoped) * (self.passes > 0)
-        )
-        tried: dict[Level, float] = {}
-        for _ in range(self._tuning.most_tries):
+        gain = tuning.large_retry_gain if self._is_large else tuning.retry_gain
+        prices, parts = round_prices(self.problem.flat, self.prices), self._pricings
+        caution = tuning.first_caution * (self.passes > 0)
+        level, tried = self._usable(hoped + caution * (self.bound - hoped)), set()
+        for _ in range(tuning.most_tries):
             targets = self.problem.targets_above(level)
-            for each in self._pricings:
+            for each in parts:
                 each.begin(prices, targets, self._effort)
-            while not all(
-                side_by_side(Pricing.advance, self._pricings, self._budget, self.threads)
-            ):
+            tried.add((level, self._effort))
+            while not all(side_by_side(Pricing.advance, parts, self._budget, self.threads)):
                 yield
             self._budget.charge(PYTHON_WORK + 10 * (len(prices) + len(targets)))
-            effort, shortfall = self._effort, self._conclude_pass(targets, prices)
+            hoped = level + self._conclude_pass(targets, prices) / self._flatness
             yield
-            for other, other_shortfall in tried.items():
-                measured = (other_shortfall - shortfall) / (level - other)
-                self._flatness = (self._flatness + min(max(measured, 0.1), 1.2)) / 2
-            if effort == self._effort:
-                tried[level] = shortfall
-            hoped = level + shortfall / self._flatness
-            level = self._usable(hoped + self._tuning.retry_caution * abs(hoped - level))
-            if level in tried or hoped >= self.bound - gain * (self.bound - self.low):
+            level = self._usable(hoped + tuning.retry_caution * abs(hoped - level))
+            if (level, self._effort) in tried or hoped >= self.bound - gain * self._gap:
                 return
 
     def _conclude_pass(self, targets: Ints, prices: Ints) -> float:
@@ -197,11 +180,8 @@ class PriceAscent:
         if proof is not None and problem.level_missing(targets) < self.bound:
             self.proof, self.bound = proof, problem.level_missing(targets)
         if floors.max() == UNREACHABLE:
-            return (self.low - self.bound) / 3
+            return -self._gap / 3  # no rates to go by
         slope = max(float((rates_of(multipliers) * problem.shares).sum()), 1e-100)
-        shortfall = (supply_cost(problem, prices) - floors.sum(dtype=np.float64)) / slope
-        doubt = (costs - floors).sum(dtype=np.float64) / slope
-        if doubt > self._tuning.most_doubt * (self.bound - self.low):
-            shortfall -= doubt * (self._effort < MAX_EFFORT)
+        if (costs - floors).sum(dtype=np.float64) > self._tuning.most_doubt * self._gap * slope:
             self._effort = min(4 * self._effort, MAX_EFFORT)
-        return float(shortfall)
+        return float(supply_cost(problem, prices) - floors.sum(dtype=np.float64)) / slope

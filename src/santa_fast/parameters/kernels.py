@@ -35,8 +35,6 @@ class MoveParameters(Section):
     least_steepness: float = tunable(0.5, 0, 100)
     # Upper limit on that ratio.
     most_steepness: float = tunable(6.0, 0, 100)
-    # The knapsack takes over if offers below this share of a bundle's cost per value suffice.
-    bargain: float = tunable(0.9, 0, 1)
     # Noise in the shortlist's reduced costs, so that near ties spread over the items.
     shortlist_noise: float = tunable(0.02, 0, 10)
 
@@ -49,10 +47,8 @@ class TreeParameters(Section):
     knapsack_effort: int = tunable(2048, 0, 1e6)
     # Price steps before a node branches. Few suffice, as prices carry over between nodes.
     node_steps: int = tunable(12, 1, 1e6)
-    # Price steps without progress before the root branches.
+    # Price steps before the root branches. Its prices may start far off.
     root_steps: int = tunable(40, 1, 1e6)
-    # The root makes progress when its slack falls to this share of the least so far.
-    root_progress: float = tunable(0.9, 0, 1)
     # A step aims below zero slack by this share of the goods' cost, or it would never get there.
     margin: float = tunable(1e-4, 0, 1)
     # Weight of the last direction in a step, which damps zigzags.
@@ -70,27 +66,21 @@ class TreeParameters(Section):
     # The packer's failures may waste this share of the other work.
     packing_share: float = tunable(0.5, 0, 100)
     # The packer's first work limit, which settles most small problems at the root.
-    first_packing_work: int = tunable(2_400_000, 0, 1e12)
+    first_packing_work: int = tunable(2_400_000, 0, 1e8)
     # The limit grows by this factor after a failure.
     packing_growth: float = tunable(1.5, 1, 10)
     # It grows no further than this, since a deadline cannot stop the packer.
-    most_packing_work: int = tunable(30_000_000, 0, 1e12)
+    most_packing_work: int = tunable(30_000_000, 0, 1e8)
     # The limit shrinks by this factor after a success.
     packing_decay: float = tunable(0.875, 0, 1)
     # It shrinks no further than this, or listing the bundles would use it up.
-    least_packing_work: int = tunable(300_000, 0, 1e12)
+    least_packing_work: int = tunable(300_000, 0, 1e8)
 
 
 @dataclass(frozen=True, kw_only=True)
 class SmallParameters(Section):
     """The solver for a handful of players and items."""
 
-    # Updates of the players' weights that give the first prices.
-    sweeps: int = tunable(12, 0, 16)
-    # Added to an update's curvature, which is near zero if no item is contested.
-    damping: float = tunable(0.15, 0.01, 10)
-    # Share of the Newton step taken, since all players move at once.
-    weight_step: float = tunable(0.7, 0, 1)
     # States in a knapsack. It is exact on nearly all rows this short.
     knapsack_effort: int = tunable(512, 0, 1e6)
     # Within this share of the estimated bound, aim just above the value instead of halfway.

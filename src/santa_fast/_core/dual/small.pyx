@@ -26,8 +26,8 @@ cdef enum:
     NOBODY = -1
 
 cdef struct Tuning:
-    i32 sweeps, knapsack_effort, most_raises, margin_passes
-    double margin, memory, price_offset, largest_step, near, overshoot, damping, weight_step
+    i32 knapsack_effort, most_raises, margin_passes
+    double margin, memory, price_offset, largest_step, near, overshoot
 
 cdef struct Pass:
     i64[MOST_ITEMS] prices
@@ -44,7 +44,6 @@ cdef class SmallSolver:
     cdef Tuning tuning
     cdef i32 n_players, n_items
     cdef i64[MOST_ITEMS][MOST_PLAYERS] value
-    cdef double[MOST_PLAYERS] weight
     cdef double[MOST_ITEMS] price, best_price, direction
     cdef i32[MOST_ITEMS] buyers  # a bit for each player whose cheapest bundle holds the item
     cdef i32[MOST_ITEMS] demand, owner, best_owner
@@ -68,8 +67,7 @@ cdef class SmallSolver:
         """Until the bound is within the share `gap` above the value, or the work is spent."""
         cdef i64 enough, target, slack
         with nogil:
-            self.balance()
-            self.best_price = self.price
+            self.set_first_prices()
             self.repair()
             while True:
                 enough = self.best + 1 + <i64>(gap * self.best)
@@ -103,57 +101,20 @@ cdef class SmallSolver:
             np.array(<i64[:self.n_players, :3]>&self.refuting.multipliers[0][0]),
         )
 
-    cdef double set_prices(self) noexcept nogil:
-        """Price the items by the weights, which are scaled to sum to 1. Returns the total."""
+    cdef void set_first_prices(self) noexcept nogil:
+        """Each item costs the largest share that it has of any player's total value."""
         cdef i32 j, p
-        cdef double total = 0
-        for p in range(self.n_players):
-            total += self.weight[p]
-        for p in range(self.n_players):
-            self.weight[p] /= total
-        total = 0
-        for j in range(self.n_items):
-            self.price[j] = 0
-            for p in range(self.n_players):
-                self.price[j] = max(self.price[j], self.weight[p] * self.value[j][p])
-            total += self.price[j]
-        return total
-
-    cdef void balance(self) noexcept nogil:
-        """The updates of `weights.pyx`, on a dense table."""
-        cdef double[MOST_PLAYERS] power, won, contested
-        cdef double total, level, share, change
-        cdef i32 sweep, j, p, squarings, _k
+        cdef double total, weights = 0, cost = 0
         for p in range(self.n_players):
             total = 1
             for j in range(self.n_items):
                 total += self.value[j][p]
-            self.weight[p] = 1 / total
-        for sweep in range(self.tuning.sweeps):
-            self.set_prices()
-            squarings = 2 + sweep // 4
-            for p in range(self.n_players):
-                won[p] = contested[p] = 0
             for j in range(self.n_items):
-                total, share = 1e-300, 1 / (self.price[j] + 1e-300)
-                for p in range(self.n_players):
-                    power[p] = max(self.weight[p] * self.value[j][p] * share, 0.01)
-                    for _k in range(squarings):
-                        power[p] *= power[p]
-                    total += power[p]
-                for p in range(self.n_players):
-                    share = power[p] / total
-                    won[p] += share * self.value[j][p]
-                    contested[p] += share * (1 - share) * self.value[j][p]
-            level = 0
-            for p in range(self.n_players):
-                level += self.weight[p] * won[p]
-            for p in range(self.n_players):
-                change = contested[p] + self.tuning.damping * max(level, won[p]) + 1e-300
-                change = (level - won[p]) / change
-                change = self.tuning.weight_step * max(min(change, 2.0), -2.0) / (1 << squarings)
-                self.weight[p] *= 1 + change if change > 0 else 1 / (1 - change)
-        self.estimate = min(self.set_prices(), <double>self.bound)
+                self.price[j] = max(self.price[j], self.value[j][p] / total)
+            weights += 1 / total
+        for j in range(self.n_items):
+            cost += self.price[j]
+        self.best_price, self.estimate = self.price, min(cost / weights, <double>self.bound)
 
     cdef i64 price_bundles(self, i64 target) noexcept nogil:
         """What the items cost, less the floors of the bundles. If negative, it is a proof."""

@@ -228,5 +228,4 @@ cdef class Subgradient:
                 self.flat.copies[j] if self.cost_of[j] > 0 else self.flat.min_copies[j]
             )
         self.supply = supply
-        # A step in proportion to the price alone would leave a price of 0 there for good.
         self.offset = self.price_offset * total / self.flat.n_items if total > 0 else 1

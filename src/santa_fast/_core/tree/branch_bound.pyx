@@ -16,7 +16,7 @@ from santa_fast._core.tree.handover cimport pack_node
 from santa_fast._core.tree.node cimport IN, OPEN, Node
 from santa_fast._core.tree.packing cimport IMPOSSIBLE, PACKED, TOO_HARD, Outcome, Packer
 from santa_fast._core.tree.relaxation cimport Relaxation, TreeTuning
-from santa_fast._core.types cimport SUM_BOUND, i64
+from santa_fast._core.types cimport i64
 
 cpdef enum Verdict:
     UNDECIDED = 0
@@ -31,7 +31,7 @@ cdef class BranchAndBound:
     cdef Packer packer
     cdef TreeTuning tuning
     cdef double[::1] root_price
-    cdef i64 steps, least_slack, packing_credit, packing_limit
+    cdef i64 steps, packing_credit, packing_limit
     cdef Verdict verdict
     cdef public bint may_pack
     cdef readonly i64 nodes, packings
@@ -41,7 +41,7 @@ cdef class BranchAndBound:
         self.tuning, self.root_price = self.relaxation.tuning, np.array(self.relaxation.price)
         self.packer = Packer(node.flat.n_players, node.n_goods, node.flat.longest_row)
         self.packing_credit = self.packing_limit = self.tuning.first_packing_work
-        self.may_pack, self.least_slack = True, SUM_BOUND
+        self.may_pack = True
 
     def run(self, Budget budget):
         """Search on until there is a verdict or the budget runs out."""
@@ -94,8 +94,6 @@ cdef class BranchAndBound:
     cdef void step_or_branch(self) noexcept nogil:
         cdef i64 most_steps = self.tuning.node_steps if self.nodes else self.tuning.root_steps
         self.steps += 1
-        if self.nodes == 0 and self.relaxation.slack < self.tuning.root_progress * self.least_slack:
-            self.least_slack, self.steps = self.relaxation.slack, 0
         if self.node.n_tiers == 1:
             self.relaxation.fix_by_regret()
         self.relaxation.step_prices()

@@ -8,7 +8,7 @@ from santa_fast._core.types cimport i32, i64, u8
 cdef struct TreeTuning:
     i64 knapsack_effort, root_steps, node_steps
     i64 first_packing_work, least_packing_work, most_packing_work
-    double root_progress, margin, memory, price_offset, largest_step, usage_weight
+    double margin, memory, price_offset, largest_step, usage_weight
     double branch_price_offset, branch_usage_share, packing_share, packing_growth, packing_decay
 
 
