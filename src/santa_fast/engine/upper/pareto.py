@@ -13,6 +13,7 @@ from santa_fast._problem.problem import Holding, Problem
 from santa_fast._problem.subproblem import with_own_rows
 from santa_fast._problem.tiers import tiers_beyond
 from santa_fast._run.run import Run
+from santa_fast.engine.effort import is_large, searched_pairs
 from santa_fast.engine.tree.branch_bound import TreeSearch
 from santa_fast.engine.upper.cycles import Exchanges
 from santa_fast.model.structure import item_worth
@@ -46,14 +47,17 @@ def remove_waste(run: Run, budget: Budget) -> None:
 
 
 def _cancel_cycles(run: Run, budget: Budget) -> None:
-    """The floors stay where they began, which leaves the most freedom."""
-    exchanges, cycles = Exchanges(run, run.best.holding, run.random, budget), -1
-    while exchanges.kernel.cycles > cycles and not budget.exhausted:
-        cycles = exchanges.kernel.cycles
-        exchanges.begin()
-        exchanges.kernel.run(budget)
-    run.count("cycles", exchanges.kernel.cycles)
+    """Longer cycles for as long as they gain enough for their work, and swaps until none is left.
+
+    The floors stay where they began, which leaves the most freedom.
+    """
+    exchanges, tuning = Exchanges(run, run.best.holding, run.random, budget), run.parameters.upper
+    window = max(tuning.waste_window, tuning.window_per_pair * searched_pairs(run))
+    notable = tuning.notable_under_gap if run.settings.gap else tuning.notable_gain
+    exchanges.exhaust(budget, False, window, notable)
+    exchanges.exhaust(budget, True, window, notable * bool(run.settings.gap or is_large(run)))
     if exchanges.kernel.cycles:
+        run.count("cycles", exchanges.kernel.cycles)
         _keep_if_nobody_loses(run, exchanges.holding())
 
 
