@@ -15,6 +15,7 @@ from santa_fast.model.errors import (
     InvalidInstance,
     InvalidOption,
     SantaError,
+    Undecided,
     VerificationError,
 )
 from santa_fast.model.explanation import Explanation
@@ -61,6 +62,7 @@ __all__ = [
     "Result",
     "SantaError",
     "Stats",
+    "Undecided",
     "VerificationError",
     "Verified",
     "__version__",

@@ -35,6 +35,15 @@ def stopping_rules(time_limit: Any, gap: Any) -> tuple[float | None, float | Non
     return (None, wanted_gap or 0.0) if seconds == math.inf else (seconds, wanted_gap)
 
 
+def level(name: str, given: Any) -> float | None:
+    """A finite number of either sign, or None. An integer stays exact."""
+    if given is None:
+        return None
+    if isinstance(given, bool) or not isinstance(given, Real) or not abs(given) < 1e308:
+        raise InvalidOption(f"{name} must be a finite number or None, not {given!r}")
+    return int(given) if isinstance(given, Integral) else float(given)
+
+
 def whole_number(name: str, given: Any, lowest: int) -> int:
     if isinstance(given, bool) or not isinstance(given, Integral) or int(given) < lowest:
         raise InvalidOption(f"{name} must be a whole number, {lowest} or more; not {given!r}")
@@ -74,8 +83,10 @@ def thread_count(given: Any) -> int:
     return min(whole_number("threads", given, 1), MOST_THREADS)
 
 
-def check_choices(objective: Any, callback: Any, options: Any) -> None:
+def check_choices(objective: Any, floor: Any, callback: Any, options: Any) -> None:
     one_of("objective", objective, OBJECTIVES)
+    if floor is not None and not OBJECTIVES[objective].has_floor:
+        raise InvalidOption(f"floor needs objective='max-min-total', not {objective!r}")
     if callback is not None and not callable(callback):
         raise InvalidOption(f"callback must be callable, not {callback!r}")
     if options is not None and not isinstance(options, Mapping):

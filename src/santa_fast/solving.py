@@ -25,6 +25,7 @@ def solve(
     *,
     method: str = "auto",
     objective: str = "max-min",
+    floor: float | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
     seed: int = 0,
@@ -39,7 +40,9 @@ def solve(
 
     `instance` is an `Instance`, or any values that `Instance` accepts.
 
-    - `objective`: "max-min", or "leximin" to go on to the second worst-off, and so on.
+    - `objective`: "max-min"; "leximin" to go on to the second worst-off, and so on; or
+      "max-min-total" to go on to the greatest total with nobody below the value.
+    - `floor`: with "max-min-total", the level that everyone must reach, in place of the best.
     - `time_limit`: seconds from entry. They are used up unless the gap closes.
     - `gap`: stop at this relative gap. Alone it runs until then; 0 asks for a proved optimum.
       With neither limit, "auto" ends on a work budget, and the same `seed` and `threads` give
@@ -53,10 +56,11 @@ def solve(
       in `santa_fast.parameters`, which are unstable: any release may rename or remove one.
 
     Raises `InvalidInstance`, `InvalidOption` or `Infeasible`. Ctrl-C raises `Interrupted`, a
-    `KeyboardInterrupt` whose `result` is the best so far.
+    `KeyboardInterrupt` whose `result` is the best so far. A `floor` that is out of reach raises
+    `Infeasible`, and one that the run neither reaches nor refutes raises `Undecided`.
     """
     started = time.perf_counter()
-    arguments.check_choices(objective, callback, options)
+    arguments.check_choices(objective, floor, callback, options)
     printer = ProgressPrinter() if progress else None
     settings = Settings(
         method,
@@ -65,6 +69,7 @@ def solve(
         seed=arguments.whole_number("seed", seed, 0),
         threads=arguments.thread_count(threads),
         observers=[observer for observer in (printer, callback) if observer is not None],
+        floor=arguments.level("floor", floor),
     )
     instance = as_instance(instance)
     chosen = methods.choose(method, instance, objective, options or {})
@@ -99,7 +104,8 @@ def _open_run(instance: Instance, settings: Settings, started: float) -> Run | S
 def _start_from(run: Run | SubmodularRun, start: Any) -> None:
     players, items = arguments.start_pairs(run.instance, start)
     if isinstance(run, Run):
-        run.adopt(warm_start(run.reduction, players, items))
+        run.start = warm_start(run.reduction, players, items)
+        run.adopt(run.start)
         run.earlier = recall(run.reduction, start) if isinstance(start, Result) else None
     else:
         run.start_from(players, items)

@@ -17,6 +17,8 @@ from santa_fast._core.dual.pricing import Pricing
 from santa_fast._core.threads import ranges, side_by_side
 from santa_fast._dual.proof import exact_sum
 from santa_fast._problem.problem import Problem
+from santa_fast._problem.reduction import Reduction
+from santa_fast.model.certificate import TotalCertificate
 
 # Prices may be 2**6 times the largest worth, and are at most 2**20 times finer than the values:
 # a knapsack's rate, which is in prices for each unit of value, must stay below 2**30.
@@ -69,16 +71,21 @@ class Profits:
             Pricing(problem.flat, *players, not problem.table.shared, self.worth.by_pair)
             for players in ranges(problem.n_players, min(threads, problem.n_players))
         ]
-        highest_bids = np.zeros(problem.n_items, np.int64)
-        np.maximum.at(highest_bids, problem.table.item, self.worth.by_pair)
-        floors = np.zeros(problem.n_players, np.int64)
-        self.proof = self._proof(highest_bids, floors, np.zeros((len(floors), 3), np.int64))[0]
+        # An item with a copy for each of its takers needs no price.
+        self._is_scarce = problem.copies < problem.takers
+        table, worth = problem.table, self.worth.by_pair
+        prices = np.zeros(problem.n_items, np.int64)
+        np.maximum.at(prices, table.item, worth)
+        prices *= self._is_scarce
+        floors = table.totals(np.minimum(prices[table.item] - worth, 0))
+        self.proof = self._proof(prices, floors, np.zeros((len(floors), 3), np.int64))[0]
 
     def price(self, prices: Floats, effort: int, budget: Budget) -> float | None:
         """The unrounded bound at these prices, in units of value. None if the budget ran out."""
         highest, pricings = self.worth.highest_price, self._pricings
         lowest = np.where(self.problem.min_copies > 0, -highest, 0)
-        whole = np.ldexp(prices, self.worth.shift).clip(lowest, highest).astype(np.int64)
+        prices = np.ldexp(prices, self.worth.shift).clip(lowest, highest * self._is_scarce)
+        whole = prices.astype(np.int64)
         for each in pricings:
             each.begin(whole, self.targets, effort)
         if not all(side_by_side(Pricing.advance, pricings, budget)):
@@ -102,9 +109,23 @@ class Profits:
         return np.concatenate([each.bundles()[1] for each in self._pricings], dtype=np.int64)
 
     def _proof(self, prices: Ints, floors: Ints, multipliers: Ints) -> tuple[TotalProof, float]:
-        counts = np.where(prices > 0, self.supply, self.problem.min_copies)
+        counts = np.where(prices > 0, self.problem.copies, self.problem.min_copies)
         upper, lower = (exact_sum(half * counts) for half in (prices >> 30, prices & (1 << 30) - 1))
         most, offset = (upper << 30) + lower - exact_sum(floors), exact_sum(self.problem.offset)
         shift, bound = self.worth.shift, self.worth.in_values(most) + offset
         proof = TotalProof(self.targets, prices, floors, multipliers, shift, bound)
         return proof, most * 2.0**-shift + offset
+
+
+def total_certificate(reduction: Reduction, proof: TotalProof) -> TotalCertificate:
+    """The proof in the instance's terms."""
+    instance, targets = reduction.instance, proof.targets + reduction.problem.offset
+    return TotalCertificate(
+        target=int(targets[0]) if (targets == targets[0]).all() else targets,
+        prices=proof.prices,
+        floors=proof.floors,
+        multipliers=proof.multipliers,
+        scale=1 if instance.is_integral else reduction.grid.scale,
+        shift=proof.shift,
+        total_bound=reduction.total_rounded_up(proof.bound),
+    )

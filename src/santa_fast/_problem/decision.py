@@ -28,8 +28,19 @@ class Tiers(NamedTuple):
     grid: Indices
 
 
+class Rounded(NamedTuple):
+    """A key for each pair and each player. Those whose true numbers differ have different keys."""
+
+    pairs: Ints
+    players: Ints
+
+
 def branch_and_bound(
-    problem: Problem, targets: Ints | Tiers, prices: Floats, parameters: TreeParameters = TREE
+    problem: Problem,
+    targets: Ints | Tiers,
+    prices: Floats,
+    parameters: TreeParameters = TREE,
+    rounded: Rounded | None = None,
 ) -> BranchAndBound:
     """Rows must be CSR."""
     table, columns = problem.table, problem.columns
@@ -37,8 +48,11 @@ def branch_and_bound(
     players = np.column_stack([tiers.targets, problem.min_items, problem.max_items])
     items = np.column_stack([problem.min_copies, problem.copies]).astype(np.int64)
     by_item = columns.starts[:-1], columns.starts[1:], columns.rows
+    grids = list(tiers.values)
+    if rounded is not None:
+        grids, players = [*grids, rounded.pairs], np.column_stack([players, rounded.players])
     # Twins must agree on every grid, so each round tells apart those that the last found equal.
-    for values in tiers.values:
+    for values in grids:
         player_kind = first_equal_rows(table.start, table.stop, table.item, values, players)
         item_kind = first_equal_rows(*by_item, values[columns.pairs], items)
         players, items = (kind[:, None].astype(np.int64) for kind in (player_kind, item_kind))

@@ -100,6 +100,10 @@ class Reduction:
         found = slice(None) if pairs.min(initial=0) >= 0 else pairs >= 0
         return Holding(players[found], pairs[found])
 
+    def total_rounded_up(self, total: Fraction | int) -> float:
+        """A bound on the total, in the caller's units."""
+        return int(total // 1) if self.instance.is_integral else self.grid.rounded_up(total)
+
     def upper_bound(self, targets: Ints) -> float:
         """The bound, in the caller's units and rounded up, if these targets are out of reach."""
         missed, entitlements = targets + self.problem.offset - 1, self.instance.entitlements

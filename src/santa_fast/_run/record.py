@@ -47,6 +47,7 @@ class Settings:
     threads: int = 1
     observers: Sequence[Callable[[Progress], object]] = ()
     parameters: Parameters = DEFAULTS
+    floor: float | None = None
 
     @property
     def goes_by_clock(self) -> bool:
@@ -146,10 +147,10 @@ class Record:
     def add_seconds(self, phase: str, seconds: float) -> None:
         self.stats.phases[phase] = self.stats.phases.get(phase, 0.0) + seconds
 
-    def report(self) -> None:
-        """Add to the trace and tell the observers, if the value or the bound has moved."""
+    def report(self, is_news: bool = False) -> None:
+        """Add to the trace and tell the observers, if the value, the bound or the total moved."""
         progress = Progress(self.seconds, self.value, max(self.bound.value, self.value))
-        if self.stats.trace and self.stats.trace[-1][1:] == progress[1:]:
+        if not is_news and self.stats.trace and self.stats.trace[-1][1:] == progress[1:]:
             return
         self.stats.trace.append(progress)
         for observer in () if self.interrupted else self.settings.observers:

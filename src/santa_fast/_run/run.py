@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,10 +18,13 @@ from santa_fast._problem.leftovers import with_leftovers
 from santa_fast._problem.problem import Holding, Level, Problem
 from santa_fast._problem.reduction import Reduction, reduce
 from santa_fast._run.answer import Answer
+from santa_fast._run.floor import TotalBound, reaches, total_fields
 from santa_fast._run.record import CERTIFICATE, Bound, Record, Settings
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.instance import Instance
 from santa_fast.model.lazy import lazy
+from santa_fast.model.objectives import OBJECTIVES
+from santa_fast.model.result import Result, Status, is_closed
 from santa_fast.verification.allocation import check_allocation
 
 __all__ = ["CERTIFICATE", "Bound", "Certified", "Incumbent", "Run", "Settings"]
@@ -69,6 +73,8 @@ class Run(Record):
     best: Incumbent
     certified: Certified
     earlier: Earlier | None = None
+    start: Holding | None = None  # the caller's, made valid
+    total_bound: TotalBound | None = None
     without_leftovers: Holding | None = None  # the last allocation known to leave nothing idle
 
     def __init__(
@@ -115,6 +121,12 @@ class Run(Record):
     def is_certified(self) -> bool:
         """Whether the certificate alone shows that."""
         return self.certified.level <= self.problem.above(self.best.level)
+
+    @property
+    def is_at_floor(self) -> bool:
+        """Whether the value reaches the caller's floor, if there is one."""
+        floor = self.settings.floor
+        return floor is None or reaches(self.instance, self.value, floor)
 
     @property
     def is_warm(self) -> bool:
@@ -215,6 +227,24 @@ class Run(Record):
         # The new grid caps values at twice the bound, so it cannot speak of higher levels.
         self.certified = self.certified._replace(level=self.bound.level)
         return True
+
+    def result(self) -> Result:
+        """Short of a given floor, it says nothing of the total."""
+        result, given = super().result(), self.settings.floor
+        if not OBJECTIVES[self.settings.objective].has_floor:
+            return result
+        status: Status = "interrupted" if self.interrupted else "feasible"
+        if not self.is_at_floor:
+            return replace(result, status=status)
+        floor = self.value if given is None else given
+        fields, is_proved = total_fields(self.uncapped, self.best.holding, floor, self.total_bound)
+        # The sum of the rounded utilities can differ from the total, where they cancel.
+        fields["total_bound"] = max(fields["total_bound"], result.total)
+        is_proved = is_proved and is_closed(result.total, fields["total_bound"])
+        if is_proved and (given is not None or result.status == "optimal"):
+            status = "optimal"
+        self.stats.seconds = self.seconds
+        return replace(result, status=status, floor_is_given=given is not None, **fields)
 
     def _findings(self) -> tuple[csr_array[Any], NDArray[Any], Certificate]:
         best, proof = self.best, certificate(self.certified.reduction, self.certified.proof)

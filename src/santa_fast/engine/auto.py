@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from santa_fast._core.arrays import SUM_BOUND
 from santa_fast._core.budget import Budget
@@ -22,6 +23,7 @@ from santa_fast.engine.guarantee import Classes, classes_of, inherit_guarantee
 from santa_fast.engine.primal.greedy import allocate_at_once
 from santa_fast.engine.primal.search import SearchTask, SpareSearchTask
 from santa_fast.engine.task import AdditiveTask
+from santa_fast.engine.total.objective import solve_total
 from santa_fast.engine.tree.branch_bound import BranchAndBoundTask
 from santa_fast.engine.tree.levels import LevelTask
 from santa_fast.engine.upper.leximin import FLOW, leximin_by_flow
@@ -47,6 +49,8 @@ def solve_auto(run: Run, table: Table = TASKS) -> None:
     upper = UpperLevels(run)
     if run.settings.objective == "leximin":
         work = _solve_leximin(run, table, upper, classes)
+    elif run.settings.objective == "max-min-total":
+        work = solve_total(run, partial(_raise_the_floor, run, table, classes))
     else:
         has_limit = run.settings.time_limit is not None or run.settings.gap is not None
         budget = run.budget.part(None if has_limit else default_work(run))
@@ -64,13 +68,19 @@ def _solve_first_level(
         allocate_at_once(part)
         _raise_the_worst_off(part, TASKS, budget, lambda: False, certifies=False)
 
-    _raise_the_worst_off(run, table, budget, upper.are_due)
-    while run.refine_grid():
-        _raise_the_worst_off(run, table, budget, upper.are_due)
-    inherit_guarantee(run, classes)
-    _settle_beyond_the_grid(run, budget)
+    _raise_the_floor(run, table, classes, budget, upper.are_due)
     upper.raise_components(solve_part)
     return budget.work
+
+
+def _raise_the_floor(
+    run: Run, table: Table, classes: Classes | None, budget: Budget, is_late: Callable[[], bool]
+) -> None:
+    _raise_the_worst_off(run, table, budget, is_late)
+    while run.refine_grid():
+        _raise_the_worst_off(run, table, budget, is_late)
+    inherit_guarantee(run, classes)
+    _settle_beyond_the_grid(run, budget)
 
 
 def _solve_leximin(run: Run, table: Table, upper: UpperLevels, classes: Classes | None) -> int:

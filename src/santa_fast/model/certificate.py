@@ -56,3 +56,27 @@ class Certificate:
     def __repr__(self) -> str:
         priced = int((self.prices != 0).sum())
         return f"Certificate(upper_bound={self.upper_bound}, {priced} items priced)"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TotalCertificate:
+    """Item prices that bound the total of any allocation in which everyone reaches `target`.
+
+    A pair costs its item's price less its worth, which is its scaled value x 2**`shift`, rounded
+    up. No allowed bundle that reaches a player's target costs less than her entry in `floors`, so
+    no allocation is worth more than the items' prices less the floors. Forced pairs are counted
+    apart. `total_bound` is what this proves, in the caller's units. The other fields are as in a
+    `Certificate`.
+    """
+
+    target: int | Ints
+    prices: Ints
+    floors: Ints
+    multipliers: Ints
+    scale: float
+    shift: int
+    total_bound: float
+
+    def __repr__(self) -> str:
+        priced = int((self.prices != 0).sum())
+        return f"TotalCertificate(total_bound={self.total_bound}, {priced} items priced)"

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import Any
 
+from santa_fast.model.certificate import Certificate
 from santa_fast.model.printing import one_line
 
 
@@ -24,14 +25,35 @@ class InvalidOption(SantaError, ValueError):
 
 
 class Infeasible(SantaError):
-    """No allocation meets the limits. `players` and `items` name those whose limits clash."""
+    """No allocation meets the limits. `players` and `items` name those whose limits clash.
+
+    For a floor that is out of reach, `certificate` is the proof, unless only a search showed it.
+    """
+
+    certificate: Certificate | None = None
 
     def __init__(
-        self, message: str, players: Iterable[Hashable] = (), items: Iterable[Hashable] = ()
+        self,
+        message: str,
+        players: Iterable[Hashable] = (),
+        items: Iterable[Hashable] = (),
+        certificate: Certificate | None = None,
     ) -> None:
         super().__init__(message)
         self.players = list(players)
         self.items = list(items)
+        self.certificate = certificate
+
+
+class Undecided(SantaError):
+    """The run ended with neither an allocation at the floor nor a proof that there is none.
+
+    `result` is the best `Result` that it found, which can start a longer run.
+    """
+
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
 class ContradictoryLimits(Infeasible, InvalidInstance):

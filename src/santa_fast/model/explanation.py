@@ -49,6 +49,11 @@ class Outcome(Protocol):
     players: Sequence[Hashable]
     items: Sequence[Hashable]
     entitlements: NDArray[np.float64] | None
+    floor: float | None
+    total_bound: float | None
+
+    @property
+    def total(self) -> float: ...
 
 
 def explain(
@@ -82,6 +87,13 @@ def explain(
             f"The tighter bound {show_upper(result.upper_bound)} comes from {result.bound_source}, "
             "which leaves no prices."
         )
+    total = f"The utilities add up to {show(result.total)}."
+    if result.floor is not None and result.total_bound is not None:
+        total += (
+            f" With everyone at {show(result.floor)}{unit} or more, "
+            f"no total is above {show_upper(result.total_bound)}."
+        )
+    lines.append(total)
     return Explanation(worst_off, players, scarce, burdens, "\n".join(map(one_line, lines)))
 
 

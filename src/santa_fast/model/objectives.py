@@ -7,15 +7,20 @@ from typing import NamedTuple
 
 
 class Objective(NamedTuple):
-    """`help` follows the objective's name. `every_level`: the whole sorted vector counts."""
+    """`help` follows the objective's name. `every_level`: the whole sorted vector counts.
+
+    `has_floor`: it asks for the greatest total at a floor, which the caller may give.
+    """
 
     help: str
     every_level: bool = False
     takes_submodular: bool = False
+    has_floor: bool = False
 
 
 DEFAULT_OBJECTIVE = "max-min"
 OBJECTIVES: Mapping[str, Objective] = {
     "max-min": Objective("helps the worst-off", takes_submodular=True),
     "leximin": Objective("goes on to help the second worst-off, and so on", every_level=True),
+    "max-min-total": Objective("goes on to the greatest total at that floor", has_floor=True),
 }

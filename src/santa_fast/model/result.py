@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from santa_fast.model.certificate import Certificate
+from santa_fast.model.certificate import Certificate, TotalCertificate
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.explanation import Explanation, explain
 from santa_fast.model.extras import require
@@ -40,6 +40,12 @@ def is_closed(value: float, upper_bound: float) -> bool:
     """Whether the two meet: exactly if they are integers, and otherwise within the tolerance."""
     whole = isinstance(value, Integral) and isinstance(upper_bound, Integral)
     return relative_gap(value, upper_bound) <= (0 if whole else TOLERANCE)
+
+
+def total_of(utilities: NDArray[Any]) -> float:
+    """Exact for integers, and rounded once for floats."""
+    total: float = (math.fsum if utilities.dtype.kind == "f" else sum)(utilities.tolist())
+    return total
 
 
 def show_gap(value: float, upper_bound: float) -> str:
@@ -94,6 +100,10 @@ class Result:
     "certificate" unless something without prices proved a lower bound than the certificate does.
     `guarantee` is the ratio of optimum to value that the method proves for this run, if any.
     The first `levels_proved` entries of the sorted utilities are known to be leximin-optimal.
+
+    Under "max-min-total", no allocation with every level at `floor` or above has a total beyond
+    `total_bound`. A search may have brought that below what `total_certificate` proves. The floor
+    is the value, unless `floor_is_given`. Under other objectives the three are None.
     """
 
     allocation: csr_array[Any]
@@ -111,10 +121,19 @@ class Result:
     players: Sequence[Hashable]
     items: Sequence[Hashable]
     entitlements: NDArray[np.float64] | None = None
+    floor: float | None = None
+    floor_is_given: bool = False
+    total_bound: float | None = None
+    total_certificate: TotalCertificate | None = None
 
     @property
     def gap(self) -> float:
         return relative_gap(self.value, self.upper_bound)
+
+    @lazy
+    def total(self) -> float:
+        """The sum of the utilities, whatever the entitlements."""
+        return total_of(self.utilities)
 
     @lazy
     def bundles(self) -> dict[Hashable, list[Hashable]]:
@@ -182,6 +201,8 @@ class Result:
 
     def __repr__(self) -> str:
         proved = show_standing(self.value, self.upper_bound)
+        if self.total_bound is not None:
+            proved += f", total {show(self.total)} of at most {show_upper(self.total_bound)}"
         how = f"method {self.method}, {self.stats.seconds:.3g} s"
         lines = [f"Result({self.status}: {proved}, {how})"]
         for position, player in enumerate(self.players[:PLAYERS_IN_REPR]):

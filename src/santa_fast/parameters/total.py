@@ -9,11 +9,24 @@ from santa_fast.parameters.section import Section, tunable
 class TotalParameters(Section):
     """The greatest total with everyone at her target."""
 
-    floor_share: float = tunable(0.5, 0, 1)
-    knapsack_effort: int = tunable(512, 0, 1e4)
-    first_step: float = tunable(0.1, 0, 2)
-    step_growth: float = tunable(1.5, 1, 10)
-    step_decay: float = tunable(0.8, 0, 1)
-    demand_weight: float = tunable(0.15, 0, 1)
-    most_scans: int = tunable(20, 1, 1e6)
-    penalties = (2, 100)
+    # The share of a time limit after which an unproved floor makes way for the total.
+    floor_share: float = tunable(0.5, 0.01, 1)
+    # States in a knapsack. With a few hundred, ties in a long row leave the bound too high to fall.
+    knapsack_effort: int = tunable(8192, 0, 1e5)
+    # Price steps between two roundings, which then average over about as many bundles.
+    steps: int = tunable(15, 1, 1e6)
+    # The share of the gap that the first step aims to close.
+    first_step: float = tunable(0.5, 1e-6, 2)
+    # A step that finds no better bound shrinks the next by this factor, and one that does grows it.
+    step_decay: float = tunable(0.9, 0.1, 1)
+    # Below this the prices have settled, and the steps start large again to leave a corner.
+    least_step: float = tunable(1e-3, 0, 1)
+    # Weight of past demand in a step, which damps zigzags.
+    memory: float = tunable(0.7, 0, 0.99)
+    # From so many pairs on, a rounding keeps to those that the steps have chosen of late.
+    core_pairs: int = tunable(100_000, 0, 2**31)
+    # A rounding may take this many times the work of the steps so far, less that of earlier ones.
+    rounding_share: float = tunable(2.0, 0, 100)
+    # What a unit of shortfall costs in a repair: at first, which spares the total, and at last.
+    mild_penalty: float = tunable(2.0, 0, 1e6)
+    firm_penalty: float = tunable(100.0, 0, 1e6)

@@ -15,7 +15,7 @@ from typing import Any, get_args
 from santa_fast.model.errors import VerificationError
 from santa_fast.model.instance import Instance
 from santa_fast.model.objectives import DEFAULT_OBJECTIVE, OBJECTIVES
-from santa_fast.model.result import Status
+from santa_fast.model.result import Status, total_of
 from santa_fast.verification.utilities import (
     Worth,
     confirm_utilities,
@@ -25,16 +25,30 @@ from santa_fast.verification.utilities import (
 )
 
 # For each objective, the fields whose claims "optimal" includes, beside the first level.
-OPTIMAL_INCLUDES: Mapping[str, tuple[str, ...]] = {"max-min": (), "leximin": ("levels_proved",)}
+OPTIMAL_INCLUDES: Mapping[str, tuple[str, ...]] = {
+    "max-min": (),
+    "leximin": ("levels_proved",),
+    "max-min-total": ("floor", "total_bound"),
+}
 
 
 @dataclass(frozen=True)
 class Findings:
-    """What the allocation is worth, and the bound that the certificate proves."""
+    """What the allocation is worth, and the bounds that the certificates prove."""
 
     instance: Instance
     worth: Worth
     bound: float
+    total_bound: float | None = None
+
+    @property
+    def total(self) -> float:
+        return total_of(self.worth.utilities)
+
+    def total_reaches(self, bound: float | Fraction) -> bool:
+        """Entitlements play no part in a total, so only floats have a tolerance."""
+        total = Fraction(self.total)
+        return total >= bound if self.instance.is_integral else self.reaches(total, bound)
 
     def reaches(self, value: float | Fraction, bound: float | Fraction) -> bool:
         """Whether a value is at least a bound: exactly, or within the instance's tolerance."""
@@ -83,14 +97,50 @@ def _status(result: Any, found: Findings) -> bool:
     objective = _objective(result)
     if _one_of("status", result.status, get_args(Status)) != "optimal":
         return True
+    needs_level = not (OBJECTIVES[objective].has_floor and result.floor_is_given)
     value = max(exact("value", result.value), Fraction(found.worth.value))
-    if not found.reaches(value, exact("upper_bound", result.upper_bound)):
+    if needs_level and not found.reaches(value, exact("upper_bound", result.upper_bound)):
         raise VerificationError(
             f"the result is called optimal, but its value is {found.worth.value} "
             f"and its bound {result.upper_bound}"
         )
     included = [CHECKS[field](result, found) for field in OPTIMAL_INCLUDES[objective]]
-    return found.first_level_is_optimal and all(included)
+    if OBJECTIVES[objective].has_floor:
+        included.append(_total_is_optimal(result, found))
+    return (found.first_level_is_optimal or not needs_level) and all(included)
+
+
+def _total_is_optimal(result: Any, found: Findings) -> bool:
+    if found.total_bound is None or not found.total_reaches(result.total_bound):
+        raise VerificationError(
+            f"the result is called optimal, but its total is {found.total} "
+            f"and the bound on that {result.total_bound}"
+        )
+    return found.total_reaches(found.total_bound)
+
+
+def _floor(result: Any, found: Findings) -> bool:
+    if getattr(result, "floor", None) is None:
+        return True
+    floor, value = exact("floor", result.floor), exact("value", result.value)
+    if not found.reaches(max(value, Fraction(found.worth.value)), floor):
+        raise VerificationError(f"the value {found.worth.value} is below the floor {result.floor}")
+    if not (result.floor_is_given or floor == value):
+        raise VerificationError(f"the floor {result.floor} was not given, yet it is not the value")
+    return found.reaches(found.worth.value, floor)
+
+
+def _total_bound(result: Any, found: Findings) -> bool:
+    if found.total_bound is None:
+        return True
+    claimed = exact("total_bound", result.total_bound)
+    if claimed < found.total and (
+        found.instance.is_integral or not found.reaches(claimed, found.total)
+    ):
+        raise VerificationError(
+            f"the bound {result.total_bound} on the total is below the total {found.total}"
+        )
+    return claimed >= found.total_bound
 
 
 def _levels_proved(result: Any, found: Findings) -> bool:
@@ -138,4 +188,6 @@ CHECKS: Mapping[str, Callable[[Any, Findings], bool]] = {
     "status": _status,
     "guarantee": _guarantee,
     "levels_proved": _levels_proved,
+    "floor": _floor,
+    "total_bound": _total_bound,
 }

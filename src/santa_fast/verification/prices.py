@@ -30,7 +30,7 @@ def check_certificate(instance: Instance, certificate: Any) -> float:
     assert instance.function is None
     targets = read_targets(instance, certificate)
     exponent = read_scale(instance, certificate.scale)
-    check_inequality(instance, certificate, _scaled(instance, exponent), targets)
+    check_inequality(instance, certificate, scaled(instance, exponent), targets)
     return check_bound(instance, certificate, targets, exponent)
 
 
@@ -41,27 +41,31 @@ def read_targets(instance: Instance, certificate: Any) -> Ints:
 
 def check_inequality(instance: Instance, certificate: Any, values: Ints, targets: Ints) -> None:
     """With these values by pair, the cheapest bundles must cost more than all the items."""
-    n_players = instance.n_players
     prices = integers("prices", certificate.prices, (instance.n_items,))
-    floors = integers("floors", certificate.floors, (n_players,))
-    hints = integers("multipliers", certificate.multipliers, (n_players, 3))
-    if (hints[:, :2] < 0).any() or (hints[:, 0] >= 1 << 31).any():
-        raise VerificationError("the certificate's rates must be in [0, 2**31), its shifts from 0")
+    claims = read_claims(instance, certificate, targets)
     if np.abs(prices).sum(dtype=np.float64) >= LIMIT:
         raise VerificationError("the certificate's prices sum to more than the overflow bound")
-    supply = _dot(prices, np.where(prices > 0, instance.copies, instance.min_copies))
-    spending = _dot(floors, np.ones(n_players, np.int32))
+    supply = dot(prices, np.where(prices > 0, instance.copies, instance.min_copies))
+    spending = dot(claims[:, 1], np.ones(len(claims), np.int32))
     if spending <= supply:
         raise VerificationError(
             f"the certificate proves nothing: the floors sum to {spending}, "
             f"and the items cost {supply}"
         )
-    claims = np.column_stack([targets, floors, instance.min_items, instance.max_items, hints])
-    _check_floors(instance, values, prices, claims)
+    check_claims(instance, values, instance._table.item, prices, claims)
+
+
+def read_claims(instance: Instance, certificate: Any, targets: Ints) -> Ints:
+    """A row for each player, as `check_floors` takes them."""
+    floors = integers("floors", certificate.floors, (instance.n_players,))
+    hints = integers("multipliers", certificate.multipliers, (instance.n_players, 3))
+    if (hints[:, :2] < 0).any() or (hints[:, 0] >= 1 << 31).any():
+        raise VerificationError("the certificate's rates must be in [0, 2**31), its shifts from 0")
+    return np.column_stack([targets, floors, instance.min_items, instance.max_items, hints])
 
 
 def check_bound(instance: Instance, certificate: Any, targets: Ints, exponent: int) -> float:
-    proved = _bound(instance, targets) / Fraction(2) ** exponent
+    proved = level_missing(instance, targets) / Fraction(2) ** exponent
     if exact("the certificate's upper_bound", certificate.upper_bound) < proved:
         raise VerificationError(
             f"the certificate claims the bound {certificate.upper_bound}, "
@@ -94,7 +98,7 @@ def read_scale(instance: Instance, scale: Any) -> int:
     return exponent
 
 
-def _dot(numbers: Ints, counts: NDArray[np.int32]) -> int:
+def dot(numbers: Ints, counts: NDArray[np.int32]) -> int:
     """The exact inner product, by pieces so small that no partial sum overflows."""
     total = 0
     for shift in range(0, 64, 16):
@@ -104,33 +108,36 @@ def _dot(numbers: Ints, counts: NDArray[np.int32]) -> int:
     return total
 
 
-def _scaled(instance: Instance, exponent: int) -> Ints:
+def scaled(instance: Instance, exponent: int) -> Ints:
     """Values times a power of two, which is exact in binary floats, rounded up."""
     values = instance._table.value
     if instance.is_integral:
         return values
     with np.errstate(over="ignore", under="ignore"):
-        scaled = np.ceil(np.ldexp(values, exponent))
-    scaled[(values > 0) & (scaled == 0)] = 1
+        whole = np.ceil(np.ldexp(values, exponent))
+    whole[(values > 0) & (whole == 0)] = 1
     # Raising a very low value only weakens the proof. A value cut at the top still reaches any
     # target, whatever losses the checker accepts beside it.
-    clipped: Ints = np.clip(scaled, -2 * LIMIT, 4 * LIMIT).astype(np.int64)
+    clipped: Ints = np.clip(whole, -2 * LIMIT, 4 * LIMIT).astype(np.int64)
     return clipped
 
 
-def _check_floors(instance: Instance, values: Ints, prices: Ints, claims: Ints) -> None:
+def check_claims(
+    instance: Instance, values: Ints, places: NDArray[np.int32], prices: Ints, claims: Ints
+) -> None:
+    """Each player's floor must hold, when pair k costs prices[places[k]]."""
     table = instance._table
     players = np.arange(instance.n_players, dtype=np.int64)
     if table.shared:
         players = np.unique(claims, axis=0, return_index=True)[1].astype(np.int64)
     player, outcome = check_floors(
-        players, table.start, table.stop, table.item, values, _roles(instance), prices, claims
+        players, table.start, table.stop, places, values, roles(instance), prices, claims
     )
     if outcome != Outcome.HOLDS:
         raise VerificationError(f"{instance._players.one(player)} {FAILURES[outcome]}")
 
 
-def _roles(instance: Instance) -> NDArray[np.uint8]:
+def roles(instance: Instance) -> NDArray[np.uint8]:
     """Which pairs are forced, and which cannot be had because every copy is forced elsewhere."""
     item, forced = instance._table.item, instance._forced
     left = instance.copies
@@ -138,13 +145,13 @@ def _roles(instance: Instance) -> NDArray[np.uint8]:
         left = left - np.bincount(item[forced], minlength=instance.n_items)
     elif left.all():
         return np.empty(0, np.uint8)
-    roles = np.where(left[item] > 0, OPTIONAL, TAKEN_UP).astype(np.uint8)
+    role = np.where(left[item] > 0, OPTIONAL, TAKEN_UP).astype(np.uint8)
     if forced is not None:
-        roles[forced] = FORCED
-    return roles
+        role[forced] = FORCED
+    return role
 
 
-def _bound(instance: Instance, targets: Ints) -> Fraction:
+def level_missing(instance: Instance, targets: Ints) -> Fraction:
     """Somebody misses her target, so no value exceeds the largest (target - 1) / entitlement."""
     if instance.entitlements is None:
         return Fraction(int(targets.max()) - 1)
@@ -162,6 +169,10 @@ def _bound(instance: Instance, targets: Ints) -> Fraction:
 def _rounded_up(instance: Instance, bound: Fraction) -> float:
     if instance.is_integral and instance.entitlements is None:
         return int(bound)
+    return float_above(bound)
+
+
+def float_above(bound: Fraction) -> float:
     try:
         nearest = float(bound)
     except OverflowError:

@@ -13,6 +13,7 @@ from santa_fast.verification.allocation import check_allocation
 from santa_fast.verification.claims import Findings, unconfirmed_claims
 from santa_fast.verification.prices import check_certificate
 from santa_fast.verification.submodular import check_majorants
+from santa_fast.verification.total import check_total_certificate
 from santa_fast.verification.utilities import exact
 
 
@@ -22,11 +23,16 @@ class Verified:
 
     `unconfirmed` names the result's fields whose claims were neither confirmed nor found false,
     such as "status" where only a search proved the optimum. It plays no part in equality.
+
+    `total` is the sum of the utilities. If the result has a floor, no allocation with every level
+    at that floor has a total above `total_bound`.
     """
 
     value: float
     upper_bound: float
     unconfirmed: list[str] = field(default_factory=list, compare=False)
+    total: float | None = field(default=None, compare=False)
+    total_bound: float | None = None
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         self.__dict__.update({"unconfirmed": []} | fields)  # older pickles have no such list
@@ -51,9 +57,10 @@ def verify(instance: Any, result: Any) -> Verified:
     _check_names(instance, result)
     worth = check_allocation(instance, result.allocation)
     proved = proved_bound(instance, result.certificate)
-    unconfirmed = unconfirmed_claims(result, Findings(instance, worth, proved))
+    found = Findings(instance, worth, proved, _proved_total_bound(instance, result))
+    unconfirmed = unconfirmed_claims(result, found)
     # Rounding a level can lift it a hair above a bound that its exact value meets.
-    return Verified(min(worth.value, proved), proved, unconfirmed)
+    return Verified(min(worth.value, proved), proved, unconfirmed, found.total, found.total_bound)
 
 
 def proved_bound(instance: Instance, certificate: Any) -> float:
@@ -63,6 +70,15 @@ def proved_bound(instance: Instance, certificate: Any) -> float:
     if instance.function is None:
         return check_certificate(instance, certificate)
     return check_majorants(instance, instance.function, certificate)
+
+
+def _proved_total_bound(instance: Instance, result: Any) -> float | None:
+    floor, bound, certificate = (
+        getattr(result, name, None) for name in ("floor", "total_bound", "total_certificate")
+    )
+    if floor is None and bound is None and certificate is None:
+        return None
+    return check_total_certificate(instance, certificate, floor)
 
 
 def _check_names(instance: Instance, result: Any) -> None:

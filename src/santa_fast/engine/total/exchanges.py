@@ -17,10 +17,10 @@ from santa_fast.parameters import Parameters
 def cancel_cycles(
     problem: Problem,
     targets: Ints,
-    holding: Holding,
     prices: Floats,
     budget: Budget,
     parameters: Parameters,
+    holding: Holding,
     penalty: float = 0,
 ) -> Holding:
     """Raise the total, less `penalty` for each unit short of a target. No shortfall grows."""
@@ -31,7 +31,7 @@ def cancel_cycles(
         search.set_shortfalls(np.zeros(1), np.array([penalty], np.float64))
     np.minimum(search.floors, targets, out=search.floors)
     search.labels[:-1] = prices
-    search.begin(parameters.total.most_scans)
+    search.begin(parameters.upper.most_scans)
     search.run(budget)
     budget.charge(parameters.effort.step_work + 2 * problem.n_pairs)
     players, pairs = holders.holdings()
@@ -41,23 +41,24 @@ def cancel_cycles(
 def repaired(
     problem: Problem,
     targets: Ints,
-    holding: Holding,
     prices: Floats,
     budget: Budget,
     parameters: Parameters,
+    holding: Holding,
     random: np.random.Generator,
 ) -> Holding | None:
     """Exchanges cost the total least, so the price search gets only what they leave short."""
-    for penalty in parameters.total.penalties:
-        if _meets(problem, targets, holding):
-            return holding
-        holding = cancel_cycles(problem, targets, holding, prices, budget, parameters, penalty)
-    if _meets(problem, targets, holding):
+    for penalty in (parameters.total.mild_penalty, parameters.total.firm_penalty):
+        if not (meets(problem, targets, holding) or budget.exhausted):
+            holding = cancel_cycles(problem, targets, prices, budget, parameters, holding, penalty)
+    if meets(problem, targets, holding):
         return holding
+    if budget.exhausted:
+        return None
     search = PriceSearch(problem, prices, random, parameters)
     search.start(holding, None, budget)
     return search.snapshot()() if settle(search, targets, UNKNOWN_SLACK, budget) else None
 
 
-def _meets(problem: Problem, targets: Ints, holding: Holding) -> bool:
+def meets(problem: Problem, targets: Ints, holding: Holding) -> bool:
     return bool((problem.utilities(holding) - problem.offset >= targets).all())

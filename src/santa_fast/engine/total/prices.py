@@ -6,12 +6,15 @@ import math
 
 import numpy as np
 
-from santa_fast._core.arrays import Floats
+from santa_fast._core.arrays import Floats, Indices
 from santa_fast._core.budget import Budget
+from santa_fast._core.flat import Columns
 from santa_fast._core.graph.min_cost_flow import cost_bound
+from santa_fast._core.tree.twins import first_equal_rows
 from santa_fast._dual.profits import Profits
-from santa_fast._problem.problem import Holding, Problem
 from santa_fast._flows.network import Network
+from santa_fast._problem.problem import Holding, Problem
+from santa_fast.model.lazy import lazy
 from santa_fast.parameters import Parameters
 
 
@@ -32,64 +35,80 @@ def most_valuable(
 def identical_prices(problem: Problem) -> Floats:
     """Each item's value, less that of the last copy for which the bundles have room or need."""
     item, value = problem.table.item, problem.table.value
-    prices, place = np.zeros(problem.n_items), 0
-    order, needed = np.argsort(-value), int(problem.min_copies.sum())
-    spare = (problem.usable_copies - problem.min_copies)[item]
-    places = np.clip(spare[value > 0].sum() + needed, *map(np.sum, _sizes(problem))) - needed
-    last = np.searchsorted(np.cumsum(spare[order]), max(places, 1))
-    if places != spare[value > 0].sum() and last < len(order):
-        place = value[order[last]]
-    prices[item] = value - place
+    spare, needed = (problem.usable_copies - problem.min_copies)[item], problem.min_copies.sum()
+    wanted = spare[value > 0].sum() + needed
+    given = np.clip(wanted, problem.min_items.sum(), problem.max_items.sum())
+    prices = np.zeros(problem.n_items)
+    prices[item] = value
+    if given != wanted:
+        order = np.argsort(-value)
+        prices[item] -= value[order[np.cumsum(spare[order]).searchsorted(max(given - needed, 1))]]
     return prices
 
 
-def _sizes(problem: Problem) -> tuple[Floats, Floats]:
-    return problem.min_items.astype(np.int64), problem.max_items.astype(np.int64)
-
-
 class Descent:
-    """Lowers the bound by the volume algorithm (Barahona and Anbil).
+    """Lowers the bound by deflected subgradient steps, sized by Polyak's rule.
 
-    Each step goes from the best prices so far along the excess of the average demand. `usage` is
-    that average by pair, which tends to a solution of the configuration LP.
+    `usage` is how often each pair was chosen of late, which is near a solution of the
+    configuration LP. `best` are the prices with the lowest bound.
     """
 
     def __init__(self, profits: Profits, prices: Floats, parameters: Parameters) -> None:
-        self.profits, self.prices, self._parameters = profits, prices, parameters
-        problem = profits.problem
-        self.usage = np.zeros(0 if problem.table.shared else problem.n_pairs)
-        self._demand, self._bound = np.zeros(problem.n_items), math.inf
-        self._step, self.passes = parameters.total.first_step, 0
+        self.profits, self._parameters, problem = profits, parameters, profits.problem
+        self.best = self._prices = prices
+        self.usage = np.zeros(0 if problem.table.shared else problem.n_pairs, np.float32)
+        self._demand = self._mean_demand = np.zeros(problem.n_items)
+        self._bound, self._step, self.passes = math.inf, parameters.total.first_step, 0
 
     def step(self, total: float, budget: Budget) -> None:
-        """One pass. `total` is one that can be reached."""
-        profits, tuning, problem = self.profits, self._parameters.total, self.profits.problem
-        excess = self._excess(self._demand)
-        direction = excess / np.maximum(profits.supply, 1)
-        prices = self.prices
-        if self.passes:
-            gain = self._step * max(self._bound - total, 0)
-            prices = prices + direction * (gain / max(float(excess @ direction), 1e-9))
-        # The bound has a kink where a price is 0, so a step stops there.
-        prices[(prices * self.prices < 0) | ((prices < 0) & (problem.min_copies == 0))] = 0
+        """One pass over the players. `total` is one that can be reached."""
+        tuning, profits = self._parameters.total, self.profits
+        prices = self._moved(total) if self.passes else self._prices
         bound = profits.price(prices, tuning.knapsack_effort, budget)
         budget.charge(2 * self._parameters.effort.step_work + 40 * len(prices) + len(self.usage))
         if bound is None:
             return
-        self.passes += 1
-        demand, weight = profits.demand, max(tuning.demand_weight, 1 / self.passes)
-        self._demand += weight * (demand - self._demand)
+        self._prices, self._demand, self.passes = prices, profits.demand, self.passes + 1
+        weight = max(1 - tuning.memory, 1 / self.passes)
+        self._mean_demand = self._mean_demand + weight * (self._demand - self._mean_demand)
         if len(self.usage):
+            weight = max(1 / tuning.steps, 1 / self.passes)
             self.usage *= 1 - weight
             self.usage[profits.chosen] += weight
         if bound < self._bound:
-            self.prices, self._bound = prices, bound
-            if self._excess(demand) @ direction > 0:
-                self._step = min(self._step * tuning.step_growth, 2)
-        else:
+            self.best, self._bound = prices, bound
+            self._step = min(self._step / tuning.step_decay, 1)
+        elif self._step > tuning.least_step:
             self._step *= tuning.step_decay
+        else:
+            self._prices, self._step = self.best, tuning.first_step
 
-    def _excess(self, demand: Floats) -> Floats:
+    def _moved(self, total: float) -> Floats:
+        copies, last = np.maximum(self.profits.supply, 1), self._evened(self._prices)
+        excess, latest = (self._excess(last, each) for each in (self._mean_demand, self._demand))
+        # Where the mean excess nearly cancels, the latest keeps the step from growing huge.
+        least = (1 - self._parameters.total.memory) * float(latest @ (latest / copies))
+        norm = max(float(excess @ (excess / copies)), least, 1e-9)
+        prices: Floats = last + excess / copies * (self._step * max(self._bound - total, 0) / norm)
+        # The bound has a kink where a price is 0, so a step stops there.
+        prices[(prices * last < 0) | ((prices < 0) & (self.profits.problem.min_copies == 0))] = 0
+        return prices
+
+    def _excess(self, prices: Floats, demand: Floats) -> Floats:
+        demand = self._evened(demand)
         over, under = demand - self.profits.supply, demand - self.profits.problem.min_copies
         at_zero = np.maximum(over, np.minimum(under, 0))
-        return np.where(self.prices > 0, over, np.where(self.prices < 0, under, at_zero))
+        return np.where(prices > 0, over, np.where(prices < 0, under, at_zero))
+
+    def _evened(self, by_item: Floats) -> Floats:
+        """Twin items share a price. Otherwise all demand would swing to the cheapest of them."""
+        kinds = self._item_kinds
+        return np.bincount(kinds, by_item)[kinds] / np.bincount(kinds)[kinds]
+
+    @lazy
+    def _item_kinds(self) -> Indices:
+        problem, table = self.profits.problem, self.profits.problem.table
+        columns = Columns(table.indptr, table.item, problem.n_items)
+        limits = np.column_stack([problem.min_copies, problem.copies]).astype(np.int64)
+        by_item = columns.starts[:-1], columns.starts[1:], columns.rows
+        return first_equal_rows(*by_item, table.value[columns.pairs], limits)
