@@ -59,7 +59,7 @@ def seconds_to_cover(function, wants):
     search = BundleSearch(function.oracle(), wants.indptr, wants.indices, 0)
     search.owners[:], search.prices[:] = -1, function.oracle().singles(Budget())
     rule = DEFAULTS.submodular
-    search.set_temper(rule.penalty, rule.penalty, rule.tabu, rule.rise, rule.jitter, rule.ruin)
+    search.set_rule(rule.penalty, rule.penalty, rule.tabu, rule.rise, rule.jitter, rule.ruin)
     search.aim(0.95 * OPTIMUM)
     started = time.perf_counter()
     search.settle(Budget(), Budget(seconds=30))

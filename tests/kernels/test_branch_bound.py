@@ -8,6 +8,7 @@ from santa_fast._core.tree.branch_bound import Verdict
 from santa_fast._problem.decision import branch_and_bound, tiers_of
 from santa_fast._problem.reduction import reduce
 from santa_fast._problem.subproblem import with_own_rows
+from santa_fast.parameters.kernels import TREE, TreeParameters
 
 
 def close_case(seed):
@@ -74,3 +75,14 @@ def test_tiers_admit_the_leximin_vector_and_nothing_better(packs):
                     assert utilities is None
                 else:
                     assert np.array_equal(np.sort(utilities)[: proved + 1], best[: proved + 1])
+
+
+def test_the_branch_and_bound_heeds_its_parameters():
+    case = Case(np.random.default_rng(1).integers(90, 100, (3, 7)))
+    problem, nodes = reduce(case.instance()).problem, []
+    targets = problem.targets_above(int(optimum(case)))
+    for parameters in (TREE, TreeParameters(root_steps=1, node_steps=1, first_packing_work=0)):
+        tree = branch_and_bound(problem, targets, np.arange(7.0), parameters)
+        assert tree.run(Budget()) == Verdict.REFUTED
+        nodes.append(tree.nodes)
+    assert nodes[0] < nodes[1]

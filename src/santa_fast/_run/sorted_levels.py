@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from santa_fast._core.arrays import Indices
+from santa_fast._core.arrays import Bools, Indices
 from santa_fast._problem.problem import Holding
 from santa_fast._run.run import Incumbent, Run
 from santa_fast.model.result import TOLERANCE
@@ -36,9 +36,12 @@ class SortedLevels:
         """How far another level may be from this one and count as equal."""
         return self.tolerance * abs(level)
 
-    def _differ(self, new: NDArray[Any], old: NDArray[Any]) -> NDArray[Any]:
+    def _differ(self, new: NDArray[Any], old: NDArray[Any]) -> Bools:
         """By more than half a tie. The halves keep the difference from overflowing."""
-        return np.abs(new / 2 - old / 2) > self.tie(old) / 4 if self.tolerance else new != old
+        differ: Bools = (
+            np.abs(new / 2 - old / 2) > self.tie(old) / 4 if self.tolerance else new != old
+        )
+        return differ
 
     def is_better(self, levels: NDArray[Any]) -> bool:
         """Whether sorted levels keep the proved ones, and beat the run's in the rest."""

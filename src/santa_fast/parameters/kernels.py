@@ -35,6 +35,9 @@ class MoveParameters(Section):
     least_steepness: float = tunable(0.5, 0, 100)
     # Upper limit on that ratio.
     most_steepness: float = tunable(6.0, 0, 100)
+    # The knapsack takes over if offers below this share of a bundle's cost per value suffice.
+    # Among very many players with a few huge items, that is worth half a percent.
+    bargain: float = tunable(0.9, 0, 1)
     # Noise in the shortlist's reduced costs, so that near ties spread over the items.
     shortlist_noise: float = tunable(0.02, 0, 10)
 
@@ -101,4 +104,4 @@ class SmallParameters(Section):
     overshoot: float = tunable(1.2, 0, 10)
 
 
-MOVES, TREE, SMALL = MoveParameters(), TreeParameters(), SmallParameters()
+MOVES, TREE = MoveParameters(), TreeParameters()

@@ -74,8 +74,8 @@ class SearchParameters(Section):
     penalty_per_surplus: float = tunable(5, 0, 1e3)
     least_penalty: float = tunable(0.06, 0, 100)
     most_penalty: float = tunable(1.2, 0, 100)
-    # The part of it that goes by the item's own price, and not by the row's typical one. It is
-    # raised where prices spread widely, since the loss of a small item is easily made up.
+    # The part of it that goes by the item's own price, and not by the row's typical one. It rises
+    # with the prices' spread beyond the usual, since the loss of a small item is easily made up.
     own_price_share: float = tunable(0.2, 0, 1)
     usual_spread: float = tunable(0.5, 0, 1e9)
     # The share by which a contested item grows dearer.

@@ -10,6 +10,7 @@ cdef enum:
 
 cdef struct ExchangeTuning:
     i32 most_added
+    float bargain
     double drop_noise, rate_noise, steepness_weight, least_steepness, most_steepness
 
 

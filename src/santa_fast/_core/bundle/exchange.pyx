@@ -159,8 +159,22 @@ cdef inline i32 closing_offer(Exchange self, i32 padded, Best best) noexcept nog
     return offer
 
 
+cdef inline bint misses_bargains(Exchange self, i32 padded, i32 target, i64 cost) noexcept nogil:
+    """Whether the offers that cost far less for their value than the bundle reach the target.
+
+    Many small items can then replace one large, which is too long a step for an exchange.
+    """
+    cdef i32 i, value
+    cdef i64 on_offer = 0
+    cdef float rate = self.tuning.bargain * <float>cost / <float>target
+    for i in range(padded):
+        value = min(self.value[i], target)
+        on_offer += value & -<i32>((<float>self.cost[i] < rate * <float>value) & (value > 0))
+    return on_offer >= target
+
+
 cdef vectorised exchange(Exchange self, const Request* request, i32 width, u64 seed) noexcept nogil:
-    """Sets `n_flips` to -1 if no bundle within reach meets the request."""
+    """Sets `n_flips` to -1 if no bundle within reach meets the request, or bargains are missed."""
     cdef const i64* values = request.values
     cdef i32* value = self.value
     cdef Change[MAX_CORE] flip
@@ -168,7 +182,7 @@ cdef vectorised exchange(Exchange self, const Request* request, i32 width, u64 s
     cdef Best best = Best(NONE, 0, 0, 0)
     cdef i32 i, k, sign, high, taken, shift = 0, n = request.n, n_flips = 0
     cdef i32 padded = (n + WIDTH - 1) & -WIDTH
-    cdef i64 utility = 0, largest = llabs(request.target)
+    cdef i64 spent, utility = 0, largest = llabs(request.target)
     for k in range(self.n_held):
         utility += values[self.held[k]]
         largest = max(largest, llabs(values[self.held[k]]))
@@ -206,6 +220,14 @@ cdef vectorised exchange(Exchange self, const Request* request, i32 width, u64 s
             utility += values[i]
     self.utility = utility
     self.n_flips = n_flips if best.cost < NONE and utility >= request.target else -1
+    if self.n_held < BITS and request.allowed.most >= n and request.target >> shift > 0:
+        for k in range(self.n_drops, self.n_core):
+            value[self.core[k]] = -flip[k].need
+        spent = best.cost - COST_BOUND
+        for k in range(self.n_held):
+            spent += self.cost[self.held[k]]
+        if misses_bargains(self, padded, <i32>(request.target >> shift), spent):
+            self.n_flips = -1
 
 
 @cython.final

@@ -70,7 +70,7 @@ cdef class BundleSearch:
     def n_waiting(self):
         return self.queue.size()
 
-    def set_temper(
+    def set_rule(
         self, double penalty, double flat_penalty, double tabu, double rise, double jitter,
         double ruin,
     ):
@@ -104,17 +104,17 @@ cdef class BundleSearch:
         self.oracle.raise_pending(budget)
         return self.n_waiting == 0
 
-    def deal(self, i32 bite, double restraint, Budget budget):
+    def deal(self, i32 first, double share, Budget budget):
         """Let the worst-off player take free items, until none adds anything for anyone.
 
-        A turn enlarges a bundle by `bite` items and half its size, but takes no more than one item
-        and the share `restraint` of those that she could use. The queue must be empty.
+        A turn enlarges a bundle by `first` items and half its size, but takes no more than one item
+        and that `share` of those that she could use. The queue must be empty.
         """
         cdef i32[::1] heap = np.argsort(self.utilities, kind="stable").astype(np.int32)
         cdef i32 n = self.n_players
         with nogil:
             while n and not self.oracle.spend(budget):
-                if not self.help_herself(heap[0], bite, restraint, budget):
+                if not self.take_free(heap[0], first, share, budget):
                     n -= 1
                     heap[0] = heap[n]
                 sift_down(&heap[0], &self.utility[0], 0, n)
@@ -140,7 +140,7 @@ cdef class BundleSearch:
         self.typical = total / max(n, 1)
         return n_free
 
-    cdef bint help_herself(self, i32 p, i32 bite, double restraint, Budget budget) noexcept nogil:
+    cdef bint take_free(self, i32 p, i32 first, double share, Budget budget) noexcept nogil:
         """False if there is nothing more for her."""
         cdef i32 i, wanted
         cdef Stock stock
@@ -150,8 +150,8 @@ cdef class BundleSearch:
             stock = self.stock[self.greedy.item[i]]
             self.greedy.cost[i] = stock.price if stock.owner == NOBODY else INFINITY
         self.greedy.survey(INFINITY, budget)
-        wanted = 1 + <i32>(restraint * self.greedy.n_candidates)
-        wanted = self.oracle.size + min(wanted, bite + self.oracle.size // 2)
+        wanted = 1 + <i32>(share * self.greedy.n_candidates)
+        wanted = self.oracle.size + min(wanted, first + self.oracle.size // 2)
         while self.oracle.size < wanted:
             i = self.greedy.pick(INFINITY, budget)
             if i < 0:

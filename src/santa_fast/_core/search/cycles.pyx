@@ -246,7 +246,7 @@ cdef class CycleSearch:
     cdef bint carry_out(self, i32 head, Arc closing) noexcept nogil:
         """The cycle of the closing arc and the path from `head` to its parent, if it does gain."""
         cdef Arc[LONGEST_PATH + 1] cycle
-        cdef i32 i, k, n = 0, node = head
+        cdef i32 i, n = 0, node = head
         cdef double gain, total = 0, size = 0
         cdef Arc arc = closing
         cdef bint is_valid

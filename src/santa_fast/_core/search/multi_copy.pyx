@@ -15,7 +15,9 @@ from santa_fast._core.bundle.allowed cimport Request, is_allowed
 from santa_fast._core.flat cimport Columns, Flat
 from santa_fast._core.random cimport random_below
 from santa_fast._core.search.holders cimport NOT_HELD, Holders, Slot, Stock
-from santa_fast._core.search.turns cimport Search, choose, end_turn, lower_idle_price, move_price
+from santa_fast._core.search.turns cimport (
+    Search, choose, lower_idle_price, move_price, rescale_prices,
+)
 from santa_fast._core.types cimport SUM_BOUND, i32, i64, prefetch, u64
 
 cdef enum:
@@ -30,7 +32,7 @@ cdef class MultiCopySearch(Search):
     cdef Holders holders
     cdef bint has_min_copies
     cdef i64[::1] target
-    cdef i32[::1] turns, lost  # by player: turns taken, and the pair last taken from her
+    cdef i32[::1] turns
 
     def __init__(self, Flat flat, Columns columns, Holders holders, u64 seed, parameters):
         marks = np.zeros(flat.n_players + <Py_ssize_t>flat.n_items, np.uint8)
@@ -38,7 +40,6 @@ cdef class MultiCopySearch(Search):
         self.columns, self.holders, self.has_min_copies = columns, holders, np.any(flat.min_copies)
         self.target = np.zeros(flat.n_players, np.int64)
         self.turns = np.zeros(flat.n_players, np.int32)
-        self.lost = np.full(flat.n_players, NOT_HELD, np.int32)
 
     @property
     def turns_taken(self):
@@ -167,7 +168,7 @@ cdef class MultiCopySearch(Search):
         cdef Stock* stock
         self.turns[p] += self.turns[p] < 0x7FFFFFFF
         self.read_row(start, n)
-        cdef bint found = choose(self, &request, self.lost[p] - start)
+        cdef bint found = choose(self, &request)
         cdef i64 work = 150 + 5 * <i64>n + self.exchange.work
         if not found:
             self.queue.push(p)
@@ -178,7 +179,7 @@ cdef class MultiCopySearch(Search):
             stock = &self.holders.stock[request.items[self.idle[i]]]
             if stock.spare:
                 lower_idle_price(self, &stock.price)
-        end_turn(self, &request, &self.holders.stock[0].price if n else NULL)
+        rescale_prices(self, &self.holders.stock[0].price if n else NULL)
         return work
 
     cdef void read_row(self, i32 start, i32 n) noexcept nogil:
@@ -209,14 +210,14 @@ cdef class MultiCopySearch(Search):
         cdef i32 j = self.flat.item[pair]
         if self.holders.slot_of[pair] == NOT_HELD:
             if self.holders.stock[j].spare == 0:
-                self.evict(j, self.rule.retake_factor if pair == self.lost[p] else 1)
+                self.evict(j)
             self.holders.take(p, pair)
         else:
             self.holders.release(p, pair)
             if self.has_min_copies and self.shortfall(j) > 0:
                 self.queue.push(self.flat.n_players + j)
 
-    cdef void evict(self, i32 j, float factor) noexcept nogil:
+    cdef void evict(self, i32 j) noexcept nogil:
         """Free a copy, from the less needy of two holders drawn at random."""
         cdef i32 first = self.holders.first_slot[j], n_holders = self.holders.n_holders(j)
         cdef Slot loser = self.holders.slots[first], other
@@ -226,12 +227,11 @@ cdef class MultiCopySearch(Search):
             if self.surplus_without(other) > self.surplus_without(loser):
                 loser = other
         self.holders.release(loser.player, loser.pair)
-        self.lost[loser.player] = loser.pair
         if self.is_short(loser.player):
             self.queue.push(loser.player)
             if self.queue.size() < 4:
                 self.prefetch_row(loser.player)
-        move_price(self, &self.holders.stock[j].price, factor * self.rule.rise / n_holders)
+        move_price(self, &self.holders.stock[j].price, self.rule.rise / n_holders)
 
     cdef inline i64 surplus_without(self, Slot slot) noexcept nogil:
         cdef i32 p = slot.player

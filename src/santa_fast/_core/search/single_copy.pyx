@@ -16,7 +16,9 @@ cimport cython
 from santa_fast._core.budget cimport Budget
 from santa_fast._core.bundle.allowed cimport Allowed, Request, any_bundle, is_allowed, request_for
 from santa_fast._core.search.queue cimport UNTOUCHED
-from santa_fast._core.search.turns cimport Search, choose, end_turn, lower_idle_price, move_price
+from santa_fast._core.search.turns cimport (
+    Search, choose, lower_idle_price, move_price, rescale_prices,
+)
 from santa_fast._core.simd cimport WIDTH, vectorised
 from santa_fast._core.types cimport MARGIN_BYTES, i32, i64, prefetch, u8
 
@@ -33,13 +35,11 @@ cdef struct Stock:
 cdef struct Player:
     i64 target, utility
     i32 start, length, turns
-    i32 lost  # the item last taken from her
 
 STOCK = np.dtype([("price", "f4"), ("owner", "i4")])
-PLAYER = np.dtype([
-    ("target", "i8"), ("utility", "i8"), ("start", "i4"), ("length", "i4"), ("turns", "i4"),
-    ("lost", "i4"),
-])
+PLAYER = np.dtype(
+    [("target", "i8"), ("utility", "i8"), ("start", "i4"), ("length", "i4"), ("turns", "i4")], True
+)
 
 
 @cython.final
@@ -87,7 +87,7 @@ cdef class SingleCopySearch(Search):
                     utility -= self.shed(kept, size, utility - enough[p], enough[p])
                 for i in range(size):
                     self.stock[self.flat.item[kept[i]]].owner = p if self.held[kept[i]] else NOBODY
-                self.players[p] = Player(0, utility, start, stop - start, 0, NOBODY)
+                self.players[p] = Player(0, utility, start, stop - start, 0)
 
     def serve(self, Budget budget):
         """Serve the queue until some thread's is empty, which sets `halt`."""
@@ -178,8 +178,9 @@ cdef class SingleCopySearch(Search):
         cdef Player* player = &self.players[p]
         cdef const i64* values = &self.flat.value[0] + player.start
         cdef const i32* items = &self.flat.item[0] + player.start
-        cdef i32 i, n = player.length, lost = self.read_row(p, items, n)
+        cdef i32 i, n = player.length
         cdef i64 work = 50 + 3 * <i64>n, utility = 0
+        self.read_row(p, items, n)
         for i in range(self.exchange.n_held):
             utility += values[self.exchange.held[i]]
         player.utility = utility
@@ -187,7 +188,7 @@ cdef class SingleCopySearch(Search):
             return work // 2
         player.turns += player.turns < 0x7FFFFFFF
         cdef Request request = request_for(items, values, n, player.target, self.allowed(p))
-        if choose(self, &request, lost):
+        if choose(self, &request):
             player.utility = self.exchange.utility
             for i in range(self.exchange.n_flips):
                 self.flip(p, player.start, self.exchange.flips[i])
@@ -196,11 +197,11 @@ cdef class SingleCopySearch(Search):
         for i in range(self.n_idle):
             if self.stock[items[self.idle[i]]].owner == NOBODY:
                 lower_idle_price(self, &self.stock[items[self.idle[i]]].price)
-        end_turn(self, &request, &self.stock[0].price)
+        rescale_prices(self, &self.stock[0].price)
         return work + self.exchange.work
 
-    cdef inline i32 read_row(self, i32 p, const i32* items, i32 n) noexcept nogil:
-        """Note the prices, what player p holds and what lies idle. Returns the offer she lost."""
+    cdef inline void read_row(self, i32 p, const i32* items, i32 n) noexcept nogil:
+        """Note the prices, what player p holds and what lies idle."""
         cdef const Stock* stock = &self.stock[0]
         cdef float* price = &self.price[0]
         cdef float* contested = &self.contested[0]
@@ -208,7 +209,7 @@ cdef class SingleCopySearch(Search):
         cdef i32* idle = &self.idle[0]
         cdef i32* held = self.exchange.held
         cdef u8* is_held = &self.held[0] + self.players[p].start
-        cdef i32 i, n_held = 0, n_idle = 0, lost = self.players[p].lost, lost_offer = -1
+        cdef i32 i, n_held = 0, n_idle = 0
         cdef float total = 0, largest = 0
         cdef Stock seen
         for i in range(n):
@@ -220,24 +221,19 @@ cdef class SingleCopySearch(Search):
             is_held[i] = seen.owner == p
             n_held += seen.owner == p
             n_idle += seen.owner == NOBODY
-            lost_offer = i if items[i] == lost else lost_offer
         for i in range((n + WIDTH - 1) & -WIDTH):
             contested[i] = <float>((owner[i] != p) & (owner[i] != NOBODY))
         self.exchange.n_held, self.n_idle = n_held, n_idle
         self.total, self.largest = total, largest
-        return lost_offer
 
     cdef inline void flip(self, i32 p, i32 start, i32 i) noexcept nogil:
         cdef i32 j = self.flat.item[start + i], owner = self.owner[i]
         cdef Stock* stock = &self.stock[j]
-        cdef float factor
         self.held[start + i] = owner != p
         stock.owner = NOBODY if owner == p else p
         if owner != p and owner != NOBODY:
-            self.players[owner].lost = j
             self.queue.push(owner)
-            factor = self.rule.retake_factor if j == self.players[p].lost else 1
-            move_price(self, &stock.price, self.rule.rise * factor)
+            move_price(self, &stock.price, self.rule.rise)
 
 
 cdef vectorised serve_queue(SingleCopySearch search, Budget budget) noexcept nogil:

@@ -15,13 +15,11 @@ cdef enum:
     NOISE_OFFSETS = 1024
 
 # Python hands it over as a dict. Taking an item from someone costs an extra `penalty` x its price
-# + `flat_penalty` x the row's typical price, and 1 + `tabu` times that if the player has just lost
-# it. Its price then grows by `rise` x (itself + `flat_rise` x the typical price), and
-# `retake_factor` times as much if she had just lost it. A turn raises the whole row by the share
-# `row_rise`, which steers the search out of a crowded region. `width` sizes the exchange's core.
-# A `knapsack_share` of the turns goes to the knapsack, which is slower but sees all bundles.
+# + `flat_penalty` x the row's typical price. Its price then grows by `rise` x (itself + `flat_rise`
+# x the typical price). `width` sizes the exchange's core. A `knapsack_share` of the turns goes to
+# the knapsack, which is slower but sees all bundles.
 cdef struct PriceRule:
-    float penalty, flat_penalty, tabu, rise, flat_rise, row_rise, knapsack_share, retake_factor
+    float penalty, flat_penalty, rise, flat_rise, knapsack_share
     i32 width
 
 cdef struct MoveTuning:
@@ -44,8 +42,8 @@ cdef class Search:
     cdef float total, largest, typical  # of the prices' magnitudes
 
 
-cdef inline void quote(Search self, i32 n, i32 lost, u64 draw) noexcept nogil:
-    """Set the exchange's costs. `lost` is the offer last taken from the player, or negative."""
+cdef inline void quote(Search self, i32 n, u64 draw) noexcept nogil:
+    """Set the exchange's costs."""
     cdef float* price = &self.price[0]
     cdef float* contested = &self.contested[0]
     cdef const float* noise = &self.noise[draw % NOISE_OFFSETS]
@@ -54,12 +52,8 @@ cdef inline void quote(Search self, i32 n, i32 lost, u64 draw) noexcept nogil:
     cdef float least = 1e-15, largest = max(self.largest, least)  # keeps the scale finite
     self.typical = max(self.total / max(n, 1), least)
     cdef float penalty = self.rule.penalty, flat = self.rule.flat_penalty * self.typical
-    cdef float scale = (
-        (1 + self.tuning.penalty_noise) * (1 + self.rule.tabu) * (penalty * largest + flat)
-    )
+    cdef float scale = (1 + self.tuning.penalty_noise) * (penalty * largest + flat)
     scale = (COST_BOUND // 2) / (largest + scale)
-    if lost >= 0:
-        contested[lost] *= 1 + self.rule.tabu
     memset(price + n, 0, WIDTH * sizeof(float))
     for i in range((n + WIDTH - 1) & -WIDTH):
         cost[i] = 1 + <i32>(
@@ -67,7 +61,7 @@ cdef inline void quote(Search self, i32 n, i32 lost, u64 draw) noexcept nogil:
         )
 
 
-cdef inline bint choose(Search self, const Request* request, i32 lost) noexcept nogil:
+cdef inline bint choose(Search self, const Request* request) noexcept nogil:
     """Leave a cheap bundle's flips and utility, and the work, in the exchange. False if none."""
     cdef u8* chosen = &self.exchange.knapsack.chosen[0]
     cdef i32 i, n_flips = 0
@@ -75,7 +69,7 @@ cdef inline bint choose(Search self, const Request* request, i32 lost) noexcept 
     cdef u64 draw = random_word(&self.random)
     cdef bint exchanging = (draw >> 40) >= self.rule.knapsack_share * (1 << 24)
     self.steps += 1
-    quote(self, request.n, lost, draw)
+    quote(self, request.n, draw)
     if exchanging and self.exchange.solve(request, self.rule.width, &self.random):
         return True
     cdef bint found = self.exchange.ask_knapsack(request, self.tuning.knapsack_effort)
@@ -101,12 +95,9 @@ cdef inline void lower_idle_price(Search self, float* price) noexcept nogil:
         price[0] *= <float>1 - self.rule.rise
 
 
-cdef inline void end_turn(Search self, const Request* request, float* prices) noexcept nogil:
-    """Raise the row, and keep all prices far from overflow. Item j's price is prices[2 * j]."""
+cdef inline void rescale_prices(Search self, float* prices) noexcept nogil:
+    """Keep all prices far from overflow. Item j's price is prices[2 * j]."""
     cdef Py_ssize_t i
-    cdef float factor = <float>1 + self.rule.row_rise
-    for i in range(request.n if self.rule.row_rise > 0 else 0):
-        prices[2 * <Py_ssize_t>request.items[i]] *= factor
     if self.largest > 1e20:
         for i in range(0, 2 * <Py_ssize_t>self.flat.n_items, 2):
             prices[i] = prices[i] * <float>1e-10 if fabsf(prices[i]) > <float>1e-10 else 0

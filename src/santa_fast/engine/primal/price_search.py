@@ -68,7 +68,7 @@ class PriceSearch:
         penalty = min(max(penalty, tuning.least_penalty), tuning.most_penalty)
         penalty *= tuning.repair_penalty if is_repair else variation.penalty_factor(tuning)
         rise = min(max(tuning.rise_per_surplus * surplus, tuning.least_rise), tuning.most_rise)
-        own = min(max(self._spread - tuning.usual_spread, tuning.own_price_share), 0.9)
+        own = max(min(self._spread - tuning.usual_spread, 0.9), tuning.own_price_share)
         is_gentle = variation is Variation.GENTLE
         self.kernel.set_rule(
             penalty=penalty * own,
@@ -77,9 +77,6 @@ class PriceSearch:
             flat_rise=tuning.flat_rise,
             width=tuning.core_width + is_repair,
             knapsack_share=tuning.gentle_knapsack_share if is_gentle else tuning.knapsack_share,
-            tabu=0,
-            row_rise=0,
-            retake_factor=1,
         )
 
     @property

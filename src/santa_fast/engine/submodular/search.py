@@ -41,7 +41,7 @@ class SearchTask(SubmodularTask):
         factor = self.schedule.variation.penalty_factor(run.parameters.search)
         penalty, steps = tuning.penalty * factor * (1 + self._cooling * self._age), kernel.steps
         scale = min(factor, 1)  # gentle penalties need fine prices
-        kernel.set_temper(
+        kernel.set_rule(
             penalty, penalty, scale * tuning.tabu, scale * tuning.rise, scale * tuning.jitter,
             tuning.ruin,
         )  # fmt: skip
