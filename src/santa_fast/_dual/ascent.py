@@ -105,9 +105,11 @@ class PriceAscent:
         smallest = tuning.smallest_step / (1 + self.epoch / 2)
         length = int(tuning.epoch_growth ** min(self.epoch, 16)) + self.epoch
         for stage in range(tuning.stages):
-            level = self._usable(self.estimate)
+            progress = (stage / (tuning.stages - 1)) ** 2
+            dip = tuning.level_dip * (1 - progress) * (self.estimate - self.low)
+            level = self._usable(self.estimate - dip)
             targets, last_pass = self.problem.targets_above(level), self.passes + length
-            step = largest * (smallest / largest) ** ((stage / (tuning.stages - 1)) ** 2)
+            step = largest * (smallest / largest) ** progress
             while not self._step_until(last_pass, targets, step):
                 yield
             self._update_estimate(level)
@@ -133,7 +135,8 @@ class PriceAscent:
         """The nearest level that would be worth refuting."""
         problem = self.problem
         level = math.ceil(level) if problem.entitlements is None else level
-        return max(min(level, problem.below(self.bound)), problem.above(self.low))
+        highest = problem.below(self.bound) - problem.whole(self._tuning.least_gain * self._gap)
+        return max(min(level, highest), problem.above(self.low))
 
     def _update_estimate(self, level: Level) -> None:
         shortfall, missed, slope = self._subgradient.take_sums()
@@ -154,19 +157,25 @@ class PriceAscent:
         gain = tuning.large_retry_gain if self._is_large else tuning.retry_gain
         prices, parts = round_prices(self.problem.flat, self.prices), self._pricings
         caution = tuning.first_caution * (self.passes > 0)
-        level, tried = self._usable(hoped + caution * (self.bound - hoped)), set()
+        level = self._usable(hoped + caution * (self.bound - hoped))
+        tried: dict[Level, float] = {}  # the shortfall at each level, with the present effort
         for _ in range(tuning.most_tries):
             targets = self.problem.targets_above(level)
             for each in parts:
                 each.begin(prices, targets, self._effort)
-            tried.add((level, self._effort))
             while not all(side_by_side(Pricing.advance, parts, self._budget, self.threads)):
                 yield
             self._budget.charge(PYTHON_WORK + 10 * (len(prices) + len(targets)))
-            hoped = level + self._conclude_pass(targets, prices) / self._flatness
+            effort, shortfall = self._effort, self._conclude_pass(targets, prices)
             yield
+            for other, other_shortfall in tried.items():
+                measured = (other_shortfall - shortfall) / (level - other)
+                self._flatness = (self._flatness + min(max(measured, 0.1), 1.2)) / 2
+            if effort == self._effort:
+                tried[level] = shortfall
+            hoped = level + shortfall / self._flatness
             level = self._usable(hoped + tuning.retry_caution * abs(hoped - level))
-            if (level, self._effort) in tried or hoped >= self.bound - gain * self._gap:
+            if level in tried or hoped >= self.bound - gain * self._gap:
                 return
 
     def _conclude_pass(self, targets: Ints, prices: Ints) -> float:

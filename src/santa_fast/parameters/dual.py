@@ -33,6 +33,8 @@ class AscentParameters(Section):
     sized_step: float = tunable(0.2, 1e-6, 1)
     # The first epoch's last step. Later epochs end lower, which takes out more noise.
     smallest_step: float = tunable(0.008, 1e-6, 1)
+    # An epoch starts this share of the gap below the estimate, where prices gather faster.
+    level_dip: float = tunable(0.15, 0, 1)
     # Weight of past excess demand in a step, which damps zigzags.
     memory: float = tunable(0.6, 0, 0.99)
     # Cap on the excess demand for each copy, so that one pass cannot blow up a price.
@@ -55,6 +57,8 @@ class AscentParameters(Section):
     most_doubt: float = tunable(0.03, 0, 10)
     # Exact passes after an epoch, at most.
     most_tries: int = tunable(4, 1, 100)
+    # A level must lower the bound by this share of the gap to be worth a pass.
+    least_gain: float = tunable(0.01, 0, 1)
     # A further pass must promise this share of the gap, and so must a large problem's first.
     retry_gain: float = tunable(0.1, 0, 1)
     # On a large problem a further pass costs more, and must promise this share.
