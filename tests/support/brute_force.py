@@ -44,11 +44,12 @@ class Case:
                 if forced <= set(bundle):
                     yield list(bundle)
 
+    def utility(self, player, bundle):
+        return sum(map(Fraction, self.values[player, bundle].tolist()), Fraction())
+
     def level(self, player, bundle):
         share = self.limit("entitlements", 1, len(self.values))[player].item()
-        return sum(map(Fraction, self.values[player, bundle].tolist()), Fraction()) / Fraction(
-            share
-        )
+        return self.utility(player, bundle) / Fraction(share)
 
     def levels(self, allocation):
         """The sorted levels of a result's allocation."""
@@ -76,6 +77,24 @@ def leximin_optimum(case):
         best = extended
     fewest = case.limit("min_copies", 0, n_items)
     return max((levels for used, levels in best.items() if (used >= fewest).all()), default=None)
+
+
+def best_total(case, floor):
+    """The greatest sum of utilities with every level at the floor or above, or None."""
+    n_players, n_items = case.values.shape
+    copies = case.limit("copies", 1, n_items).tolist()
+    best = {(0,) * n_items: 0}
+    for player in range(n_players):
+        bundles = [each for each in case.bundles(player) if case.level(player, each) >= floor]
+        choices, extended = [(bundle, case.utility(player, bundle)) for bundle in bundles], {}
+        for used, total in best.items():
+            for bundle, utility in choices:
+                if all(used[item] < copies[item] for item in bundle):
+                    now = tuple(count + (item in bundle) for item, count in enumerate(used))
+                    extended[now] = max(extended.get(now, total + utility), total + utility)
+        best = extended
+    fewest = case.limit("min_copies", 0, n_items)
+    return max((total for used, total in best.items() if (used >= fewest).all()), default=None)
 
 
 def optimum(case):

@@ -16,7 +16,7 @@ import numpy as np
 import santa_fast as sf
 from santa_fast._run.record import Record
 from santa_fast.methods import METHODS
-from support.brute_force import Case, certificate_holds, is_dominated, leximin_optimum
+from support.brute_force import Case, best_total, certificate_holds, is_dominated, leximin_optimum
 from support.cases import random_limits
 
 TOLERANCE = Fraction(1, 10**9)
@@ -68,7 +68,7 @@ def hostile_case(rng):
 
 
 def hostile_arguments(rng, case, instance):
-    objective = rng.choice(["max-min", "leximin"]).item()
+    objective = rng.choice(["max-min", "leximin", "max-min-total"]).item()
     named = [name for name, method in METHODS.items() if not method.objection(instance)]
     method = rng.choice(named if rng.random() < 0.4 else ["auto", "auto", "exact"]).item()
     arguments = {"method": method, "threads": int(rng.integers(1, 3))}
@@ -83,6 +83,14 @@ def hostile_arguments(rng, case, instance):
             other = Case(hostile_values(rng, case.values.shape), case.offered, case.limits)
             arguments["start"] = sf.solve(other.instance() if rng.random() < 0.5 else instance)
     return arguments
+
+
+def hostile_floor(rng, best):
+    """The best floor, or one beside it, or one far off."""
+    floor = best[0] * Fraction(rng.choice([1, 1, 0.5, 0, 2, 1 - 1e-8, 1 + 1e-8, 1 + 5e-10]))
+    if floor.denominator == 1 and abs(floor) < 1e30:
+        return int(floor) + rng.choice([0, 0, 0, 1, -1]).item()
+    return float(floor) if rng.random() < 0.9 else rng.choice([-1e300, 1e300, 5e-324]).item()
 
 
 def is_close(one, other):
@@ -105,7 +113,12 @@ def check_claims(case, result, best):
     right = len(best) if first < len(best) and levels[first] > best[first] else first
     assert result.levels_proved <= right, "levels_proved"
     needed = len(best) if result.objective == "leximin" else 1
-    assert (result.status == "optimal") == (result.levels_proved >= needed), "status"
+    is_proved = result.levels_proved >= needed
+    if result.objective == "max-min-total":
+        is_proved = check_total(case, result) and (is_proved or result.floor_is_given)
+    else:
+        assert result.floor is result.total_bound is None, "a floor that nobody asked for"
+    assert (result.status == "optimal") == is_proved, "status"
     if result.guarantee is not None:
         promised = Fraction(result.guarantee) * levels[0]
         assert right or promised >= best[0] or agree(promised, best[0]), "guarantee"
@@ -113,10 +126,55 @@ def check_claims(case, result, best):
     assert agree(Fraction(verified.value), levels[0]), "the verified value"
     assert best[0] <= Fraction(verified.upper_bound) <= result.certificate.upper_bound
     if result.bound_source == "certificate" and result.levels_proved <= 1:
-        assert verified.unconfirmed == [], "a claim that the certificate bears out"
+        searched = result.floor is not None and result.total_bound < verified.total_bound
+        allowed = {"total_bound", "status"} if searched else set()
+        assert set(verified.unconfirmed) <= allowed, "a claim that the certificate bears out"
     for field, edit in false_claims(result, best, right):
         with suppress(sf.VerificationError):
             assert field in sf.verify(instance, replace(result, **edit)).unconfirmed, field
+
+
+def check_total(case, result):
+    """Returns whether the total meets its bound."""
+    instance, held = case.instance(), result.allocation.toarray()
+    utilities = [case.utility(player, np.flatnonzero(row)) for player, row in enumerate(held)]
+    total, bound, floor = sum(utilities), Fraction(result.total_bound), Fraction(result.floor)
+    agree = (lambda one, other: one == other) if instance.is_integral else is_close
+    noise = 0 if instance.is_integral else sum(map(abs, utilities)) / 2**52
+    assert abs(Fraction(result.total) - total) <= noise, "total"
+    value = case.levels(result.allocation)[0]
+    has_tolerance = not instance.is_integral or instance.entitlements is not None
+    assert value >= floor or (has_tolerance and is_close(value, floor)), "floor"
+    assert result.floor_is_given or result.floor == result.value, "the floor is not the value"
+    best = best_total(case, floor)
+    best = total if best is None else best
+    verified = sf.verify(instance, result)
+    assert best <= bound, "total_bound"
+    assert best <= Fraction(verified.total_bound) <= result.total_certificate.total_bound
+    assert verified.total == result.total, "the verified total"
+    assert ("total_bound" in verified.unconfirmed) == (bound < verified.total_bound)
+    if best > total and not agree(best, total):
+        edit = {"status": "optimal", "total_bound": result.total}
+        with suppress(sf.VerificationError):
+            assert set(edit) <= set(sf.verify(instance, replace(result, **edit)).unconfirmed)
+    return agree(total, bound) and agree(Fraction(result.total), bound)
+
+
+def check_refusal(case, arguments, error, best):
+    floor, instance = arguments.get("floor"), case.instance()
+    assert floor is not None, "Infeasible"
+    if isinstance(error, sf.Undecided):
+        assert error.result.value < floor <= error.result.upper_bound, "it was decided"
+        assert error.result.status != "optimal" and error.result.floor is None
+        assert not (owes_answer(case, arguments) and "gap" in arguments), "Undecided"
+        sf.verify(instance, error.result)
+        return
+    assert best[0] < floor, "a floor within reach was refused"
+    if error.certificate is None:
+        assert "leaves no certificate" in str(error)
+    else:
+        assert certificate_holds(case, error.certificate), "the refusal's certificate"
+        assert sf.verify(instance, error.certificate).upper_bound < floor
 
 
 def false_claims(result, best, right):
@@ -131,13 +189,17 @@ def false_claims(result, best, right):
         yield "guarantee", {"guarantee": 1.0}
 
 
-def check_promises(case, arguments, result):
-    """What `auto` and `exact` owe, given time. Floats of both signs in a row are an excuse."""
+def owes_answer(case, arguments):
+    """`auto` and `exact` do, given time. Floats of both signs in a row are an excuse."""
     values = case.values * case.allowed
-    is_float = values.dtype.kind == "f"
-    cancels = is_float and ((values < 0).any(1) & (values > 0).any(1)).any()
-    if cancels or "time_limit" in arguments or arguments["method"] not in ("auto", "exact"):
+    cancels = values.dtype.kind == "f" and ((values < 0).any(1) & (values > 0).any(1)).any()
+    return not (cancels or "time_limit" in arguments) and arguments["method"] in ("auto", "exact")
+
+
+def check_promises(case, arguments, result):
+    if not owes_answer(case, arguments):
         return
+    is_float = case.values.dtype.kind == "f"
     assert result.status == "optimal" or arguments.get("gap") != 0, "not proved"
     margin = TOLERANCE if is_float or "entitlements" in case.limits else 0
     assert not is_dominated(case, result.allocation, margin), "not Pareto-optimal"
@@ -174,14 +236,17 @@ def check_seed(seed):
     """Raises at a false claim. Returns what the case came to."""
     rng = np.random.default_rng(seed)
     case = hostile_case(rng)
-    best = leximin_optimum(case)
+    best, arguments = leximin_optimum(case), {}
     with strictly():
         try:
             instance = case.instance()
             arguments = hostile_arguments(rng, case, instance)
+            if arguments.get("objective") == "max-min-total" and best and rng.random() < 0.5:
+                arguments["floor"] = hostile_floor(rng, best)
             result = sf.solve(instance, **arguments)
-        except sf.Infeasible:
-            assert best is None, "Infeasible"
+        except (sf.Infeasible, sf.Undecided) as error:
+            if best is not None:
+                check_refusal(case, arguments, error, best)
             return "infeasible"
         assert best is not None, "an infeasible case was solved"
         check_claims(case, result, best)

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import Indices
 from santa_fast.io.limits import named_pairs, positions_of
-from santa_fast.model.certificate import Majorants
+from santa_fast.model.certificate import Certificate, Majorants, TotalCertificate
 from santa_fast.model.errors import InvalidInstance, VerificationError
 from santa_fast.model.instance import Instance
 from santa_fast.model.names import Names
 from santa_fast.model.result import Result
+
+Proof = TypeVar("Proof", Certificate, TotalCertificate)
 
 
 def aligned(result: Result, instance: Instance) -> Result:
@@ -25,23 +27,30 @@ def aligned(result: Result, instance: Instance) -> Result:
         return result
     players = _order(result.players, instance._players)
     items = _order(result.items, instance._items)
-    proof = result.certificate
-    own_targets = np.shape(proof.target) == players.shape
+    proof, total_proof = result.certificate, result.total_certificate
     return replace(
         result,
         allocation=result.allocation[players][:, items].sorted_indices(),
         utilities=result.utilities[players],
         certificate=replace(
-            proof,
-            target=np.asarray(proof.target)[players] if own_targets else proof.target,
-            prices=proof.prices[items],
-            floors=proof.floors[players],
-            multipliers=proof.multipliers[players],
+            _aligned_prices(proof, players, items),
             majorants=proof.majorants
             and _aligned_majorants(proof.majorants, instance, players, items),
         ),
+        total_certificate=total_proof and _aligned_prices(total_proof, players, items),
         players=instance.players,
         items=instance.items,
+    )
+
+
+def _aligned_prices(proof: Proof, players: Indices, items: Indices) -> Proof:
+    own_targets = np.shape(proof.target) == players.shape
+    return replace(
+        proof,
+        target=np.asarray(proof.target)[players] if own_targets else proof.target,
+        prices=proof.prices[items],
+        floors=proof.floors[players],
+        multipliers=proof.multipliers[players],
     )
 
 

@@ -19,6 +19,7 @@ class Exit(IntEnum):
     BAD_INPUT = 2  # as argparse has it
     INFEASIBLE = 3
     NOT_VERIFIED = 4
+    UNDECIDED = 5
     INTERRUPTED = 130
     BROKEN_PIPE = 141
 

@@ -14,7 +14,7 @@ from santa_fast._version import __version__
 from santa_fast.cli import bound, convert, generate, methods, plot, run, solve, verify
 from santa_fast.cli.console import Exit, complain, print_json
 from santa_fast.io import FileNotice
-from santa_fast.model.errors import Infeasible, SantaError, VerificationError
+from santa_fast.model.errors import Infeasible, SantaError, Undecided, VerificationError
 from santa_fast.model.printing import one_line
 
 # Each has SUMMARY, EXAMPLES, add_arguments(parser) and run(arguments).
@@ -39,7 +39,8 @@ to begin, save a table with a row for each player and a column for each item:
 and run: santa-fast solve estate.csv
 
 exit codes: 0 done, 2 bad input, 3 the limits cannot be met, 4 verification failed,
-130 interrupted. For a command's flags, run: santa-fast COMMAND --help"""
+5 the floor was neither reached nor refuted, 130 interrupted.
+For a command's flags, run: santa-fast COMMAND --help"""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -97,6 +98,8 @@ def _outcome(error: BaseException) -> tuple[Exit, str, str]:
         return Exit.INTERRUPTED, "interrupted", "interrupted before there was anything to report"
     if isinstance(error, Infeasible):
         return Exit.INFEASIBLE, "infeasible", f"the limits cannot be met: {error}"
+    if isinstance(error, Undecided):
+        return Exit.UNDECIDED, "undecided", f"{error}; a longer --time-limit may decide it"
     if isinstance(error, VerificationError):
         return Exit.NOT_VERIFIED, "rejected", f"verification failed: {error}"
     if isinstance(error, MemoryError):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import sys
+from contextlib import suppress
 from typing import Any
 
 from santa_fast.cli import flags
@@ -68,6 +69,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=DEFAULT_OBJECTIVE,
         help="; ".join(f"{name} {objective.help}" for name, objective in OBJECTIVES.items()),
     )
+    search.add_argument(
+        "--floor",
+        type=_level,
+        metavar="LEVEL",
+        help="with max-min-total: what everyone must reach, in place of the best floor",
+    )
     search.add_argument("--method", default="auto", metavar="NAME", help="see: santa-fast methods")
     search.add_argument(
         "--option",
@@ -82,6 +89,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     search.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     search.add_argument("--threads", type=int, metavar="N", help="default: all cores, up to 8")
     flags.add_instance_flags(parser)
+
+
+def _level(text: str) -> float:
+    """A whole number stays exact."""
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number")
 
 
 def _option(text: str) -> tuple[str, Any]:
@@ -108,6 +123,7 @@ def run(arguments: argparse.Namespace) -> int:
             instance,
             method=arguments.method,
             objective=arguments.objective,
+            floor=arguments.floor,
             time_limit=arguments.time_limit,
             gap=arguments.gap,
             seed=arguments.seed,
@@ -180,7 +196,10 @@ def _report(result: Result, instance: Instance, saved: bool) -> list[str]:
             f"In leximin order, the first {result.levels_proved:,} of the "
             f"{instance.n_players:,} utilities are known to be the best possible."
         )
-    return [*lines, "", f"{show_standing(result.value, result.upper_bound)} ({result.status})"]
+    standing = show_standing(result.value, result.upper_bound)
+    if result.total_bound is not None:
+        standing += f"; {show_standing(result.total, result.total_bound, 'total')}"
+    return [*lines, "", f"{standing} ({result.status})"]
 
 
 def _summary(result: Result, instance: Instance) -> dict[str, Any]:
@@ -191,6 +210,9 @@ def _summary(result: Result, instance: Instance) -> dict[str, Any]:
         "upper_bound": result.upper_bound,
         "gap": result.gap,
         "certified_upper_bound": result.certificate.upper_bound,
+        "floor": result.floor,
+        "total": result.total,
+        "total_bound": result.total_bound,
         "bound_source": result.bound_source,
         "method": result.method,
         "objective": result.objective,

@@ -43,6 +43,11 @@ CLAIMS: Mapping[str, Callable[[Result], str]] = {
         if result.levels_proved > 1
         else "its lowest level is the best possible"
     ),
+    "floor": lambda result: f"everyone is at {show(result.floor or 0)}; rounding has moved some",
+    "total_bound": lambda result: (
+        f"no total at its floor is above {show_upper(result.total_bound or 0)}, "
+        "for which it holds no proof"
+    ),
 }
 
 
@@ -52,6 +57,8 @@ class Checked(NamedTuple):
     value: float | None
     bound: float | None
     unconfirmed: list[str]
+    total: float | None = None
+    total_bound: float | None = None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -63,7 +70,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    saved = read(arguments.result)
+    saved: Any = read(arguments.result)
     if isinstance(saved, Instance):
         raise InvalidOption(f"{arguments.result} holds values, where a result is expected")
     remarks = []
@@ -71,7 +78,9 @@ def run(arguments: argparse.Namespace) -> int:
     if note and flags.reading_note(arguments) is None and not _is_own_file(arguments.instance):
         remarks.append(f"{arguments.result} notes that {note}; these flags were not given here.")
     try:
-        value, bound, unconfirmed = _checked(flags.read_instance(arguments), saved)
+        value, bound, unconfirmed, total, total_bound = _checked(
+            flags.read_instance(arguments), saved
+        )
     except SantaError as error:
         if note and note != flags.reading_note(arguments):
             error.add_note(f"{arguments.result} notes that {note}")
@@ -79,13 +88,22 @@ def run(arguments: argparse.Namespace) -> int:
     gap = None if value is None or bound is None else relative_gap(value, bound)
     if arguments.json:
         proved = {"value": value, "upper_bound": bound, "gap": gap}
+        if total_bound is not None:
+            proved |= {"floor": saved.floor, "total": total, "total_bound": total_bound}
         print_json({"status": "verified", **proved, "unconfirmed": unconfirmed})
     else:
         doubts = [
             f"not checked ({field}): the result's claim that {CLAIMS[field](saved)}"
             for field in unconfirmed
         ]
-        say_lines(*_report(value, bound), *doubts, *remarks)
+        lines = _report(value, bound)
+        if total is not None and total_bound is not None:
+            lines.append(
+                f"verified: its total is {show(total)}, and with everyone at {show(saved.floor)} "
+                f"or more none is above {show_upper(total_bound)}"
+                + _verdict(total, total_bound, "total")
+            )
+        say_lines(*lines, *doubts, *remarks)
     return Exit.DONE
 
 
@@ -96,7 +114,9 @@ def _is_own_file(path: str) -> bool:
 def _checked(instance: Instance, saved: Any) -> Checked:
     if isinstance(saved, Result):
         proved = verify(instance, aligned(saved, instance))
-        return Checked(proved.value, proved.upper_bound, proved.unconfirmed)
+        return Checked(
+            proved.value, proved.upper_bound, proved.unconfirmed, proved.total, proved.total_bound
+        )
     if isinstance(saved, Certificate):
         return Checked(None, proved_bound(instance, saved), [])
     try:
@@ -116,8 +136,8 @@ def _report(value: float | None, bound: float | None) -> list[str]:
     return [*lines, f"verified: no allocation has a value above {show_upper(bound)}{ending}"]
 
 
-def _verdict(value: float, bound: float) -> str:
+def _verdict(value: float, bound: float, name: str = "value") -> str:
     if not is_closed(value, bound):
         return f" (gap {show_gap(value, bound)})"
     within = "" if value == bound else f" within a relative {show(TOLERANCE)}"
-    return f", so this value is optimal{within}"
+    return f", so this {name} is optimal{within}"

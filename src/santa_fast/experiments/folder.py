@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from santa_fast.experiments.rows import COLUMNS
+from santa_fast.experiments.rows import FIRST_COLUMNS
 from santa_fast.experiments.summary import Summary
 from santa_fast.model.errors import InvalidOption
 
@@ -15,7 +15,7 @@ RESULTS, SUPERSEDED, SUMMARY, LOCK = "results.csv", "superseded.csv", "summary.c
 PICTURES = ("quality.png", "time.png", "time-profile.png", "value-profile.png")
 # How each file begins when it is ours.
 OPENINGS = {
-    **dict.fromkeys((RESULTS, SUPERSEDED), ",".join(COLUMNS).encode()),
+    **dict.fromkeys((RESULTS, SUPERSEDED), ",".join(FIRST_COLUMNS).encode()),
     SUMMARY: ",".join(Summary._fields).encode(),
     **dict.fromkeys(PICTURES, b"\x89PNG"),
 }

@@ -12,7 +12,7 @@ from santa_fast.io.text import guarded, unguarded
 
 SOLVED = ("optimal", "feasible")
 REFUSED = ("inapplicable", "infeasible")
-FAILED = ("error", "rejected", "timeout", "crashed")
+FAILED = ("error", "rejected", "timeout", "crashed", "undecided")
 LONGEST_TEXT = 2000
 
 
@@ -43,6 +43,8 @@ class Row:
     scipy_version: str
     python_version: str
     key: str
+    total: float | None = None
+    total_bound: float | None = None
 
     @property
     def solved(self) -> bool:
@@ -55,6 +57,8 @@ class Row:
 
 
 COLUMNS = tuple(column.name for column in fields(Row))
+# A file from an earlier release has only these.
+FIRST_COLUMNS = COLUMNS[: COLUMNS.index("key") + 1]
 NUMBERS = frozenset(column.name for column in fields(Row) if column.type != "str")
 
 
@@ -80,7 +84,7 @@ def parse(content: bytes) -> list[Row] | None:
     """The rows that are whole, or None if this is some other file."""
     header, *lines = content.splitlines(keepends=True) or [b""]
     columns = _cells(header)
-    if not set(COLUMNS) <= set(columns):
+    if not set(FIRST_COLUMNS) <= set(columns):
         return [] if encoded([COLUMNS]).startswith(content) else None
     rows = (_row(columns, _cells(line)) for line in lines if line.endswith((b"\n", b"\r")))
     return [row for row in rows if row is not None]
@@ -99,6 +103,7 @@ def _row(columns: Sequence[str], cells: Sequence[str]) -> Row | None:
         values: dict[str, Any] = {
             column: _number(named[column]) if column in NUMBERS else unguarded(named[column])
             for column in COLUMNS
+            if column in named
         }
     except ValueError:
         return None

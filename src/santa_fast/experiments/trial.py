@@ -13,7 +13,7 @@ from santa_fast.experiments.rows import Row, as_cell
 from santa_fast.experiments.sources import OutOfStep
 from santa_fast.io import FileNotice
 from santa_fast.methods import METHODS
-from santa_fast.model.errors import Infeasible, VerificationError
+from santa_fast.model.errors import Infeasible, Undecided, VerificationError
 from santa_fast.model.objectives import DEFAULT_OBJECTIVE
 from santa_fast.model.result import Result
 from santa_fast.solving import solve
@@ -29,6 +29,8 @@ def perform(job: Job) -> Row:
             row = _attempt(job, measured)
         except Infeasible as error:
             row = job.row("infeasible", str(error), **measured)
+        except Undecided as error:
+            row = job.row("undecided", str(error), **measured)
         except VerificationError as error:
             row = job.row("rejected", str(error), **measured)
         except OutOfStep as error:
@@ -68,6 +70,8 @@ def _attempt(job: Job, measured: dict[str, Any]) -> Row:
         gap=result.gap,
         verified_bound=verified.upper_bound,
         guarantee=result.guarantee,
+        total=result.total,
+        total_bound=result.total_bound,
         **measured,
     )
 

@@ -20,15 +20,16 @@ from santa_fast.model.names import Names
 from santa_fast.model.table import Table
 from santa_fast.model.values import NamedTable
 
-FORMAT, VERSION = "santa-fast", 1
+FORMAT, VERSION = "santa-fast", 2
 KINDS = ("instance", "result", "certificate")
 FIELDS = ("format", "version", "kind", "note", "players", "items", "valuation", "limits")
 VALUATION_FIELDS = ("type", "numbers", "identical", "starts", "items", "values")
 SUBMODULAR_FIELDS = ("type", "function", "starts", "items")
 
 
-def envelope(kind: str) -> Document:
-    return {"format": FORMAT, "version": VERSION, "kind": kind}
+def envelope(kind: str, version: int = 1) -> Document:
+    """A file has the lowest version that holds its content, so that earlier releases open it."""
+    return {"format": FORMAT, "version": version, "kind": kind}
 
 
 def is_ours(document: Any) -> bool:

@@ -14,12 +14,14 @@ from santa_fast.io.documents import Document, Fields
 from santa_fast.io.instance_file import envelope, read_names
 from santa_fast.io.name_codec import decode_name, encode_name, encode_names
 from santa_fast.io.sparse_fields import matrix_fields, read_matrix
-from santa_fast.model.certificate import Certificate, Majorants
+from santa_fast.model.certificate import Certificate, Majorants, TotalCertificate
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.names import Names
+from santa_fast.model.objectives import DEFAULT_OBJECTIVE, OBJECTIVES
 from santa_fast.model.result import Progress, Result, Stats, Status
 
 LARGEST_EXPONENT = 2200
+NEEDS_ALL = "it needs a price for each item and a floor a player"
 EDGE_FIELDS = ("addable", "ready", "blocking", "matching")
 
 
@@ -31,7 +33,8 @@ def result_document(result: Result) -> Document:
         )
     ]
     stats = result.stats
-    return envelope("result") | {
+    has_floor = OBJECTIVES.get(result.objective, OBJECTIVES[DEFAULT_OBJECTIVE]).has_floor
+    return envelope("result", 2 if has_floor or result.floor is not None else 1) | {
         "status": result.status,
         "value": result.value,
         "upper_bound": result.upper_bound,
@@ -40,6 +43,7 @@ def result_document(result: Result) -> Document:
         "objective": result.objective,
         "guarantee": result.guarantee,
         "levels_proved": result.levels_proved,
+        **_total_fields(result),
         "bundles": bundles,
         "items": encode_names(result.items),
         "entitlements": result.entitlements,
@@ -58,15 +62,30 @@ def certificate_document(certificate: Certificate) -> Document:
     return envelope("certificate") | {"certificate": _certificate_fields(certificate)}
 
 
-def _certificate_fields(certificate: Certificate) -> Document:
-    fields: Document = {
-        "upper_bound": certificate.upper_bound,
+def _total_fields(result: Result) -> Document:
+    if (proof := result.total_certificate) is None:
+        return {}
+    claim = {"total_bound": proof.total_bound, "shift": proof.shift}
+    return {
+        "floor": result.floor,
+        "floor_is_given": result.floor_is_given,
+        "total_bound": result.total_bound,
+        "total_certificate": claim | _price_fields(proof),
+    }
+
+
+def _price_fields(certificate: Certificate | TotalCertificate) -> Document:
+    return {
         "target": certificate.target,
         "scale_exponent": _exponent(certificate.scale),
         "prices": certificate.prices,
         "floors": certificate.floors,
         "multipliers": certificate.multipliers.ravel(),
     }
+
+
+def _certificate_fields(certificate: Certificate) -> Document:
+    fields = {"upper_bound": certificate.upper_bound} | _price_fields(certificate)
     if (majorants := certificate.majorants) is not None:
         fields["majorants"] = {
             "scale_exponent": _exponent(majorants.scale),
@@ -111,7 +130,7 @@ def read_result(fields: Fields) -> Result:
     unnamed = all(type(name) is int and name == k for k, name in enumerate(names))
     players = Names("player", len(names), None if unnamed else names)
     if len(certificate.prices) != len(items) or len(certificate.floors) != len(players):
-        raise fields.error("certificate", "it needs a price for each item and a floor a player")
+        raise fields.error("certificate", NEEDS_ALL)
     indices = np.array([item for bundle in held for item in bundle], np.int32)
     indptr = np.cumsum([0, *map(len, held)], dtype=np.int32)
     listed = [bundle.scalar("utility", float) for bundle in bundles]
@@ -135,22 +154,49 @@ def read_result(fields: Fields) -> Result:
         players=players.labels,
         items=items.labels,
         entitlements=fields.array("entitlements", False, len(players)) if entitled else None,
+        **_read_total(fields, len(players), len(items)),
     )
+
+
+def _read_total(result: Fields, n_players: int, n_items: int) -> Document:
+    if not any(map(result.has, ("floor", "total_bound", "total_certificate"))):
+        return {}
+    fields = result.part("total_certificate")
+    proof = TotalCertificate(
+        **_read_prices(fields),
+        shift=fields.scalar("shift", int),
+        total_bound=fields.scalar("total_bound", float),
+    )
+    if len(proof.prices) != n_items or len(proof.floors) != n_players:
+        raise result.error("total_certificate", NEEDS_ALL)
+    return {
+        "floor": result.scalar("floor", float),
+        "floor_is_given": result.scalar("floor_is_given", bool),
+        "total_bound": result.scalar("total_bound", float),
+        "total_certificate": proof,
+    }
 
 
 def read_certificate(document: Fields) -> Certificate:
     fields = document.part("certificate")
+    proof = _read_prices(fields)
+    return Certificate(
+        **proof,
+        upper_bound=fields.scalar("upper_bound", float),
+        majorants=_read_majorants(fields, len(proof["floors"])),
+    )
+
+
+def _read_prices(fields: Fields) -> Document:
     floors = fields.array("floors")
     shared = not isinstance(fields["target"], list | np.ndarray)
-    return Certificate(
-        target=fields.scalar("target", int) if shared else fields.array("target"),
-        prices=fields.array("prices"),
-        floors=floors,
-        multipliers=fields.array("multipliers", length=3 * len(floors)).reshape(-1, 3),
-        scale=_read_scale(fields),
-        upper_bound=fields.scalar("upper_bound", float),
-        majorants=_read_majorants(fields, len(floors)),
-    )
+    return {
+        "target": fields.scalar("target", int) if shared else fields.array("target"),
+        "prices": fields.array("prices"),
+        "floors": floors,
+        "multipliers": fields.array("multipliers", length=3 * len(floors)).reshape(-1, 3),
+        "scale": _read_scale(fields),
+    }
 
 
 def _read_scale(fields: Fields) -> float:

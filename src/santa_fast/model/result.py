@@ -58,9 +58,9 @@ def show_gap(value: float, upper_bound: float) -> str:
     return show_percent((high - low) / max(abs(low), abs(high)))
 
 
-def show_standing(value: float, upper_bound: float) -> str:
+def show_standing(value: float, upper_bound: float, name: str = "value") -> str:
     gap = show_gap(value, upper_bound)
-    return f"value {show(value)}, upper bound {show_upper(upper_bound)}, gap {gap}"
+    return f"{name} {show(value)}, upper bound {show_upper(upper_bound)}, gap {gap}"
 
 
 def show_bracket(low: float, high: float) -> str:
@@ -202,7 +202,7 @@ class Result:
     def __repr__(self) -> str:
         proved = show_standing(self.value, self.upper_bound)
         if self.total_bound is not None:
-            proved += f", total {show(self.total)} of at most {show_upper(self.total_bound)}"
+            proved += f"; {show_standing(self.total, self.total_bound, 'total')}"
         how = f"method {self.method}, {self.stats.seconds:.3g} s"
         lines = [f"Result({self.status}: {proved}, {how})"]
         for position, player in enumerate(self.players[:PLAYERS_IN_REPR]):

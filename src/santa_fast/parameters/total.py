@@ -15,12 +15,13 @@ class TotalParameters(Section):
     knapsack_effort: int = tunable(8192, 0, 1e5)
     # Price steps between two roundings, which then average over about as many bundles.
     steps: int = tunable(15, 1, 1e6)
-    # The share of the gap that the first step aims to close.
-    first_step: float = tunable(0.5, 1e-6, 2)
+    # The first step aims to close half the gap, but at most this share of the bound: the first
+    # allocation may be far from the best.
+    first_step: float = tunable(0.02, 1e-6, 1)
     # A step that finds no better bound shrinks the next by this factor, and one that does grows it.
     step_decay: float = tunable(0.9, 0.1, 1)
-    # Below this the prices have settled, and the steps start large again to leave a corner.
-    least_step: float = tunable(1e-3, 0, 1)
+    # Below this share of the gap the steps start large again, to get out of a corner.
+    least_step: float = tunable(1e-4, 0, 1)
     # Weight of past demand in a step, which damps zigzags.
     memory: float = tunable(0.7, 0, 0.99)
     # From so many pairs on, a rounding keeps to those that the steps have chosen of late.

@@ -58,12 +58,13 @@ class Descent:
         self.best = self._prices = prices
         self.usage = np.zeros(0 if problem.table.shared else problem.n_pairs, np.float32)
         self._demand = self._mean_demand = np.zeros(problem.n_items)
-        self._bound, self._step, self.passes = math.inf, parameters.total.first_step, 0
+        self._bound, self.passes = math.inf, 0
+        self._fall = 0.0  # by which the next step aims to lower the bound
 
     def step(self, total: float, budget: Budget) -> None:
         """One pass over the players. `total` is one that can be reached."""
         tuning, profits = self._parameters.total, self.profits
-        prices = self._moved(total) if self.passes else self._prices
+        prices = self._moved() if self.passes else self._prices
         bound = profits.price(prices, tuning.knapsack_effort, budget)
         budget.charge(2 * self._parameters.effort.step_work + 40 * len(prices) + len(self.usage))
         if bound is None:
@@ -77,19 +78,22 @@ class Descent:
             self.usage[profits.chosen] += weight
         if bound < self._bound:
             self.best, self._bound = prices, bound
-            self._step = min(self._step / tuning.step_decay, 1)
-        elif self._step > tuning.least_step:
-            self._step *= tuning.step_decay
+            self._fall /= tuning.step_decay
         else:
-            self._prices, self._step = self.best, tuning.first_step
+            self._fall *= tuning.step_decay
+        gap = max(self._bound - total, 0)
+        if self._fall <= tuning.least_step * min(gap, abs(self._bound)):
+            first = min(gap / 2, tuning.first_step * max(abs(self._bound), gap))
+            self._prices, self._fall = self.best, first
+        self._fall = min(self._fall, gap)
 
-    def _moved(self, total: float) -> Floats:
+    def _moved(self) -> Floats:
         copies, last = np.maximum(self.profits.supply, 1), self._evened(self._prices)
         excess, latest = (self._excess(last, each) for each in (self._mean_demand, self._demand))
         # Where the mean excess nearly cancels, the latest keeps the step from growing huge.
         least = (1 - self._parameters.total.memory) * float(latest @ (latest / copies))
         norm = max(float(excess @ (excess / copies)), least, 1e-9)
-        prices: Floats = last + excess / copies * (self._step * max(self._bound - total, 0) / norm)
+        prices: Floats = last + excess / copies * (self._fall / norm)
         # The bound has a kink where a price is 0, so a step stops there.
         prices[(prices * last < 0) | ((prices < 0) & (self.profits.problem.min_copies == 0))] = 0
         return prices
