@@ -26,7 +26,7 @@ class TotalParameters(Section):
     memory: float = tunable(0.7, 0, 0.99)
     # From so many pairs on, a rounding keeps to those that the steps have chosen of late.
     core_pairs: int = tunable(100_000, 0, 2**31)
-    # A rounding may take this many times the work of the steps so far, less that of earlier ones.
+    # Roundings get this many times the work of the steps, and less after each that fails.
     rounding_share: float = tunable(2.0, 0, 100)
     # What a unit of shortfall costs in a repair: at first, which spares the total, and at last.
     mild_penalty: float = tunable(2.0, 0, 1e6)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from santa_fast._core.arrays import Floats, Indices
+from santa_fast._core.arrays import SUM_BOUND, Floats, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
 from santa_fast._core.graph.min_cost_flow import cost_bound
@@ -30,6 +31,20 @@ def most_valuable(
     costs = np.ldexp(values, shift).astype(np.int64)
     flow = network.cheapest(-costs, np.zeros(problem.n_pairs, bool), budget)
     return flow and (problem.holding(flow.held), np.ldexp(flow.prices, -shift))
+
+
+def with_implied_limits(problem: Problem, targets: Ints) -> Problem:
+    """Without the pairs and sizes that plainly miss a target. With one item each, that is all.
+
+    Rows must be CSR, and the targets within reach.
+    """
+    table, lengths = problem.table, np.diff(problem.table.indptr)
+    best = np.ones(problem.n_players, np.int64)
+    best[lengths > 0] = np.maximum.reduceat(table.value, table.start[lengths > 0]).clip(1)
+    fewest = np.maximum(problem.min_items, -(-targets // best)).astype(np.int32)
+    others = np.minimum(problem.max_items - 1, SUM_BOUND // best + 1) * best
+    kept = table.value >= (targets - others).repeat(lengths)
+    return replace(problem, table=table if kept.all() else table.select(kept), min_items=fewest)
 
 
 def identical_prices(problem: Problem) -> Floats:

@@ -23,7 +23,12 @@ from santa_fast._problem.decision import Rounded, branch_and_bound
 from santa_fast._problem.problem import Holding, Problem
 from santa_fast._problem.subproblem import Excerpt, keep_pairs, sample_identical, with_own_rows
 from santa_fast.engine.total.exchanges import cancel_cycles, meets, repaired
-from santa_fast.engine.total.prices import Descent, identical_prices, most_valuable
+from santa_fast.engine.total.prices import (
+    Descent,
+    identical_prices,
+    most_valuable,
+    with_implied_limits,
+)
 from santa_fast.model.lazy import lazy
 from santa_fast.parameters import DEFAULTS, Parameters
 
@@ -31,6 +36,8 @@ from santa_fast.parameters import DEFAULTS, Parameters
 GRADES = 64
 # About the work for each pair of a round's steps that cannot be cut short.
 SETUP_PER_PAIR = 40
+# Each round that leaves this share of the gap gives the branch and bound more work.
+STALLED = 0.99
 
 
 class Judge(NamedTuple):
@@ -101,25 +108,35 @@ class TotalSearch:
         descent = Descent(self._profits, self._first_prices(budget), self._parameters)
         self._descend(descent, 1, budget)
         weight = self._tree_weight() * (self.problem.n_offered <= most_tree_pairs)
-        credit, rounds, fruitless = 0.0, 0, 0
+        credit, rounds, fruitless, failures = 0.0, 0, 0, 0
         while not self._is_over(budget):
             began, gap = budget.work, self.bound - self.total
             self._descend(descent, tuning.steps, budget)
             work, rounds = budget.work - began, rounds + 1
-            credit += tuning.rounding_share * work
-            for improve in (self._round, self._exchange):
-                if credit > 0 and not self._is_over(budget):
-                    part = budget.part(credit + tuning.rounding_share * budget.work)
-                    improve(descent, part)
-                    budget.charge(part.work)
-                    credit -= part.work
-            fruitless = 0 if self.bound - self.total < 0.99 * gap else fruitless + 1
-            if weight and not self._is_over(budget):
+            self._spend(self._exchange, descent, work, budget)
+            # A rounding is no use unless it is finished, so it may borrow from later rounds.
+            credit += tuning.rounding_share * work / (1 + failures)
+            if credit > 0:
+                before, most = budget.work, credit + tuning.rounding_share * work
+                failures = 0 if self._spend(self._round, descent, most, budget) else failures + 1
+                credit -= budget.work - before
+            fruitless = 0 if self.bound - self.total < STALLED * gap else fruitless + 1
+            if weight:
                 # The early rounds still bring much better prices, so the tree starts anew.
                 self._tree = None if rounds in (2, 4, 8) else self._tree
-                part = budget.part(weight * work * (1 + fruitless))
-                self._branch(descent.best, part)
-                budget.charge(part.work)
+                self._spend(self._branch, descent, weight * work * (1 + fruitless), budget)
+
+    def _spend(
+        self,
+        step: Callable[[Descent, Budget], object],
+        descent: Descent,
+        work: float,
+        budget: Budget,
+    ) -> object:
+        part = budget.part(work)
+        outcome = None if self._is_over(part) else step(descent, part)
+        budget.charge(part.work)
+        return outcome
 
     @property
     def _good_enough(self) -> Fraction:
@@ -142,10 +159,12 @@ class TotalSearch:
     def _first_prices(self, budget: Budget) -> Floats:
         if self.problem.table.shared:
             return identical_prices(self.problem)
-        found = most_valuable(self.problem, self.problem.table.value.astype(np.float64), budget)
+        table, narrow = self.problem.table, with_implied_limits(self.problem, self.targets)
+        found = most_valuable(narrow, narrow.table.value.astype(np.float64), budget)
         if found is None:
             return np.zeros(self.problem.n_items)
-        self.offer(found[0])
+        players, pairs = found[0]
+        self.offer(Holding(players, table.find(players, narrow.table.item[pairs])))
         return found[1]
 
     def _descend(self, descent: Descent, steps: int, budget: Budget) -> None:
@@ -156,22 +175,23 @@ class TotalSearch:
         if self.bound < bound:
             self._on_change()
 
-    def _round(self, descent: Descent, budget: Budget) -> None:
-        """The allocation nearest to the bundles that the prices have chosen, repaired."""
+    def _round(self, descent: Descent, budget: Budget) -> bool:
+        """Try the allocation nearest to the chosen bundles. False if it cannot be repaired."""
         problem, grades = self.problem, np.rint(descent.usage * GRADES)
         if problem.table.shared or problem.n_pairs < self._parameters.total.core_pairs:
             rows = self._rows(budget)
         else:
-            rows = keep_pairs(problem, (descent.usage > 1e-3) | problem.mask(self.holding))
+            rows = keep_pairs(problem, (descent.usage > 0.1 / GRADES) | problem.mask(self.holding))
             grades = grades[rows.origin]
         if rows is None:
-            return
+            return False
         wishes = rows.problem.table.value if problem.table.shared else grades - 0.5
         found = most_valuable(rows.problem, wishes.astype(np.float64), budget)
         task = rows.problem, self.targets, descent.best, budget, self._parameters
         holding = found and repaired(*task, found[0], self._random)
         if holding is not None:
             self.offer(rows.outward(cancel_cycles(*task, holding)))
+        return holding is not None
 
     def _exchange(self, descent: Descent, budget: Budget) -> None:
         rows = None if self.holding is self._exchanged else self._rows(budget)
@@ -202,7 +222,7 @@ class TotalSearch:
         rows = with_own_rows(self.problem)
         return rows, Worth.of(rows.problem, rows.problem.n_pairs)
 
-    def _branch(self, prices: Floats, budget: Budget) -> None:
+    def _branch(self, descent: Descent, budget: Budget) -> None:
         """Ask for ever greater totals. Each allocation found is valued here, without rounding."""
         pass_work = self._parameters.branching.pass_per_pair
         if not self._has_time(budget, pass_work, self.problem.n_offered):
@@ -210,7 +230,7 @@ class TotalSearch:
         (rows, worth), rounded = self._tree_rows, self._judge and self._judge.rounded
         if self._tree is None:
             unit = max(float(np.abs(worth.by_pair).max(initial=0)), 1.0)
-            prices = np.ldexp(prices, worth.shift) / unit
+            prices = np.ldexp(descent.best, worth.shift) / unit
             if rounded is not None and rows.origin is not None:
                 rounded = rounded._replace(pairs=rounded.pairs[rows.origin])
             tuning = self._parameters.tree
