@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import sys
 from collections.abc import Collection, Mapping
 from numbers import Integral, Real
 from typing import Any
@@ -39,9 +40,14 @@ def level(name: str, given: Any) -> float | None:
     """A finite number of either sign, or None. An integer stays exact."""
     if given is None:
         return None
-    if isinstance(given, bool) or not isinstance(given, Real) or not abs(given) < 1e308:
+    if isinstance(given, bool) or not isinstance(given, Real) or not _is_finite(given):
         raise InvalidOption(f"{name} must be a finite number or None, not {given!r}")
     return int(given) if isinstance(given, Integral) else float(given)
+
+
+def _is_finite(number: Any) -> bool:
+    """Also false for an integer beyond the range of floats."""
+    return bool(abs(number) <= sys.float_info.max)
 
 
 def whole_number(name: str, given: Any, lowest: int) -> int:

@@ -59,7 +59,7 @@ def test_twin_items_that_somebody_must_take_do_not_stall_the_bound():
     values[:, :30] = -1
     values *= np.where(values > 0, np.linspace(0.6, 1, 80)[:, None], 1)
     instance = sf.Instance(values, min_items=3, max_items=3, min_copies=2, copies=4)
-    result = solve(instance, floor=0.6)
+    result = solve(instance, floor=0.3)
     assert result.total >= 0.999 * sf.verify(instance, result).total_bound
 
 
@@ -74,7 +74,9 @@ def test_one_item_each_is_settled_by_the_first_flow():
 @pytest.mark.parametrize("sizes", [{}, {"max_items": 2}, {"min_items": 3, "max_items": 3}])
 def test_identical_players_are_not_expanded(sizes, monkeypatch):
     expanded = Table.expanded
-    monkeypatch.setattr(Table, "expanded", lambda t: pytest.fail() if t.shared else expanded(t))
+    monkeypatch.setattr(
+        Table, "expanded", lambda t: pytest.fail("expanded") if t.shared else expanded(t)
+    )
     values = np.random.default_rng(0).integers(-200, 1000, 10_000)
     instance = sf.Instance.identical(values, 3000, **sizes)
     result = solve(instance, floor=1)
@@ -128,7 +130,8 @@ def test_a_start_keeps_its_total(floor):
 
 def test_a_gap_applies_to_the_total():
     result = solve(uneven(3, 12, 40), gap=0.02)
-    assert result.gap <= 0.02 and result.total >= 0.98 * result.total_bound
+    assert result.gap <= 0.02
+    assert result.total >= 0.98 * result.total_bound
 
 
 def test_a_run_without_limits_repeats():

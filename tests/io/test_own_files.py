@@ -24,10 +24,12 @@ def changed(saved, kind, path, value):
 @pytest.mark.parametrize("version", range(1, VERSION + 1))
 @pytest.mark.parametrize("suffix", ["json", "npz"])
 def test_every_version_still_opens_and_verifies(version, suffix):
+    """Only results have a second version."""
     instance, result, certificate = (
-        sf.read(FIXTURES / f"{kind}-v{version}.{suffix}")
-        for kind in ("instance", "result", "certificate")
+        sf.read(FIXTURES / f"{name}.{suffix}")
+        for name in ("instance-v1", f"result-v{version}", "certificate-v1")
     )
+    assert sf.verify(instance, result).total_bound == (18.5 if version > 1 else None)
     assert (instance.players, instance.items) == (("Zoë", ("team", 2)), ("x", 7, "z"))
     assert list(offers(instance).values()) == [6.5, 4, 1, 5, 3]
     assert len(instance.limits) == 6

@@ -165,7 +165,7 @@ def check_refusal(case, arguments, error, best):
     assert floor is not None, "Infeasible"
     if isinstance(error, sf.Undecided):
         assert error.result.value < floor <= error.result.upper_bound, "it was decided"
-        assert error.result.status != "optimal" and error.result.floor is None
+        assert (error.result.status, error.result.floor) == ("feasible", None)
         assert not (owes_answer(case, arguments) and "gap" in arguments), "Undecided"
         sf.verify(instance, error.result)
         return

@@ -33,16 +33,11 @@ class Infeasible(SantaError):
     certificate: Certificate | None = None
 
     def __init__(
-        self,
-        message: str,
-        players: Iterable[Hashable] = (),
-        items: Iterable[Hashable] = (),
-        certificate: Certificate | None = None,
+        self, message: str, players: Iterable[Hashable] = (), items: Iterable[Hashable] = ()
     ) -> None:
         super().__init__(message)
         self.players = list(players)
         self.items = list(items)
-        self.certificate = certificate
 
 
 class Undecided(SantaError):

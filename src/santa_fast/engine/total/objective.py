@@ -67,14 +67,13 @@ def _reach(run: Run, floor: float, raise_floor: RaiseFloor) -> None:
             f"value lies between {show(run.value)} and {show_upper(run.bound.value)}",
             run.result(),
         )
-    proved = run.certified.value < floor
-    reason = f"no allocation has a value above {show_upper(run.bound.value)}"
-    if not proved:
-        reason += f"; {run.bound.source} showed this, and leaves no certificate"
-    raise Infeasible(
-        f"the floor {show(floor)} is out of reach: {reason}",
-        certificate=certificate(run.certified.reduction, run.certified.proof) if proved else None,
-    )
+    refusal = f"the floor {show(floor)} is out of reach: no allocation has a value above "
+    if run.certified.value >= floor:
+        source = f"{run.bound.source} showed this, and leaves no certificate"
+        raise Infeasible(f"{refusal}{show_upper(run.bound.value)}; {source}")
+    error = Infeasible(f"{refusal}{show_upper(run.certified.value)}")
+    error.certificate = certificate(run.certified.reduction, run.certified.proof)
+    raise error
 
 
 def _raise_total(run: Run) -> int:

@@ -30,7 +30,7 @@ def most_valuable(
     network = Network(problem.table.owners(), problem.table.item, *limits)
     costs = np.ldexp(values, shift).astype(np.int64)
     flow = network.cheapest(-costs, np.zeros(problem.n_pairs, bool), budget)
-    return flow and (problem.holding(flow.held), np.ldexp(flow.prices, -shift))
+    return None if flow is None else (problem.holding(flow.held), np.ldexp(flow.prices, -shift))
 
 
 def with_implied_limits(problem: Problem, targets: Ints) -> Problem:

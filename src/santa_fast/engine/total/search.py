@@ -74,7 +74,7 @@ class TotalSearch:
         self._gap, self._profits = Fraction(min(gap, 1)), Profits(problem, targets, threads)
         total = self._total_of(holding)
         assert total is not None
-        self.total, self._searched_bound = total, math.inf
+        self.total, self._searched_bound = total, Fraction(self.proof.bound)
         self._tree: BranchAndBound | None = None
         self._exchanged: Holding | None = None  # the last holding that cycles were done with
         self._on_change: Callable[[], None] = lambda: None
@@ -85,7 +85,7 @@ class TotalSearch:
 
     @property
     def bound(self) -> Fraction:
-        return Fraction(min(self.proof.bound, self._searched_bound))
+        return min(Fraction(self.proof.bound), self._searched_bound)
 
     @property
     def is_closed(self) -> bool:
@@ -199,7 +199,7 @@ class TotalSearch:
             task = rows.problem, self.targets, descent.best, budget, self._parameters
             before = self.holding
             self.offer(rows.outward(cancel_cycles(*task, start)))
-            self._exchanged = None if budget.exhausted else before
+            self._exchanged = None if budget.exhausted or rows.origin is not None else before
 
     def _rows(self, budget: Budget) -> Excerpt | None:
         """All pairs; or for identical players a sample, if there is time to draw it."""
@@ -238,12 +238,12 @@ class TotalSearch:
             self._tree.count_total(worth.by_pair, unit, worth.highest_price / unit)
         offset = exact_sum(self.problem.offset)
         while not (self.is_closed or budget.exhausted):
-            gain = math.floor(self._good_enough) + 1 - offset
-            self._tree.ask_for(math.ceil(gain * Fraction(2) ** worth.shift))
+            most = math.floor(self._good_enough)
+            self._tree.ask_for(math.ceil((most + 1 - offset) * Fraction(2) ** worth.shift))
             verdict = self._tree.run(budget)
             if verdict == Verdict.FOUND:
                 self.offer(rows.chosen(self._tree.solution()))
                 budget.charge(self._parameters.effort.step_work)
             elif verdict == Verdict.REFUTED:
-                self._searched_bound = self._good_enough if rounded else gain - 1 + offset
+                self._searched_bound = self._good_enough if rounded else Fraction(most)
                 self._on_change()
