@@ -19,7 +19,7 @@ GRAPH = (ROWS.indptr, ROWS.indices, ROWS.shape[1])
 
 @numba.njit
 def highest_target(indptr, indices, values, n_items, first, work):
-    """A user's own ladder of targets, each search going on from the last."""
+    """A user's own series of targets, each search going on from the last."""
     best = held = np.zeros(len(indices), np.bool_)
     prices, target = np.zeros(n_items), first
     while True:

@@ -23,8 +23,8 @@ def cases():
 
 
 @pytest.mark.parametrize("by_master", [False, True])
-def test_the_mixer_and_the_master_each_decide_the_levels_around_the_value(by_master, monkeypatch):
-    monkeypatch.setattr(configuration_lp, "MIXING_PER_MASTER", 1e-9 if by_master else 1e9)
+def test_the_sweeps_and_the_master_each_decide_the_levels_around_the_value(by_master, monkeypatch):
+    monkeypatch.setattr(configuration_lp, "SWEEPING_PER_MASTER", 1e-9 if by_master else 1e9)
     monkeypatch.setattr(configuration_lp, "SWEEPS_PER_CHECK", 1 if by_master else 24)
     solves = 0
     for case in cases():

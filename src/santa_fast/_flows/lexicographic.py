@@ -26,9 +26,9 @@ def fewest_by_rank(network: Network, rank: Ints, budget: Budget) -> Bools | None
         return None
     chosen, origin = np.zeros(len(rank), bool), np.arange(len(rank), dtype=np.int32)
     held, is_open = flow.held, np.ones(len(rank), bool)
-    # Some rank below `needed` cannot be avoided, if that is known. Else `stride` ranks are tried.
+    # Some rank below `needed` cannot be avoided, if that is known. Else `skip` ranks are tried.
     needed: int | None = UNRANKED
-    stride = 0
+    skip = 0
     while True:
         # The flow in hand is optimal so far, so it shows that lower ranks than its own can go.
         lowest = rank[held & is_open].min(initial=UNRANKED)
@@ -39,7 +39,7 @@ def fewest_by_rank(network: Network, rank: Ints, budget: Budget) -> Bools | None
         network, rank, held, origin = network.select(kept), rank[kept], held[kept], origin[kept]
         ranks, counts = np.unique(rank[rank != UNRANKED], return_counts=True)
         weights = _weights(network, np.minimum(counts, network.max_items.sum()))
-        width = stride if needed is None else int(np.searchsorted(ranks, needed)) // 2
+        width = skip if needed is None else int(np.searchsorted(ranks, needed)) // 2
         width = min(width, len(ranks) - 1)
         is_probe = width > len(weights)
         counted = positions(rank <= ranks[(width if is_probe else len(weights)) - 1])
@@ -50,7 +50,7 @@ def fewest_by_rank(network: Network, rank: Ints, budget: Budget) -> Bools | None
             return None
         held = flow.held
         is_used = held[counted].any()
-        stride = 0 if is_used else 2 * max(width, len(weights))
+        skip = 0 if is_used else 2 * max(width, len(weights))
         if is_probe:
             is_open = np.ones(len(rank), bool)
             needed = int(ranks[width]) if is_used else needed

@@ -179,7 +179,7 @@ class BranchingParameters(Section):
     # Each allocation that it finds doubles its step towards the bound, from this share to a half.
     first_step: float = tunable(0.02, 0, 0.5)
     # `exact` gives proofs this weight once the ascent has had so many epochs for their prices.
-    exact_weight: float = tunable(1.5, 1e-3, 100)
+    exact_weight: float = tunable(4, 1e-3, 100)
     exact_epochs: int = tunable(3, 0, 100)
     lp_patience: int = tunable(50_000_000, 1000, 1e15)  # for one level of the configuration LP
 
@@ -249,7 +249,7 @@ class SubmodularParameters(Section):
     first_step: float = tunable(0.85, 0, 1)
     first_patience: int = tunable(12, 1, 1e6)  # turns a player
     patience: int = tunable(30, 1, 1e6)
-    most_growth: float = tunable(0.15, 1e-6, 10)  # of the value, since the bound may be far off
+    most_growth: float = tunable(0.05, 1e-6, 10)  # of the value, since the bound may be far off
     # Penalties grow by this factor as a target ages, in full from bundles of `large_bundle` on.
     cooling: float = tunable(3, 0, 100)
     large_bundle: float = tunable(80, 1, 1e9)

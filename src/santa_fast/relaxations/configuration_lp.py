@@ -1,4 +1,4 @@
-"""Decide the configuration LP at one level: by mixing bundles, then by column generation."""
+"""Decide the configuration LP at one level: by an augmented Lagrangian, then by HiGHS."""
 
 from __future__ import annotations
 
@@ -34,11 +34,11 @@ from santa_fast.relaxations.configurations import (
 from santa_fast.relaxations.master import TOLERANCE, Mix, distinct, overload, solve_master
 
 SWEEPS_PER_CHECK = 24
-# Rough knapsacks do at first, but the mixer stalls on them once the prices are good.
+# Rough knapsacks do at first, but the sweeps stall on them once the prices are good.
 FIRST_EFFORT, LAST_EFFORT = 128, 4096
-# The master is tried once mixing has taken as long as this many of its solves would.
-MIXING_PER_MASTER = 4
-# Bundles are also priced at these shares of the way from the master's prices to the mixer's.
+# The master is tried once the sweeps have taken as long as this many of its solves would.
+SWEEPING_PER_MASTER = 4
+# Bundles are also priced at these shares of the way from the master's prices to the sweeps'.
 SMOOTHING = (0.5, 0.8, 0.95)
 POOL_PER_ROW = 4
 
@@ -48,18 +48,18 @@ SolutionOrProof = Configurations | Proof | None
 class ConfigurationLP:
     """Keeps its bundles and prices from one level to the next.
 
-    The compiled mixer settles levels that are not close to the LP's value, at any size. What it
-    leaves open goes to HiGHS, with the mixer's bundles as the first columns.
+    Its compiled sweeps settle levels that are not close to the LP's value, at any size. What
+    they leave open goes to HiGHS, with their bundles as the first columns.
     """
 
     def __init__(self, problem: Problem, prices: Floats | None = None) -> None:
         self.problem, self.prices = problem, prices
         self.counters: Counter[str] = Counter()
         self.gave_up = False
-        self._mixer = AugmentedLagrangian(problem.flat)
+        self._lagrangian = AugmentedLagrangian(problem.flat)
         self._pool: Configurations | None = None
         self._targets = np.empty(0, np.int64)
-        self._mixed = self._sweeps_checked = 0
+        self._sweep_work = self._sweeps_checked = 0
         self._overload = 0.0
         self._effort = DEFAULT_EFFORT
         n_rows = problem.n_players + problem.n_items
@@ -78,50 +78,54 @@ class ConfigurationLP:
             return lone_player_proof(problem, int(short.argmax()), targets)
         if not np.array_equal(targets, self._targets):
             prices = _first_prices(problem, level, budget) if self.prices is None else self.prices
-            self._mixer.aim(targets, prices)
-            self._mixer.effort = FIRST_EFFORT
-            self._targets, self._mixed, self.gave_up = targets, 0, False
+            self._lagrangian.aim(targets, prices)
+            self._lagrangian.effort = FIRST_EFFORT
+            self._targets, self._sweep_work, self.gave_up = targets, 0, False
         answer: SolutionOrProof = None
         while answer is None and not (self.gave_up or budget.exhausted):
             # The master needs a bundle for everyone, so one sweep at least comes first.
-            unswept = self._mixer.overload == np.inf
-            if unswept or self._mixed < MIXING_PER_MASTER * self._master_work:
+            unswept = self._lagrangian.overload == np.inf
+            if unswept or self._sweep_work < SWEEPING_PER_MASTER * self._master_work:
                 before = budget.work
-                answer = self._mix(level, budget)
-                self._mixed += budget.work - before
+                answer = self._sweep(level, budget)
+                self._sweep_work += budget.work - before
             else:
                 answer = self._generate_columns(budget)
         return answer
 
-    def _mix(self, level: Level, budget: Budget) -> SolutionOrProof:
-        problem, mixer = self.problem, self._mixer
-        fits = mixer.advance(
-            budget, SWEEPS_PER_CHECK - mixer.sweeps % SWEEPS_PER_CHECK, TOLERANCE / 2
+    def _sweep(self, level: Level, budget: Budget) -> SolutionOrProof:
+        problem, lagrangian = self.problem, self._lagrangian
+        fits = lagrangian.advance(
+            budget, SWEEPS_PER_CHECK - lagrangian.sweeps % SWEEPS_PER_CHECK, TOLERANCE / 2
         )
-        self.counters["sweeps"] = mixer.sweeps
+        self.counters["sweeps"] = lagrangian.sweeps
         budget.charge(100_000)
         if fits:
-            solution = support(self._mixed_bundles())
+            solution = support(self._swept_bundles())
             if overload(solution, problem.min_copies, problem.copies) <= TOLERANCE:
                 return solution
-            self._mixed = MIXING_PER_MASTER * self._master_work  # its running sums have drifted
-        if mixer.sweeps % SWEEPS_PER_CHECK or mixer.sweeps == self._sweeps_checked:
+            self._sweep_work = (
+                SWEEPING_PER_MASTER * self._master_work
+            )  # its running sums have drifted
+        if lagrangian.sweeps % SWEEPS_PER_CHECK or lagrangian.sweeps == self._sweeps_checked:
             return None
-        self.prices, self._sweeps_checked = mixer.prices, mixer.sweeps
-        falling, self._overload = mixer.overload < 0.75 * self._overload, mixer.overload
+        self.prices, self._sweeps_checked = lagrangian.prices, lagrangian.sweeps
+        falling, self._overload = lagrangian.overload < 0.75 * self._overload, lagrangian.overload
         if falling:
             return None
-        mixer.effort = min(2 * mixer.effort, LAST_EFFORT)
+        lagrangian.effort = min(2 * lagrangian.effort, LAST_EFFORT)
         with _past_the_work_limit(budget) as whole_pass:
-            return certify(problem, self.prices, level, whole_pass, 2 * mixer.effort)
+            return certify(problem, self.prices, level, whole_pass, 2 * lagrangian.effort)
 
-    def _mixed_bundles(self) -> Configurations:
-        return from_rows((self.problem.n_players, self.problem.n_items), *self._mixer.bundles())
+    def _swept_bundles(self) -> Configurations:
+        return from_rows(
+            (self.problem.n_players, self.problem.n_items), *self._lagrangian.bundles()
+        )
 
     def _generate_columns(self, budget: Budget) -> SolutionOrProof:
         """One round: solve the master, then prove its prices right or add cheaper bundles."""
         problem = self.problem
-        pool = self._mixed_bundles()
+        pool = self._swept_bundles()
         pool = pool if self._pool is None else distinct(join(self._pool, pool))
         usable = worth(pool, problem.table) >= self._targets[pool.players]
         dormant, pool = select(pool, ~usable), select(pool, usable)
@@ -132,7 +136,7 @@ class ConfigurationLP:
             return None
         if mix.overload <= TOLERANCE:
             return mix.solution
-        steady = self._mixer.prices
+        steady = self._lagrangian.prices
         steady *= np.abs(mix.prices).sum() / max(np.abs(steady).sum(), 1e-200)
         found = []
         for share in (0, *SMOOTHING):
@@ -146,8 +150,8 @@ class ConfigurationLP:
         dormant = select(dormant, np.arange(len(dormant))[-self._pool_limit :])
         self._pool = join(dormant, mix.solution, self._trimmed(pool, mix), *found)
         self.counters["columns"] = len(self._pool)
-        # A little more mixing brings a new batch of likely bundles.
-        self._mixed -= self._master_work // 2
+        # A few more sweeps bring a new batch of likely bundles.
+        self._sweep_work -= self._master_work // 2
         budget.charge(self._master_work)
         return None
 

@@ -28,10 +28,10 @@ def leximin_by_flow(run: Run, budget: Budget) -> Holding | None:
     is_rounded = not reduction.grid.exact
     values = reduction.open_values() if is_rounded else problem.table.value
     # Then a level is not a matter of one value, or of the row alone.
-    is_mixed = len(reduction.forced.pairs) or (
+    is_compound = len(reduction.forced.pairs) or (
         problem.table.shared and problem.entitlements is not None
     )
-    if is_rounded and is_mixed:
+    if is_rounded and is_compound:
         return None
     if takes_single_items(problem):
         return single_item_leximin(_by_ranks(run, values) if is_rounded else problem, budget)
@@ -109,10 +109,10 @@ class SortedSearchTask(Task):
         kernel.weights.fill(0)
         kernel.keeps_order, first = True, 0
         while first < len(levels := np.unique(problem.levels(exchanges.gains + problem.offset))):
-            stride = int(self.random.uniform(0, 2 * first + 2**self._rounds) / width) + 1
-            stride = min(stride, len(levels) // width + 1)
+            spacing = int(self.random.uniform(0, 2 * first + 2**self._rounds) / width) + 1
+            spacing = min(spacing, len(levels) // width + 1)
             above = levels[-1] + max(abs(levels[-1]), levels[-1] - levels[0], 1)
-            breaks = np.append(levels[first + stride :: stride], above)[:width][::-1]
+            breaks = np.append(levels[first + spacing :: spacing], above)[:width][::-1]
             slopes = self.tuning.steepness ** np.arange(len(breaks), dtype=np.float64)
             kernel.set_shortfalls(breaks.astype(np.float64), slopes)
             kernel.floors[:] = np.minimum(exchanges.gains, problem.targets_at(levels[first].item()))
@@ -121,7 +121,7 @@ class SortedSearchTask(Task):
             while not kernel.run(self._budget) or self._budget.exhausted:
                 self.found = exchanges.holding()
                 yield
-            first += stride * width // 2
+            first += spacing * width // 2
         self.found = exchanges.holding()
         self.counters["cycles"] += kernel.cycles
         return kernel.cycles
