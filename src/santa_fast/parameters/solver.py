@@ -197,14 +197,13 @@ class UpperParameters(Section):
     components_work: float = tunable(3, 0, 1e6)
     least_component_work: int = tunable(2_000_000, 1000, 1e12)
     # Removing waste mostly ends by itself. If not, it gets this work, or this share of the run's.
-    waste_work: float = tunable(4e8, 0, 1e18)
+    waste_work: float = tunable(6e8, 0, 1e18)
     waste_share: float = tunable(0.2, 0, 100)
-    # It also ends once a window of work adds less than a notable share to the total. A caller who
-    # gives a gap wants speed, so there the share is larger.
+    waste_work_under_gap: float = tunable(2e7, 0, 1e18)  # a caller who gives a gap wants speed
+    # It also ends once a window of work adds less than a notable share to the total.
     waste_window: int = tunable(15_000_000, 1000, 1e15)
     window_per_pair: int = tunable(15, 0, 1e6)
     notable_gain: float = tunable(1e-4, 0, 1)
-    notable_under_gap: float = tunable(1e-3, 0, 1)
     most_pairs_proved: int = tunable(400, 0, 2**31)  # Pareto-optimal, by branch and bound
     most_pairs_without_cycles: int = tunable(120, 0, 2**31)  # there that alone is quicker
     most_scans: int = tunable(20, 1, 1e6)  # of an item, since labels on false cycles rise for ever

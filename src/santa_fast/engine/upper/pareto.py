@@ -53,9 +53,11 @@ def _cancel_cycles(run: Run, budget: Budget) -> None:
     """
     exchanges, tuning = Exchanges(run, run.best.holding, run.random, budget), run.parameters.upper
     window = max(tuning.waste_window, tuning.window_per_pair * searched_pairs(run))
-    notable = tuning.notable_under_gap if run.settings.gap else tuning.notable_gain
-    exchanges.exhaust(budget, False, window, notable)
-    exchanges.exhaust(budget, True, window, notable * bool(run.settings.gap or is_large(run)))
+    for swaps_only, share in ((False, 0.5), (True, 1)):
+        notable = 0 if swaps_only and not is_large(run) else tuning.notable_gain
+        piece = budget.part(share * budget.work_left)
+        exchanges.exhaust(piece, swaps_only, window, notable)
+        budget.charge(piece.work)
     if exchanges.kernel.cycles:
         run.count("cycles", exchanges.kernel.cycles)
         _keep_if_nobody_loses(run, exchanges.holding())

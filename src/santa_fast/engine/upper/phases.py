@@ -108,7 +108,8 @@ class UpperLevels:
             hand_out_leftovers(run)
         if not has_time_for(run, self._setup):
             return
-        work = max(tuning.waste_work, tuning.waste_share * work_so_far)
+        least = tuning.waste_work_under_gap if run.settings.gap else tuning.waste_work
+        work = max(least, tuning.waste_share * work_so_far)
         with run.phase("waste"):
             if run.levels_proved < run.problem.n_players:
                 remove_waste(run, run.budget.part(work, self.most_of_the_time()))
