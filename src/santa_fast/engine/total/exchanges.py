@@ -1,4 +1,7 @@
-"""From any allocation within the limits to a good one that meets the targets. Rows must be CSR."""
+"""From an allocation within the limits to a better one that meets the targets.
+
+Rows must be CSR, except in `with_better_items`.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +11,7 @@ from santa_fast._core.arrays import Floats, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.search.cycles import CycleSearch
 from santa_fast._core.search.holders import Holders
+from santa_fast._problem.leftovers import with_leftovers
 from santa_fast._problem.problem import Holding, Problem
 from santa_fast.engine.primal.fixed_targets import UNKNOWN_SLACK, settle
 from santa_fast.engine.primal.price_search import PriceSearch
@@ -58,6 +62,27 @@ def repaired(
     search = PriceSearch(problem, prices, random, parameters)
     search.start(holding, None, budget)
     return search.snapshot()() if settle(search, targets, UNKNOWN_SLACK, budget) else None
+
+
+def with_better_items(problem: Problem, holding: Holding, random: np.random.Generator) -> Holding:
+    """For identical players: the best idle copies replace the worst held ones. Nobody loses."""
+    (players, pairs), (item, value) = holding, (problem.table.item, problem.table.value)
+    loads = problem.loads(holding)[item]
+    held = np.lexsort((pairs, value[pairs]))
+    starts = np.flatnonzero(np.diff(pairs[held], prepend=-1))
+    ranks = np.arange(len(held)) - starts.repeat(np.diff(starts, append=len(held)))
+    held = held[ranks >= problem.min_copies[item[pairs[held]]]]
+    order = np.argsort(-value)
+    ends = np.cumsum((problem.usable_copies[item] - loads)[order]).clip(max=len(held))
+    idle = order.repeat(np.diff(ends, prepend=0))
+    count = np.count_nonzero(value[idle] > value[pairs[held[: len(idle)]]])
+    # Each of these beats each of those. Nobody may get an item twice, so they are paired at random.
+    held, idle = held[:count], random.permutation(idle[:count])
+    rows = players.astype(np.int64) << 32
+    keys, first = np.unique(rows[held] | idle, return_index=True)
+    swaps, pairs = first[~np.isin(keys, rows | pairs)], pairs.copy()
+    pairs[held[swaps]] = idle[swaps]
+    return with_leftovers(problem, Holding(players, pairs))
 
 
 def meets(problem: Problem, targets: Ints, holding: Holding) -> bool:

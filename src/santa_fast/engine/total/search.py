@@ -21,8 +21,8 @@ from santa_fast._dual.profits import Profits, TotalProof, Worth
 from santa_fast._dual.proof import exact_sum
 from santa_fast._problem.decision import Rounded, branch_and_bound
 from santa_fast._problem.problem import Holding, Problem
-from santa_fast._problem.subproblem import Excerpt, keep_pairs, sample_identical, with_own_rows
-from santa_fast.engine.total.exchanges import cancel_cycles, meets, repaired
+from santa_fast._problem.subproblem import Excerpt, keep_pairs, with_own_rows
+from santa_fast.engine.total.exchanges import cancel_cycles, meets, repaired, with_better_items
 from santa_fast.engine.total.prices import (
     Descent,
     identical_prices,
@@ -116,7 +116,7 @@ class TotalSearch:
             self._spend(self._exchange, descent, work, budget)
             # A rounding is no use unless it is finished, so it may borrow from later rounds.
             credit += tuning.rounding_share * work / (1 + failures)
-            if credit > 0:
+            if credit > 0 and not self.problem.table.shared:
                 before, most = budget.work, credit + tuning.rounding_share * work
                 failures = 0 if self._spend(self._round, descent, most, budget) else failures + 1
                 credit -= budget.work - before
@@ -177,16 +177,11 @@ class TotalSearch:
 
     def _round(self, descent: Descent, budget: Budget) -> bool:
         """Try the allocation nearest to the chosen bundles. False if it cannot be repaired."""
-        problem, grades = self.problem, np.rint(descent.usage * GRADES)
-        if problem.table.shared or problem.n_pairs < self._parameters.total.core_pairs:
-            rows = self._rows(budget)
-        else:
-            rows = keep_pairs(problem, (descent.usage > 0.1 / GRADES) | problem.mask(self.holding))
-            grades = grades[rows.origin]
-        if rows is None:
-            return False
-        wishes = rows.problem.table.value if problem.table.shared else grades - 0.5
-        found = most_valuable(rows.problem, wishes.astype(np.float64), budget)
+        rows, grades = Excerpt(self.problem, self.problem), np.rint(descent.usage * GRADES)
+        if self.problem.n_pairs >= self._parameters.total.core_pairs:
+            kept = (descent.usage > 0.1 / GRADES) | self.problem.mask(self.holding)
+            rows, grades = keep_pairs(self.problem, kept), grades[kept]
+        found = most_valuable(rows.problem, grades.astype(np.float64) - 0.5, budget)
         task = rows.problem, self.targets, descent.best, budget, self._parameters
         holding = found and repaired(*task, found[0], self._random)
         if holding is not None:
@@ -194,23 +189,14 @@ class TotalSearch:
         return holding is not None
 
     def _exchange(self, descent: Descent, budget: Budget) -> None:
-        rows = None if self.holding is self._exchanged else self._rows(budget)
-        if rows is not None and (start := rows.inward(self.holding)) is not None:
-            task = rows.problem, self.targets, descent.best, budget, self._parameters
-            before = self.holding
-            self.offer(rows.outward(cancel_cycles(*task, start)))
-            self._exchanged = None if budget.exhausted or rows.origin is not None else before
-
-    def _rows(self, budget: Budget) -> Excerpt | None:
-        """All pairs; or for identical players a sample, if there is time to draw it."""
-        problem, tuning = self.problem, self._parameters.search
-        if not problem.table.shared:
-            return Excerpt(problem, problem)
-        takers = max(min(tuning.base_width, tuning.most_sampled // (problem.supply + 1)), 1)
-        if takers * problem.supply > tuning.sampled_per_second * budget.seconds_left:
-            return None
-        budget.charge(SETUP_PER_PAIR * takers * problem.supply)
-        return sample_identical(problem, takers, self.holding, self._random)
+        problem, before = self.problem, self.holding
+        if problem.table.shared:
+            budget.charge(SETUP_PER_PAIR * 10 * (len(before.pairs) + problem.n_pairs))
+            self.offer(with_better_items(problem, before, self._random))
+        elif before is not self._exchanged:
+            task = problem, self.targets, descent.best, budget, self._parameters
+            self.offer(cancel_cycles(*task, before))
+            self._exchanged = None if budget.exhausted else before
 
     def _tree_weight(self) -> float:
         tuning = self._parameters.branching
