@@ -18,7 +18,7 @@ MODULES = {
 FUNCTIONS = {"bound", "read", "solve", "verify", "write"}
 CLASSES = {
     "Bound", "Certificate", "Explanation", "Infeasible", "Instance", "Interrupted",
-    "InvalidInstance", "InvalidOption", "Progress", "Result", "SantaError", "Stats",
+    "InvalidInstance", "InvalidOption", "Progress", "Result", "SantaError", "Stats", "Undecided",
     "VerificationError", "Verified",
 }  # fmt: skip
 PUBLIC = MODULES | FUNCTIONS | CLASSES | {"__version__"}
