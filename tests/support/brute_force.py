@@ -50,10 +50,14 @@ class Case:
             share
         )
 
+    def is_exempt(self, player):
+        return self.limit("exempt", False, len(self.values))[player]
+
     def levels(self, allocation):
         """The sorted levels of a result's allocation."""
         held = allocation.toarray()
-        return tuple(sorted(self.level(p, np.flatnonzero(row)) for p, row in enumerate(held)))
+        counted = [p for p in range(len(held)) if not self.is_exempt(p)]
+        return tuple(sorted(self.level(p, np.flatnonzero(held[p])) for p in counted))
 
 
 def leximin_optimum(case):
@@ -72,7 +76,8 @@ def leximin_optimum(case):
             for bundle, level in choices:
                 if all(used[item] < copies[item] for item in bundle):
                     now = tuple(count + (item in bundle) for item, count in enumerate(used))
-                    extended[now] = max(extended.get(now, ()), tuple(sorted((*levels, level))))
+                    joined = levels if case.is_exempt(player) else tuple(sorted((*levels, level)))
+                    extended[now] = max(extended.get(now, ()), joined)
         best = extended
     fewest = case.limit("min_copies", 0, n_items)
     return max((levels for used, levels in best.items() if (used >= fewest).all()), default=None)
@@ -94,7 +99,7 @@ def certificate_holds(case, certificate):
         costs = [
             sum(prices[item] for item in bundle)
             for bundle in case.bundles(player)
-            if sum(worth[item] for item in bundle) >= targets[player]
+            if case.is_exempt(player) or sum(worth[item] for item in bundle) >= targets[player]
         ]
         if not costs:
             return True

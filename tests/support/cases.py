@@ -64,6 +64,18 @@ def random_limits(rng, values):
     return Case(values, offered, limits)
 
 
+def with_exempt(rng, case):
+    """The case with some players exempt, but not all. Often they have no room."""
+    n_players, n_items = case.values.shape
+    exempt = rng.random(n_players) < 0.5
+    exempt[rng.integers(n_players)] = False
+    limits = case.limits | {"exempt": exempt}
+    if rng.random() < 0.3:
+        limits["min_items"] = case.limit("min_items", 0, n_players) * ~exempt
+        limits["max_items"] = case.limit("max_items", n_items, n_players) * ~exempt
+    return Case(case.values, case.offered, limits)
+
+
 def sparse_values(n_players, seed=0, items_each=4, takers=5, restricted=False):
     rng = np.random.default_rng(seed)
     n_items = items_each * n_players
@@ -84,4 +96,5 @@ EACH_LIMIT = {
     "forbidden": [(0, 0)],
     "forced": [(0, 0)],
     "entitlements": [1, 2],
+    "exempt": [1],
 }

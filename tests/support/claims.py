@@ -17,7 +17,7 @@ import santa_fast as sf
 from santa_fast._run.record import Record
 from santa_fast.methods import METHODS
 from support.brute_force import Case, certificate_holds, is_dominated, leximin_optimum
-from support.cases import random_limits
+from support.cases import random_limits, with_exempt
 
 TOLERANCE = Fraction(1, 10**9)
 SLOW_SECONDS = 10  # of processor time; a usual call takes milliseconds
@@ -174,6 +174,8 @@ def check_seed(seed):
     """Raises at a false claim. Returns what the case came to."""
     rng = np.random.default_rng(seed)
     case = hostile_case(rng)
+    if seed % 4 == 3:
+        case = with_exempt(rng, case)
     best = leximin_optimum(case)
     with strictly():
         try:

@@ -14,6 +14,6 @@ def assert_same_instance(one, other):
     assert (list(one.players), list(one.items)) == (list(other.players), list(other.items))
     assert offers(one) == offers(other)
     assert one.is_integral == other.is_integral
-    for limit in ("copies", "min_copies", "min_items", "max_items", "entitlements"):
+    for limit in ("copies", "min_copies", "min_items", "max_items", "entitlements", "exempt"):
         np.testing.assert_array_equal(getattr(one, limit), getattr(other, limit))
     assert (one.forced != other.forced).nnz == 0

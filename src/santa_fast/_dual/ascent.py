@@ -51,7 +51,7 @@ class PriceAscent:
         scarce = prices * (problem.copies < problem.takers)
         players = ranges(problem.n_players, min(threads, problem.n_players))
         self._subgradient = Subgradient(
-            problem.flat, scarce, problem.shares, players, parameters, moves
+            problem.flat, scarce, problem.slopes, players, parameters, moves
         )
         self._effort, self._flatness = parameters.first_effort, parameters.flatness
         # One player in `_period` checks her exchange by knapsack, which finds `_missed` levels.
@@ -190,7 +190,7 @@ class PriceAscent:
             self.proof, self.bound = proof, problem.level_missing(targets)
         if floors.max() == UNREACHABLE:
             return -self._gap / 3  # no rates to go by
-        slope = max(float((rates_of(multipliers) * problem.shares).sum()), 1e-100)
+        slope = max(float((rates_of(multipliers) * problem.slopes).sum()), 1e-100)
         if (costs - floors).sum(dtype=np.float64) > self._tuning.most_doubt * self._gap * slope:
             self._effort = min(4 * self._effort, MAX_EFFORT)
         return float(supply_cost(problem, prices) - floors.sum(dtype=np.float64)) / slope

@@ -69,8 +69,9 @@ class AssignmentEstimate:
         threads = threads_for(problem.n_pairs, min(threads, most))
         self._players = ranges(problem.n_players, threads)
         self._items = ranges(problem.n_items, threads)
+        weights = (problem.slopes > 0) / reach  # the exempt never bid
         self._kernel = PlayerWeights(
-            problem.flat, 1 / reach, problem.usable_copies, threads, parameters
+            problem.flat, weights, problem.usable_copies, threads, parameters
         )
         self.best_bound, self.best_weights = np.inf, self._kernel.weights
         self._prices = self._best_prices = np.zeros(problem.n_items, np.float32)
@@ -103,7 +104,8 @@ class AssignmentEstimate:
                 self.best_weights = weights.copy()
             self._reached = self._ceiling = min(self._ceiling, self.bound)
             if self._sweeps > 2:
-                mean = (weights * (kernel.utilities + problem.offset)).sum() / total_share
+                weighted = weights * (kernel.utilities + problem.offset)
+                mean = weighted[problem.counted].sum() / total_share
                 self._reached = min(self._ceiling, mean)
         return True
 

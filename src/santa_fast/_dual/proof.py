@@ -43,7 +43,7 @@ def lone_player_proof(problem: Problem, player: int, targets: Ints) -> Proof:
 def first_proof(problem: Problem) -> Proof:
     """Nobody gets more than the best bundle she could pick alone."""
     levels = problem.levels(problem.best_utilities)
-    player = int(levels.argmin())
+    player = int(problem.counted[levels[problem.counted].argmin()])
     return lone_player_proof(problem, player, problem.targets_above(levels[player].item()))
 
 
@@ -127,7 +127,7 @@ def certify_at_rates(
     The first try is at `level`. Each is one pass, without a knapsack. Values must be positive.
     """
     supply = supply_cost(problem, prices)
-    slope = max(float((rates * problem.shares).sum()), 1e-100)
+    slope = max(float((rates * problem.slopes).sum()), 1e-100)
     proof, tried = None, None
     for _ in range(parameters.most_tries):
         targets = problem.targets_above(level)
@@ -189,9 +189,10 @@ def certificate(reduction: Reduction, proof: Proof) -> Certificate:
         prices[problem.copies == 0] = min(max(too_dear, 1), highest)
     if len(forced_items):
         np.add.at(floors, reduction.forced.players, prices[forced_items])
-    targets = proof.targets + problem.offset
+    targets = problem.utilities_asked(proof.targets)
+    is_common = instance.entitlements is None and instance.exempt is None
     return Certificate(
-        target=int(targets.max()) if instance.entitlements is None else targets,
+        target=int(targets.max()) if is_common else targets,
         prices=prices,
         floors=floors,
         multipliers=proof.multipliers,

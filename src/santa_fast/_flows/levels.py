@@ -40,10 +40,18 @@ def ranks_of(problem: Problem, players: Indices, gains: Ints) -> Ints:
     """Integers in the order of the levels that these players reach with these gains."""
     utilities: Ints = problem.offset[players] + gains
     if problem.entitlements is None and problem.tolerance == 0:
-        return utilities
+        return _exempt_last(problem, players, utilities)
     shares = problem.entitlements
     levels = utilities if shares is None else utilities / shares[players]
-    return ranks_within(levels, problem.tolerance)
+    return _exempt_last(problem, players, ranks_within(levels, problem.tolerance))
+
+
+def _exempt_last(problem: Problem, players: Indices, ranks: Ints) -> Ints:
+    return (
+        ranks
+        if problem.exempt is None
+        else ranks + problem.exempt_last(0 * problem.offset)[players]
+    )
 
 
 def ranks_within(given: NDArray[Any], tolerance: float) -> Ints:

@@ -16,7 +16,7 @@ def with_leftovers(problem: Problem, holding: Holding) -> Holding:
     holding = _without_needless_losses(problem, holding)
     spare = problem.copies - problem.loads(holding)
     room = problem.max_items - problem.sizes(holding)
-    utilities = problem.utilities(holding)
+    utilities = problem.exempt_last(problem.utilities(holding))
     if not problem.table.shared:
         idle = spare > 0
         if not idle.any():

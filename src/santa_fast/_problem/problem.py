@@ -2,14 +2,16 @@
 
 A *level* is a value of the objective in the problem's integer units: an int, or with entitlements
 the float utility / entitlement. A *target* is what one player must still gain to pass a level.
+An exempt player has no level of her own, and a target that every bundle meets.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from santa_fast._core.arrays import SUM_BOUND, Bools, Floats, Indices, Ints
 from santa_fast._core.dual.pricing import best_utilities
@@ -22,6 +24,13 @@ from santa_fast.model.table import Table
 Level = float
 # A utility that every bundle reaches. A very large entitlement gets it for a negative level.
 NO_TARGET = -SUM_BOUND
+
+
+def without_exempt(levels: NDArray[Any], exempt: Bools | None) -> NDArray[Any]:
+    """Levels by player, the exempt tying with the best off: so they decide no minimum or order."""
+    if exempt is None or exempt.all():  # a group may hold nobody else
+        return levels
+    return np.where(exempt, levels[~exempt].max(), levels)
 
 
 class Holding(NamedTuple):
@@ -53,10 +62,21 @@ class Problem:
     offset: Ints
     entitlements: Floats | None = None
     tolerance: float = 0.0
+    exempt: Bools | None = None
 
     @property
     def n_players(self) -> int:
         return self.table.n_players
+
+    @lazy
+    def counted(self) -> Indices:
+        """The players who are not exempt."""
+        players = np.arange(self.n_players, dtype=np.int32)
+        return players if self.exempt is None else players[~self.exempt]
+
+    @property
+    def n_levels(self) -> int:
+        return self.n_players if self.exempt is None else len(self.counted)
 
     @property
     def n_items(self) -> int:
@@ -117,6 +137,16 @@ class Problem:
         return np.ones(self.n_players) if self.entitlements is None else self.entitlements
 
     @lazy
+    def slopes(self) -> Floats:
+        """How fast each player's target rises with the level."""
+        return self.shares if self.exempt is None else self.shares * ~self.exempt
+
+    @lazy
+    def losses(self) -> Ints:
+        """The sum of each player's negative values, as a positive number."""
+        return self.table.totals(-np.minimum(self.table.value, 0))
+
+    @lazy
     def largest_share(self) -> float:
         return 1.0 if self.entitlements is None else float(self.entitlements.max())
 
@@ -151,7 +181,12 @@ class Problem:
         return utilities
 
     def levels(self, utilities: Ints) -> Ints | Floats:
-        return utilities if self.entitlements is None else utilities / self.entitlements
+        levels = utilities if self.entitlements is None else utilities / self.entitlements
+        return without_exempt(levels, self.exempt)
+
+    def exempt_last(self, utilities: Ints) -> Ints:
+        """For a kernel that serves the worst-off first: the exempt seem better off than anyone."""
+        return utilities if self.exempt is None else utilities + 2 * SUM_BOUND * self.exempt
 
     def level(self, utilities: Ints) -> Level:
         level: Level = self.levels(utilities).min().item()
@@ -159,6 +194,10 @@ class Problem:
 
     def targets_above(self, level: Level) -> Ints:
         """The least that each player must gain for her level to exceed this one."""
+        targets = self._targets_of_all(level)
+        return targets if self.exempt is None else np.where(self.exempt, -self.losses, targets)
+
+    def _targets_of_all(self, level: Level) -> Ints:
         if self.entitlements is None:
             return int(level) + 1 - self.offset
         shares = self.entitlements
@@ -196,11 +235,19 @@ class Problem:
         return level
 
     def levels_missing(self, targets: Ints) -> Ints | Floats:
-        """Each player's highest level short of her target; minus infinity if she cannot miss it."""
-        missed = targets + self.offset - 1
+        """Each player's highest level short of her target; minus infinity if she cannot miss it.
+
+        Among integers, a number below every utility stands for minus infinity.
+        """
+        missed = self.utilities_asked(targets) - 1
         if self.entitlements is None:
             return missed
         return np.where(missed < NO_TARGET, -np.inf, missed / self.entitlements)
+
+    def utilities_asked(self, targets: Ints) -> Ints:
+        """The targets with the forced pairs' value, as a certificate states them."""
+        asked = targets + self.offset
+        return asked if self.exempt is None else np.where(self.exempt, NO_TARGET, asked)
 
     def holding(self, held: Bools) -> Holding:
         """The allocation in a mask of pairs."""

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from santa_fast._core.arrays import Bools, Indices, Ints
+from santa_fast._core.arrays import Bools, Floats, Indices, Ints
 from santa_fast._core.flat import column_sizes
 from santa_fast._core.tally import sum_exactly
 from santa_fast._problem.grid import Grid, to_grid
-from santa_fast._problem.problem import Holding, Problem
+from santa_fast._problem.problem import Holding, Problem, without_exempt
 from santa_fast.model.errors import Infeasible
 from santa_fast.model.instance import Instance
 from santa_fast.model.names import Names
@@ -64,8 +64,10 @@ class Reduction:
         return utilities
 
     def levels(self, utilities: NDArray[Any]) -> NDArray[Any]:
-        entitlements = self.instance.entitlements
-        return utilities if entitlements is None else utilities / entitlements
+        entitlements, exempt = self.instance.entitlements, self.instance.exempt
+        return without_exempt(
+            utilities if entitlements is None else utilities / entitlements, exempt
+        )
 
     def value(self, utilities: NDArray[Any]) -> float:
         value: float = self.levels(utilities).min().item()
@@ -81,7 +83,8 @@ class Reduction:
             return self.levels(best)
         with np.errstate(under="ignore", over="ignore"):
             utilities = np.nextafter(np.ldexp(best, -self.grid.exponent), np.inf)
-            return np.where(best == 0, 0, np.nextafter(self.levels(utilities), np.inf))
+            levels = np.where(best == 0, 0, np.nextafter(self.levels(utilities), np.inf))
+        return without_exempt(levels, self.instance.exempt)
 
     def allocation(self, holding: Holding) -> csr_array[Any]:
         players, pairs = self.in_table(holding)
@@ -102,7 +105,7 @@ class Reduction:
 
     def upper_bound(self, targets: Ints) -> float:
         """The bound, in the caller's units and rounded up, if these targets are out of reach."""
-        missed, entitlements = targets + self.problem.offset - 1, self.instance.entitlements
+        missed, entitlements = self.problem.utilities_asked(targets) - 1, self.instance.entitlements
         if entitlements is None:
             most = int(missed.max())
             return most if self.instance.is_integral else self.grid.rounded_up(most)
@@ -135,6 +138,8 @@ def reduce(instance: Instance, *, capped: bool = True, ceiling: float | None = N
         ]
     min_items, max_items, min_copies, copies = limits
     kept = _useful_pairs(table, min_items, min_copies, copies)
+    if instance.exempt is not None and not table.shared:
+        kept &= (~instance.exempt | (max_items > 0)).repeat(np.diff(table.indptr))
     if is_forced is not None:
         kept |= is_forced
     whole, grid = table if np.count_nonzero(kept) == len(kept) else table.select(kept), Grid()
@@ -154,9 +159,25 @@ def reduce(instance: Instance, *, capped: bool = True, ceiling: float | None = N
     coarse = not grid.exact or (grid.exponent and whole.value.max(initial=0) > 1 << 40)
     tolerance = TOLERANCE / 10 if coarse or instance.entitlements is not None else 0.0
     problem = Problem(
-        whole, min_items, max_items, min_copies, copies, offset, instance.entitlements, tolerance
+        whole,
+        min_items,
+        max_items,
+        min_copies,
+        copies,
+        offset,
+        _shares(instance),
+        tolerance,
+        instance.exempt,
     )
     return Reduction(instance, table, problem, grid, origin, forced)
+
+
+def _shares(instance: Instance) -> Floats | None:
+    """An exempt player's entitlement means nothing. The least one ranks her last for leftovers."""
+    shares, exempt = instance.entitlements, instance.exempt
+    if shares is None or exempt is None:
+        return shares
+    return np.where(exempt, shares[~exempt].min(), shares)
 
 
 def _merged_if_identical(table: Table) -> Table:
@@ -202,12 +223,13 @@ def _useful_pairs(table: Table, min_items: Indices, min_copies: Indices, copies:
 
 def _utility_ceiling(instance: Instance, table: Table, bound: float | None) -> float:
     """A utility that no player needs to exceed in a max-min optimum."""
+    counted = slice(None) if instance.exempt is None else ~instance.exempt
     if instance.entitlements is None:
-        totals = table.totals(table.value)
+        totals = table.totals(table.value)[counted]
         return float(totals.min() if bound is None else min(bound, totals.max()))
-    shares = instance.entitlements
+    shares = instance.entitlements[counted]
     with np.errstate(over="ignore", under="ignore"):
-        totals = table.totals(table.value)
+        totals = table.totals(table.value)[counted]
         if bound is None:
             return float((totals * (shares.max() / shares)).min().clip(max=totals.max()))
         return float(min(bound * shares.max(), totals.max()))

@@ -101,5 +101,6 @@ def isolate(problem: Problem, players: Indices) -> Group:
         copies=problem.copies[items],
         offset=problem.offset[players],
         entitlements=None if problem.entitlements is None else problem.entitlements[players],
+        exempt=None if problem.exempt is None else problem.exempt[players],
     )
     return Group(part, players, items, pairs)

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from santa_fast._core.arrays import Bools, Floats, Indices, Ints
 from santa_fast._problem.decision import Tiers, tiers_of
 from santa_fast._problem.grid import scaled_up
+from santa_fast._problem.problem import NO_TARGET
 from santa_fast._problem.reduction import Reduction
 from santa_fast._problem.subproblem import Excerpt
 from santa_fast.model.result import TOLERANCE
@@ -48,6 +49,8 @@ def tiers_for(
         is_passed = np.flatnonzero(grid == each) == len(kept)
         needs = levels[None, grid == each], problem.shares
         values[each], targets[:, grid == each] = floats.on_grid(*needs, is_passed)
+    if problem.exempt is not None:
+        targets[problem.exempt] = NO_TARGET
     return Tiers(targets, quota, values, grid)
 
 

@@ -163,7 +163,7 @@ class Record:
         # Whatever a method believes, the result claims only what the value and bound bear out.
         levels_proved = max(self.levels_proved, 1) if self.is_proved else 0
         is_earned = self.guarantee is not None and self.meets_ratio(self.guarantee)
-        needed = self.instance.n_players if self.settings.objective == "leximin" else 1
+        needed = self.instance._n_levels if self.settings.objective == "leximin" else 1
         status: Status = "interrupted" if self.interrupted else "feasible"
         allocation, utilities, certificate = self._findings()
         result = Result(
@@ -182,6 +182,7 @@ class Record:
             players=self.instance.players,
             items=self.instance.items,
             entitlements=self.instance.entitlements,
+            exempt=self.instance.exempt,
         )
         self.stats.seconds = self.seconds
         return result

@@ -204,5 +204,5 @@ def _bundles_in_full(run: Run, solution: Configurations | None) -> Configuration
 def _least_level(reduction: Reduction, solution: Configurations) -> float:
     utilities, entitlements = worth(solution, reduction.table), reduction.instance.entitlements
     levels = utilities if entitlements is None else utilities / entitlements[solution.players]
-    least: float = levels.min().item()
+    least: float = levels[reduction.problem.slopes[solution.players] > 0].min().item()
     return least

@@ -31,6 +31,7 @@ def aligned(result: Result, instance: Instance) -> Result:
         result,
         allocation=result.allocation[players][:, items].sorted_indices(),
         utilities=result.utilities[players],
+        exempt=None if result.exempt is None else result.exempt[players],
         certificate=replace(
             proof,
             target=np.asarray(proof.target)[players] if own_targets else proof.target,

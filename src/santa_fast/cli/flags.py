@@ -72,6 +72,12 @@ def _pair_limit(texts: list[str]) -> Any:
     return list(map(listed, texts))
 
 
+def _subset_limit(texts: list[str]) -> Any:
+    if len(texts) == 1 and os.path.isfile(texts[0]):
+        return texts[0]
+    return [name for text in texts for name in listed(text)]
+
+
 def _flag(help_: str, metavar: str | None = None, **more: Any) -> dict[str, Any]:
     return {"help": help_} | ({"metavar": metavar} if metavar else {}) | more
 
@@ -79,6 +85,8 @@ def _flag(help_: str, metavar: str | None = None, **more: Any) -> dict[str, Any]
 def _limit_flag(limit: Limit) -> dict[str, Any]:
     if limit.kind == "pairs":
         return _flag(limit.help, "PLAYER,ITEM", action="append")
+    if limit.kind == "subset":
+        return _flag(f"{limit.help}: names, or a file with one a line", "NAME,...", action="append")
     default = "any number" if limit.default is None else limit.default
     return _flag(limit.help + f" (default: {default})" * (limit.kind == "count"), "N")
 
@@ -118,7 +126,10 @@ PARSERS: dict[str, Any] = {
     "categories": _categories,
     "columns": listed,
     **dict.fromkeys(PAIR_LIMITS, _pair_limit),
-    **dict.fromkeys(NUMBER_LIMITS, _count_limit),
+    **{
+        name: _subset_limit if limit.kind == "subset" else _count_limit
+        for name, limit in NUMBER_LIMITS.items()
+    },
 }
 
 

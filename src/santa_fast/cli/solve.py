@@ -178,7 +178,7 @@ def _report(result: Result, instance: Instance, saved: bool) -> list[str]:
     if OBJECTIVES[result.objective].every_level:
         lines.append(
             f"In leximin order, the first {result.levels_proved:,} of the "
-            f"{instance.n_players:,} utilities are known to be the best possible."
+            f"{instance._n_levels:,} utilities are known to be the best possible."
         )
     return [*lines, "", f"{show_standing(result.value, result.upper_bound)} ({result.status})"]
 

@@ -83,7 +83,7 @@ def _solve_leximin(run: Run, table: Table, upper: UpperLevels, classes: Classes 
         spent = _solve_first_level(run, table, budget, upper, classes)
         upper.sort(None if settings.gap == 0 else work)
         return spent
-    while upper.have_time() and run.levels_proved < run.problem.n_players:
+    while upper.have_time() and run.levels_proved < run.problem.n_levels:
         if work == default_work(run) or not run.gap_is_closed:
             _solve_first_level(run, table, run.budget.part(work), upper, classes)
         upper.sort(work)
@@ -108,7 +108,7 @@ def _solve_by_flow(run: Run, table: Table, upper: UpperLevels) -> bool:
         run.prove(refute_by_matching(problem, problem.above(run.best.level), run.budget))
     _raise_the_worst_off(run, table, run.budget.part(default_work(run)), lambda: False)
     run.adopt(holding)
-    run.levels_proved, run.guarantee = problem.n_players, 1.0
+    run.levels_proved, run.guarantee = problem.n_levels, 1.0
     return True
 
 

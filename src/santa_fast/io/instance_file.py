@@ -20,15 +20,16 @@ from santa_fast.model.names import Names
 from santa_fast.model.table import Table
 from santa_fast.model.values import NamedTable
 
-FORMAT, VERSION = "santa-fast", 1
+FORMAT, VERSION = "santa-fast", 2
 KINDS = ("instance", "result", "certificate")
 FIELDS = ("format", "version", "kind", "note", "players", "items", "valuation", "limits")
 VALUATION_FIELDS = ("type", "numbers", "identical", "starts", "items", "values")
 SUBMODULAR_FIELDS = ("type", "function", "starts", "items")
 
 
-def envelope(kind: str) -> Document:
-    return {"format": FORMAT, "version": VERSION, "kind": kind}
+def envelope(kind: str, version: int = 1) -> Document:
+    """A file has the earliest version that can hold it, so that earlier releases open it."""
+    return {"format": FORMAT, "version": version, "kind": kind}
 
 
 def is_ours(document: Any) -> bool:
@@ -57,7 +58,7 @@ def instance_document(instance: Instance) -> Document:
     if instance._forced is not None:
         forced = instance._forced
         limits["forced"] = {"players": table.owners()[forced], "items": table.item[forced]}
-    return envelope("instance") | {
+    return envelope("instance", 1 if instance.exempt is None else 2) | {
         "players": encode_names(instance.players),
         "items": encode_names(instance.items),
         "valuation": _valuation_fields(instance),
@@ -80,6 +81,8 @@ def _valuation_fields(instance: Instance) -> Document:
 
 
 def _condensed(limit: Limit, numbers: NDArray[Any]) -> int | NDArray[Any]:
+    if limit.kind == "subset":
+        return np.flatnonzero(numbers)
     return int(numbers[0]) if limit.kind == "count" and (numbers == numbers[0]).all() else numbers
 
 
@@ -99,7 +102,7 @@ def instance_draft(fields: Fields) -> Draft:
 
     stored = fields.part("limits")
     stored.refuse_others((*NUMBER_LIMITS, "forced"))
-    limits = {name: _numbers(stored, name) for name in NUMBER_LIMITS if stored.has(name)}
+    limits = {name: _numbers(stored, name, players) for name in NUMBER_LIMITS if stored.has(name)}
     forced = no_pairs()
     if stored.has("forced"):
         pairs = stored.part("forced")
@@ -109,7 +112,18 @@ def instance_draft(fields: Fields) -> Draft:
     return Draft(NamedTable(table, players, items), limits, forced=forced, function=function)
 
 
-def _numbers(stored: Fields, name: str) -> int | NDArray[Any]:
+def read_marks(fields: Fields, key: str, count: int) -> NDArray[np.bool_]:
+    """A mask that is stored as positions."""
+    marks = np.zeros(count, bool)
+    marks[positions(fields, key, count)] = True
+    if marks.all():
+        raise fields.error(key, "it lists everyone; at least one must remain")
+    return marks
+
+
+def _numbers(stored: Fields, name: str, players: Names) -> int | NDArray[Any]:
+    if NUMBER_LIMITS[name].kind == "subset":
+        return read_marks(stored, name, len(players))
     if NUMBER_LIMITS[name].kind == "share":
         return stored.array(name, whole=False)
     if isinstance(stored[name], list | np.ndarray):

@@ -60,6 +60,8 @@ def with_count_limits(draft: Draft, source: Source, given: Mapping[str, Any]) ->
         if name in limits:
             source.notice(f"its own {name} are replaced by those given")
         names = draft.named.players if name in PLAYER_LIMITS else draft.named.items
+        if NUMBER_LIMITS[name].kind == "subset":
+            limit = _members(name, limit, source, names)
         limit = _by_name(source.beside(limit), names) if is_path(limit) else limit
         if isinstance(limit, Mapping):
             found = zip(positions_of(list(limit), names).tolist(), limit.items(), strict=True)
@@ -160,6 +162,29 @@ def _by_name(source: Source, names: Names, strangers_allowed: bool = False) -> A
         if found.setdefault(name, number) != number:
             raise sheet.error(row, f"{name!r} is listed twice, with {found[name]} and {number}")
     return found
+
+
+def _members(what: str, given: Any, source: Source, names: Names) -> Any:
+    """A file with a name on each line, or names as text, by the instance's own names."""
+    if is_path(given):
+        given = load_limit(source.beside(given))
+    if isinstance(given, Sheet):
+        sheet = given
+        if len(sheet) and role_of(sheet.row(0)[0]) and _is_stranger(sheet.row(0)[0], names):
+            sheet = sheet.rows(slice(1, None))
+        sheet.check_width(1, 1)
+        codes, spellings = sheet.names(0, names.kind)
+        found = positions_of(spellings, names)[codes]
+        if (found < 0).any():
+            row = int(found.argmin())
+            raise sheet.error(row, f"there is no {names.kind} {spellings[codes[row]]!r}")
+    elif isinstance(given, list) and all(isinstance(name, str) for name in given):
+        found = positions_of(given, names)
+        if (found < 0).any():
+            raise InvalidInstance(f"{what}: there is no {names.kind} {given[found.argmin()]!r}")
+    else:
+        return given
+    return np.bincount(found, minlength=len(names)) > 0
 
 
 def _pairs(what: str, given: Any, draft: Draft, source: Source) -> Pairs:

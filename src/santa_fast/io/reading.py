@@ -40,6 +40,7 @@ def read(
     forbidden: Any = None,
     forced: Any = None,
     entitlements: Any = None,
+    exempt: Any = None,
 ) -> Any:
     """Read an `Instance` from a file of any supported kind, or from a dict in fairpyx's layout.
 

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from santa_fast.algorithms.trees.trace import Edge, Step
 from santa_fast.io.documents import Document, Fields
-from santa_fast.io.instance_file import envelope, read_names
+from santa_fast.io.instance_file import envelope, read_marks, read_names
 from santa_fast.io.name_codec import decode_name, encode_name, encode_names
 from santa_fast.io.sparse_fields import matrix_fields, read_matrix
 from santa_fast.model.certificate import Certificate, Majorants
@@ -31,7 +31,8 @@ def result_document(result: Result) -> Document:
         )
     ]
     stats = result.stats
-    return envelope("result") | {
+    exempt = {} if result.exempt is None else {"exempt": np.flatnonzero(result.exempt)}
+    return envelope("result", 2 if exempt else 1) | {
         "status": result.status,
         "value": result.value,
         "upper_bound": result.upper_bound,
@@ -43,6 +44,7 @@ def result_document(result: Result) -> Document:
         "bundles": bundles,
         "items": encode_names(result.items),
         "entitlements": result.entitlements,
+        **exempt,
         "certificate": _certificate_fields(result.certificate),
         "stats": {
             "seconds": stats.seconds,
@@ -135,6 +137,7 @@ def read_result(fields: Fields) -> Result:
         players=players.labels,
         items=items.labels,
         entitlements=fields.array("entitlements", False, len(players)) if entitled else None,
+        exempt=read_marks(fields, "exempt", len(players)) if fields.has("exempt") else None,
     )
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from santa_fast.io.layout import names_pair_columns
 from santa_fast.io.source import MOST_IMPLIED_PAIRS, FilePath, notify
 from santa_fast.io.text import FORMULA_STARTS, NOT_IN_XML, cell_for, name_from
-from santa_fast.io.vocabulary import role_of
+from santa_fast.io.vocabulary import TABLE_LIMITS, role_of
 from santa_fast.io.workbook import MOST_COLUMNS
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import Instance
@@ -73,7 +73,7 @@ def instance_rows(instance: Instance, layout: str | None, path: FilePath, typed:
     if layout == "rows":
         refuse_limits(instance, (), "a list of pairs")
         return _pair_rows(instance, players, items)
-    refuse_limits(instance, (*PLAYER_LIMITS, *ITEM_LIMITS), "a table")
+    refuse_limits(instance, TABLE_LIMITS, "a table")
     if not fits:
         raise InvalidOption(f"a table of {cells:,} cells is too large; use the format 'rows'")
     if looks_like_rows:

@@ -145,6 +145,8 @@ def _sort_out(
         word, name = folded(labels[position]), name_from(labels[position])
         if word in ignored:
             continue
+        if word == "exempt":
+            source.notice(f"{place(position)}: {name!r} is read as a name; see --exempt")
         if word in UNCLEAR_LIMITS:
             source.refuse(name, f"label a limit as one of {', '.join(LIMIT_LABELS.values())}")
         elif word in TOTAL_WORDS:

@@ -35,7 +35,9 @@ TOTAL_WORDS = frozenset((
 ))
 # fmt: on
 CONFLICT_WORDS = ("conflict", "conflict of interest", "coi", "forbidden")
-LIMIT_LABELS = {name.replace("_", " "): name for name in (*PLAYER_LIMITS, *ITEM_LIMITS)} | {
+# Saved tables may have a player or an item called "exempt", so that word stays a name.
+TABLE_LIMITS = tuple(name for name in (*PLAYER_LIMITS, *ITEM_LIMITS) if name != "exempt")
+LIMIT_LABELS = {name.replace("_", " "): name for name in TABLE_LIMITS} | {
     "entitlement": "entitlements"
 }
 UNCLEAR_LIMITS = frozenset(("capacity", "capacities", "quota", "quantity", "budget"))

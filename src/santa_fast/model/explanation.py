@@ -49,26 +49,33 @@ class Outcome(Protocol):
     players: Sequence[Hashable]
     items: Sequence[Hashable]
     entitlements: NDArray[np.float64] | None
+    exempt: NDArray[np.bool_] | None
 
 
 def explain(
-    result: Outcome, worst_off: list[Hashable], instance: Instance | None, most: int
+    result: Outcome, lowest: NDArray[Any], instance: Instance | None, most: int
 ) -> Explanation:
+    """`lowest` holds the positions of the worst-off players."""
     if most < 1:
         raise InvalidOption(f"most must be 1 or more, not {most!r}")
     floors, costs = _stakes(result, instance)
-    players = _shares(result.players, floors)
+    worst_off = _named(result, lowest)
+    exempt = [] if result.exempt is None else _named(result, np.flatnonzero(result.exempt))
+    players = _shares(result.players, floors if result.exempt is None else floors * ~result.exempt)
+    n_counted = len(result.players) - len(exempt)
     scarce, burdens = _shares(result.items, costs), _shares(result.items, -costs)
     unit = "" if result.entitlements is None else " for each unit of entitlement"
     lines = [f"Worst off, with {show(result.value)}{unit}: {_some(worst_off, most)}."]
+    if exempt:
+        lines.append(f"Exempt, and so left out of the value: {_some(exempt, most)}.")
 
     bound = f"more than {show_upper(result.certificate.upper_bound)}{unit}"
     if len(players) == 1 and not scarce and not burdens:
         lines.append(f"Player {next(iter(players))} cannot get {bound}, even with first choice.")
     elif len(players) == 1:
         lines.append(f"Player {next(iter(players))} cannot get {bound} within the limits.")
-    elif len(players) in (0, len(result.players)):
-        lines.append(f"There is not enough for all {len(result.players)} players to get {bound}.")
+    elif len(players) in (0, n_counted):
+        lines.append(f"There is not enough for all {n_counted} players to get {bound}.")
         if len(players) > most and len(set(players.values())) > 1:
             lines.append(f"Hardest to satisfy: {_some_shares(players, most)}.")
     else:
@@ -82,7 +89,45 @@ def explain(
             f"The tighter bound {show_upper(result.upper_bound)} comes from {result.bound_source}, "
             "which leaves no prices."
         )
+    if n_counted > 1:
+        lines += _who_can_take_nothing(result, lowest, instance, most)
     return Explanation(worst_off, players, scarce, burdens, "\n".join(map(one_line, lines)))
+
+
+def _who_can_take_nothing(
+    result: Outcome, lowest: NDArray[Any], instance: Instance | None, most: int
+) -> list[str]:
+    """Such a player pins the value at 0, whatever the others get."""
+    if result.value != 0:
+        return []
+    if instance is None or instance.function is not None:
+        # A floor at no prices says that no bundle at all reaches her target.
+        proof = result.certificate
+        is_alone = proof.upper_bound == 0 and not proof.prices.any()
+        causes = {"Can take nothing of value": is_alone & (proof.floors > 0)}
+    else:
+        table, has_room = instance._table, instance.max_items > 0
+        wanted = (table.value > 0) & (instance.copies > 0)[table.item]
+        has_offers = table.totals(wanted.astype(np.int64)) > 0
+        causes = {
+            "No room for an item (max_items is 0)": ~has_room,
+            "Nothing of value on offer": has_room & ~has_offers,
+        }
+    lines = [
+        f"{cause}: {_some(_named(result, lowest[holds[lowest]]), most)}."
+        for cause, holds in causes.items()
+        if holds[lowest].any()
+    ]
+    if lines and (instance is None or instance.function is None):
+        lines.append(
+            "Such a player pins the value at 0. To leave her out of it, list her in exempt= "
+            "(--exempt on the command line)."
+        )
+    return lines
+
+
+def _named(result: Outcome, positions: NDArray[Any]) -> list[Hashable]:
+    return [result.players[k] for k in positions.tolist()]
 
 
 def _stakes(result: Outcome, instance: Instance | None) -> tuple[NDArray[Any], NDArray[Any]]:

@@ -48,6 +48,10 @@ class Instance:
 
     `forbidden` and `forced` are (player, item) pairs, {player: items}, or boolean masks.
 
+    `exempt` players, given as names, positions or a boolean mask, have no part in the value, its
+    bounds or the leximin order. They keep their limits, count in the total, and get what the others
+    have no need of.
+
     Arrays that the caller could still change are copied. With `copy=False` they are shared where
     their layout allows, and must then stay unchanged while the instance is in use.
     """
@@ -57,6 +61,7 @@ class Instance:
     min_items: Indices
     max_items: Indices
     entitlements: Floats | None
+    exempt: Bools | None = None  # older pickles have no such field
     function: SetFunction | None = None  # if set, the table says only who wants what
     _table: Table
     _players: Names
@@ -76,6 +81,7 @@ class Instance:
         forbidden: Any = None,
         forced: Any = None,
         entitlements: Any = None,
+        exempt: Any = None,
         copy: bool = True,
     ) -> None:
         given = locals()  # the limits are read by name, as their table lists them
@@ -196,6 +202,11 @@ class Instance:
     @property
     def n_players(self) -> int:
         return self._table.n_players
+
+    @property
+    def _n_levels(self) -> int:
+        """How many players are not exempt."""
+        return self.n_players - (0 if self.exempt is None else int(self.exempt.sum()))
 
     @property
     def n_items(self) -> int:

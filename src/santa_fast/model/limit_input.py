@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from santa_fast._core.arrays import Floats, Indices
+from santa_fast._core.arrays import Bools, Floats, Indices
 from santa_fast.model.errors import ContradictoryLimits, InvalidInstance
 from santa_fast.model.limits import NO_LIMIT, NUMBER_LIMITS, Limit
 from santa_fast.model.names import Names, plain
@@ -95,7 +95,46 @@ def _read_shares(limit: Limit, given: Any, names: Names) -> Floats | None:
     return numbers
 
 
-READERS = {"count": read_counts, "share": _read_shares}
+def _read_subset(limit: Limit, given: Any, names: Names) -> Bools | None:
+    """Names, positions, a mask, or {name: bool}. None if it is empty; it must not be everyone."""
+    if given is None:
+        return None
+    what, marked = limit.name, np.zeros(len(names), bool)
+    if hasattr(given, "keys") and all(_is_mark(mark) for _, mark in given.items()):
+        entries = [name for name, mark in given.items() if mark]
+    elif is_mapping(given) and not hasattr(given, "dtype"):
+        raise InvalidInstance(f"{what} must map each {names.kind} to True or False")
+    else:
+        entries = [given] if isinstance(given, str | Integral) else _listed(what, given)
+    if entries and all(map(_is_mark, entries)):
+        if len(entries) != len(names):
+            raise InvalidInstance(
+                f"{what} is a mask with {len(entries)} entries for {len(names)} {names.kind}s"
+            )
+        marked[:], entries = entries, []
+    # Where some name is a number, a position could be mistaken for it.
+    places = (
+        names if any(isinstance(x, Real) for x in names.labels) else Names(names.kind, len(names))
+    )
+    for entry in entries:
+        if _is_mark(entry):
+            raise InvalidInstance(f"{what} mixes True or False with {names.kind}s")
+        position = (places if isinstance(entry, Integral) else names).position(entry, what)
+        if marked[position]:  # which also catches a mask of 0 and 1
+            raise InvalidInstance(
+                f"{what} lists {names.one(position)} twice; a mask must hold True and False"
+            )
+        marked[position] = True
+    if marked.all():
+        raise InvalidInstance(f"every {names.kind} is {what}; at least one must remain")
+    return marked if marked.any() else None
+
+
+def _is_mark(entry: Any) -> bool:
+    return isinstance(entry, bool | np.bool_)
+
+
+READERS = {"count": read_counts, "share": _read_shares, "subset": _read_subset}
 
 
 def check_order(numbers: Mapping[str, Any], names: Mapping[str, Names]) -> None:

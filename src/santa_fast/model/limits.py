@@ -16,8 +16,9 @@ NO_LIMIT = INDEX_BOUND
 class Limit:
     """One row of the table. `name` is its keyword, its flag and its label in files.
 
-    - `kind`: an instance holds a "count" as int32, and a "share" as float64 or None, under the
-      limit's name. It holds "pairs" as a mask or None, under the name after an underscore.
+    - `kind`: an instance holds a "count" as int32, a "share" as float64 or None, and a "subset"
+      as a mask or None, under the limit's name. It holds "pairs" as a mask or None, under the name
+      after an underscore.
     - `default`: the keyword's default. For a count, None is no limit.
     - `at_most`: the limit that this one may nowhere exceed.
     - `binds`: whether a limit that is set is also in force, given its numbers and the pairs.
@@ -25,7 +26,7 @@ class Limit:
 
     name: str
     owner: Literal["player", "item", "pair"]
-    kind: Literal["count", "share", "pairs"]
+    kind: Literal["count", "share", "subset", "pairs"]
     help: str
     default: int | None = None
     at_most: str | None = None
@@ -62,11 +63,12 @@ _ROWS = (
     Limit(
         "entitlements", "player", "share", "players' shares: the least utility / share is maximised"
     ),
+    Limit("exempt", "player", "subset", "players who do not count as the worst-off"),
 )
 LIMITS: Mapping[str, Limit] = {limit.name: limit for limit in _ROWS}
 PLAYER_LIMITS, ITEM_LIMITS, PAIR_LIMITS = (
     tuple(name for name, limit in LIMITS.items() if limit.owner == owner)
     for owner in ("player", "item", "pair")
 )
-# Those with a number for each player or each item.
+# Those with a number or a mark for each player or each item.
 NUMBER_LIMITS = {name: limit for name, limit in LIMITS.items() if limit.kind != "pairs"}

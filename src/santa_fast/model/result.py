@@ -94,6 +94,7 @@ class Result:
     "certificate" unless something without prices proved a lower bound than the certificate does.
     `guarantee` is the ratio of optimum to value that the method proves for this run, if any.
     The first `levels_proved` entries of the sorted utilities are known to be leximin-optimal.
+    The players marked in `exempt` have no part in any of these.
     """
 
     allocation: csr_array[Any]
@@ -111,6 +112,7 @@ class Result:
     players: Sequence[Hashable]
     items: Sequence[Hashable]
     entitlements: NDArray[np.float64] | None = None
+    exempt: NDArray[np.bool_] | None = None
 
     @property
     def gap(self) -> float:
@@ -125,8 +127,13 @@ class Result:
 
     @lazy
     def levels(self) -> NDArray[Any]:
-        """What `value` is the least of: each utility, divided by the entitlement if any."""
+        """Each utility, divided by the entitlement if any. `value` is the least not exempt."""
         return self.utilities if self.entitlements is None else self.utilities / self.entitlements
+
+    @property
+    def _counted(self) -> NDArray[Any]:
+        """The positions of the players who are not exempt."""
+        return np.arange(len(self.players)) if self.exempt is None else np.flatnonzero(~self.exempt)
 
     def explain(self, instance: Instance | None = None, *, most: int = 5) -> Explanation:
         """Who is worst off, and which players and scarce items hold the bound down.
@@ -137,11 +144,10 @@ class Result:
         if instance is not None:
             if (instance.n_players, instance.n_items) != self.allocation.shape:
                 raise InvalidOption(f"the result does not belong to {instance!r}")
-            result = replace(self, entitlements=instance.entitlements)
-        lowest = result.levels.min()
-        slack = TOLERANCE * abs(lowest) if result.levels.dtype.kind == "f" else 0
-        at_lowest = np.flatnonzero(result.levels <= lowest + slack).tolist()
-        return explain(result, [self.players[k] for k in at_lowest], instance, most)
+            result = replace(self, entitlements=instance.entitlements, exempt=instance.exempt)
+        levels = result.levels[result._counted]
+        slack = TOLERANCE * abs(levels.min()) if levels.dtype.kind == "f" else 0
+        return explain(result, result._counted[levels <= levels.min() + slack], instance, most)
 
     def to_dataframe(self, instance: Instance | None = None) -> Any:
         """A pandas DataFrame with a row for each assigned pair: `player`, `item`, `bundle_value`.

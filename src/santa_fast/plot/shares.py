@@ -24,9 +24,12 @@ LETTER_WIDTH = 0.6 * FONT_SIZE / 72  # inches
 
 
 def utilities(result: Result, *, ax: Axes | None = None) -> Axes:
-    """Each player's utility, from the worst off to the best, against the value and the bound."""
+    """Each player's utility, from the worst off to the best, against the value and the bound.
+
+    Exempt players are left out.
+    """
     ax = axes_or_new(ax)
-    order = np.argsort(result.levels, kind="stable")
+    order = result._counted[np.argsort(result.levels[result._counted], kind="stable")]
     levels, count = result.levels[order], len(order)
     if count <= MOST_NAMED_BARS:
         colours = [style.PALE_ORANGE if at else style.PALE_BLUE for at in levels == levels[0]]
@@ -39,7 +42,8 @@ def utilities(result: Result, *, ax: Axes | None = None) -> Axes:
         edges = np.linspace(0, count, min(count, MOST_STEPS) + 1).astype(int)
         ax.stairs(levels[edges[:-1]], edges, fill=True, color=style.PALE_BLUE)
         ax.set(xlim=(0, count), xlabel="players, from the worst off to the best")
-    ax.set_ylabel(measure(result))
+    hidden = len(result.players) - count
+    ax.set_ylabel(measure(result) + f" ({hidden:,} exempt not shown)" * (hidden > 0))
     _mark_value_and_bound(result, ax.axhline)
     legend_above(ax)
     return ax
@@ -74,8 +78,11 @@ def bundles(result: Result, instance: Any, *, ax: Axes | None = None) -> Axes:
         ax.barh(row, width, left=start, height=0.72, color=colour, edgecolor="white", linewidth=1.5)
     _mark_value_and_bound(result, ax.axvline)
     _name_pieces(ax, pieces)
-    names = zip(result.players, result.levels.tolist(), strict=True)
-    ax.set_yticks(range(len(rows)), [f"{label(name)} ({brief(level)})" for name, level in names])
+    notes = np.full(len(rows), ", exempt")
+    notes[result._counted] = ""
+    names = zip(result.players, result.levels.tolist(), notes, strict=True)
+    ticks = [f"{label(name)} ({brief(level)}{note})" for name, level, note in names]
+    ax.set_yticks(range(len(rows)), ticks)
     ax.set(ylim=(len(rows) - 0.5, -0.5), xlabel=measure(result))
     ax.tick_params(axis="y", length=0)
     legend_above(ax)

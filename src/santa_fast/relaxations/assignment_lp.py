@@ -29,11 +29,6 @@ class Margin(NamedTuple):
     prices: Floats
 
 
-def losses(problem: Problem) -> Ints:
-    """The sum of each player's negative values, as a positive number."""
-    return problem.table.totals(-np.minimum(problem.table.value, 0))
-
-
 def value_caps(targets: Ints, losses: Ints, capped: bool) -> Ints:
     """By player, a value so large that any bundle that holds it reaches the target."""
     return np.maximum(targets + losses, 0) if capped else np.full(len(targets), SUM_BOUND)
@@ -48,8 +43,9 @@ def widest_margin(problem: Problem, targets: Ints, caps: Ints, budget: Budget) -
     """A vertex of the LP with each player's values cut to her cap. None if HiGHS did not finish."""
     table, n_players, shares = problem.table, problem.n_players, problem.shares
     owners, shape = table.owners(), (n_players, problem.n_pairs)
-    scale = max(float(((np.abs(targets) + losses(problem) + 1) / shares).max()), 1e-300)
-    units = scale * shares
+    spans = np.abs(targets) + problem.losses + 1
+    scale = max(float((spans / shares)[problem.counted].max()), 1e-300)
+    units = np.where(problem.slopes > 0, scale * shares, spans)
     gains = np.minimum(np.minimum(table.value, caps[owners]) / units[owners], LARGEST_COEFFICIENT)
     pairs, ones = np.arange(problem.n_pairs, dtype=np.int32), np.ones(problem.n_pairs)
     sizes = csr_array((ones, pairs, table.indptr), shape)
@@ -65,7 +61,7 @@ def widest_margin(problem: Problem, targets: Ints, caps: Ints, budget: Budget) -
         Rows(sizes[limited], problem.max_items[limited]),
     ]
     sides = np.concatenate([block.sides for block in blocks])
-    margin = csr_array(1.0 * (np.arange(len(sides)) < n_players)[:, None])
+    margin = csr_array(1.0 * np.isin(np.arange(len(sides)), problem.counted)[:, None])
     bounds = np.tile([0.0, 1.0], (problem.n_pairs + 1, 1))
     bounds[-1] = -np.inf, np.inf
     vertex = minimise(

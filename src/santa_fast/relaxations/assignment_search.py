@@ -18,7 +18,6 @@ from santa_fast._run.run import Run
 from santa_fast.model.structure import item_worth
 from santa_fast.relaxations.assignment_lp import (
     Margin,
-    losses,
     lp_size,
     value_caps,
     widest_margin,
@@ -95,16 +94,17 @@ class AssignmentSearch:
             return np.minimum(values, int(level) if self.capped else SUM_BOUND)
 
         def is_too_high(level: Level) -> bool:
-            return exact_sum(lengths(level + 1)) < (int(level) + 1) * problem.n_players
+            return exact_sum(lengths(level + 1)) < (int(level) + 1) * problem.n_levels
 
         level = bisect_left(range(int(self.run.certified.level)), True, key=is_too_high)
         prices = np.zeros(problem.n_items, np.int64)
         prices[problem.table.item] = lengths(level + 1)
         self._prove(prices, level)
         if level > self.split.level:
-            ends, cuts = np.cumsum(lengths(level)), level * np.arange(1, problem.n_players + 1)
+            ends, cuts = np.cumsum(lengths(level)), level * np.arange(1, problem.n_levels + 1)
             stops = sorted_distinct(np.concatenate([ends[ends < cuts[-1]], cuts]))
             holding = Holding(*(np.searchsorted(x, stops).astype(np.int32) for x in (cuts, ends)))
+            holding = holding._replace(players=problem.counted[holding.players])
             amounts = np.diff(stops, prepend=0)
             self.split = Split(level, holding, amounts / lengths(level)[holding.pairs], amounts)
 
@@ -134,7 +134,7 @@ class AssignmentSearch:
             share = 1 if step < NEWTON_STEPS or step % 2 else 0.5
             level = between(problem, *before, share)
             targets = problem.targets_above(level)
-            caps = value_caps(targets, losses(problem), self.capped)
+            caps = value_caps(targets, problem.losses, self.capped)
             answer = widest_margin(problem, targets, caps, run.budget)
             run.count("lp_solves")
             if answer is None:
@@ -151,7 +151,7 @@ class AssignmentSearch:
         problem = rows.problem
         holding = problem.holding(fractions > 1e-13)
         values, fractions = problem.table.value[holding.pairs], fractions[holding.pairs]
-        lost = losses(problem)
+        lost = problem.losses
 
         def falls_short(level: Level) -> bool:
             targets = problem.targets_above(level)
@@ -170,9 +170,9 @@ class AssignmentSearch:
         """The player weights refute each level whose targets outweigh what the LP could give."""
         problem, high = self.run.problem, self.run.certified.level
         base = problem.targets_above(asked)
-        given = answer.margin * (answer.weights @ problem.shares)
+        given = answer.margin * (answer.weights @ problem.slopes)
         # Above the level asked the caps would be higher, which matters if they cut any value.
-        caps_matter = problem.table.value.max(initial=0) > caps.min()
+        caps_matter = problem.table.value.max(initial=0) > caps[problem.counted].min()
 
         def is_refuted(level: Level) -> bool:
             extra = problem.targets_above(level) - base - _noise(base)

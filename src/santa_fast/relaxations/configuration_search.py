@@ -85,7 +85,10 @@ class ConfigurationSearch:
                 utilities = worth(answer, problem.table) + problem.offset[answer.players]
                 shares = problem.entitlements
                 levels = utilities if shares is None else utilities / shares[answer.players]
-                self.solution, self.low = answer, levels.min().item()
+                self.solution, self.low = (
+                    answer,
+                    levels[problem.slopes[answer.players] > 0].min().item(),
+                )
 
     def _questions(self) -> tuple[Level, Level, Level]:
         """The middle of the bracket, or the level that would make it narrow enough; then beside."""

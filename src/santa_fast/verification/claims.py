@@ -95,10 +95,14 @@ def _status(result: Any, found: Findings) -> bool:
 
 def _levels_proved(result: Any, found: Findings) -> bool:
     levels, n_players = getattr(result, "levels_proved", 0), found.instance.n_players
+    if found.instance.exempt is not None:
+        n_players -= int(found.instance.exempt.sum())
     if isinstance(levels, bool) or not isinstance(levels, Integral):
         raise VerificationError(f"levels_proved must be a whole number, not {levels!r}")
     if not 0 <= int(levels) <= n_players:
-        raise VerificationError(f"levels_proved is {levels}, but there are {n_players} players")
+        raise VerificationError(
+            f"levels_proved is {levels}, but there are {n_players} players to count"
+        )
     is_included = "levels_proved" in OPTIMAL_INCLUDES[_objective(result)]
     if result.status == "optimal" and is_included and int(levels) < n_players:
         raise VerificationError(

@@ -36,7 +36,9 @@ def check_certificate(instance: Instance, certificate: Any) -> float:
 
 def read_targets(instance: Instance, certificate: Any) -> Ints:
     shape = np.shape(certificate.target) and (instance.n_players,)
-    return np.broadcast_to(integers("target", certificate.target, shape), instance.n_players)
+    targets = np.broadcast_to(integers("target", certificate.target, shape), instance.n_players)
+    # Whatever the certificate asks of an exempt player, her floor must hold for every bundle.
+    return targets if instance.exempt is None else np.where(instance.exempt, -LIMIT, targets)
 
 
 def check_inequality(instance: Instance, certificate: Any, values: Ints, targets: Ints) -> None:
@@ -150,6 +152,8 @@ def _bound(instance: Instance, targets: Ints) -> Fraction:
         return Fraction(int(targets.max()) - 1)
     # A target of -LIMIT asks nothing of a player, so it is somebody else who misses hers.
     asked = targets >= min(targets.max(), 1 - LIMIT)
+    if instance.exempt is not None:
+        asked &= ~instance.exempt
     distinct = set(zip(targets[asked].tolist(), instance.entitlements[asked].tolist(), strict=True))
     top, bottom = None, 1
     for target, entitlement in distinct:

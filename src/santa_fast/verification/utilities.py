@@ -56,6 +56,9 @@ def worth_of_bundles(instance: Instance, bundles: list[NDArray[Any]]) -> Worth:
 
 def _least_level(instance: Instance, utilities: NDArray[Any]) -> float:
     shares = instance.entitlements
+    if instance.exempt is not None:
+        utilities = utilities[~instance.exempt]
+        shares = None if shares is None else shares[~instance.exempt]
     with np.errstate(over="ignore", under="ignore"):
         levels = utilities if shares is None else utilities / shares
     least: float = levels.min().item()

@@ -6,6 +6,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from santa_fast.model.errors import VerificationError
 from santa_fast.model.instance import Instance, as_instance
 from santa_fast.model.result import relative_gap
@@ -49,6 +51,7 @@ def verify(instance: Any, result: Any) -> Verified:
     if not hasattr(result, "allocation"):
         return _verify_bound(instance, result)
     _check_names(instance, result)
+    _check_exempt(instance, result)
     worth = check_allocation(instance, result.allocation)
     proved = proved_bound(instance, result.certificate)
     unconfirmed = unconfirmed_claims(result, Findings(instance, worth, proved))
@@ -72,6 +75,16 @@ def _check_names(instance: Instance, result: Any) -> None:
             raise VerificationError(
                 f"the result's {names.kind}s are not the instance's, in the same order"
             )
+
+
+def _check_exempt(instance: Instance, result: Any) -> None:
+    """The value means something else if other players are left out of it."""
+    ours, theirs = (
+        [] if marks is None else np.flatnonzero(marks).tolist()
+        for marks in (instance.exempt, getattr(result, "exempt", instance.exempt))
+    )
+    if ours != theirs:
+        raise VerificationError("the result's exempt players are not the instance's")
 
 
 def _verify_bound(instance: Instance, bound: Any) -> Verified:

@@ -100,7 +100,7 @@ def _if_scarce(problem: Problem, prices: Floats) -> Floats:
 
 def _identical_prices(problem: Problem, ceiling: Level) -> tuple[Floats, float]:
     """Values capped just above the level that the capped values just afford, and that level."""
-    table, total_share = problem.table, problem.shares.sum()
+    table, total_share = problem.table, problem.slopes.sum()
     copies = np.minimum(problem.copies[table.item], problem.n_players)
     values, level = np.maximum(table.value, 0).astype(np.float64), max(float(ceiling), 0)
     for _ in range(40):

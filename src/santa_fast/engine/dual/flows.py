@@ -34,7 +34,11 @@ def refute_by_matching(problem: Problem, level: Level, budget: Budget) -> Proof 
     passing = replace(table, value=(table.value >= targets[table.owners()]).astype(np.int64))
     needs_one = (targets > 0) | (problem.min_items > 0)
     counted = replace(
-        problem, table=passing, offset=1 - needs_one.astype(np.int64), entitlements=None
+        problem,
+        table=passing,
+        offset=1 - needs_one.astype(np.int64),
+        entitlements=None,
+        exempt=None,
     )
     count = count_items(counted, 0, budget)
     if count is None or count.scarce is None:

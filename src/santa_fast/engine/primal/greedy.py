@@ -6,10 +6,11 @@ import numpy as np
 
 from santa_fast._core.dual.small import MOST_ITEMS, MOST_PLAYERS, SmallSolver
 from santa_fast._core.search.greedy import first_picks
-from santa_fast._dual.proof import Proof
+from santa_fast._dual.proof import Proof, widen
 from santa_fast._problem.feasibility import meet_lower_limits
 from santa_fast._problem.leftovers import with_leftovers
 from santa_fast._problem.problem import Holding, Problem
+from santa_fast._problem.subproblem import isolate
 from santa_fast._run.run import Run
 from santa_fast.engine.effort import has_time_for
 
@@ -49,19 +50,34 @@ def allocate_at_once(run: Run) -> None:
 
 def is_small(run: Run) -> bool:
     """Whether one compiled call should try first, since setting up the tasks would cost more."""
-    fits = run.problem.n_players <= MOST_PLAYERS and 0 < run.problem.n_items <= MOST_ITEMS
-    return fits and not run.instance.limits
+    problem, limits = run.problem, run.instance.limits
+    if problem.n_levels > MOST_PLAYERS or not 0 < problem.n_items <= MOST_ITEMS:
+        return False
+    if problem.exempt is None or not set(limits) <= {"exempt", "max_items"}:
+        return not limits
+    has_room = problem.max_items >= problem.table.stop - problem.table.start
+    return bool((has_room | problem.exempt).all())
 
 
 def _solve_small(run: Run) -> None:
     problem, opening, ceiling = run.problem, run.parameters.opening, int(run.certified.level)
-    solver = SmallSolver(problem.flat, ceiling, run.parameters.small)
+    group = None if problem.exempt is None else isolate(problem, problem.counted)
+    part = problem if group is None else group.problem
+    if part.n_items == 0:
+        hand_out_leftovers(run)
+        return
+    solver = SmallSolver(part.flat, ceiling, run.parameters.small)
     work = run.budget.seconds_left * run.parameters.effort.work_per_second
     work = min(max(work, opening.least_small_work), opening.most_small_work)
     solver.run(int(work), max(0.999 * min(run.settings.gap or 0, 1), 0.9 * problem.tolerance))
     run.count("price_passes", solver.passes)
     if solver.best > run.best.level or len(run.best.holding.pairs) == 0:
-        run.adopt(Holding(*solver.solution()))
+        holding = Holding(*solver.solution())
+        if group is not None:
+            holding = Holding(group.players[holding.players], group.pairs[holding.pairs])
+            holding = with_leftovers(problem, holding)
+        run.adopt(holding)
         run.without_leftovers = run.best.holding
     if solver.bound < ceiling:
-        run.prove(Proof(np.full(problem.n_players, solver.bound + 1), *solver.proof()))
+        proof = Proof(np.full(part.n_players, solver.bound + 1), *solver.proof())
+        run.prove(proof if group is None else widen(problem, group, proof))

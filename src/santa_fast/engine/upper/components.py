@@ -40,6 +40,7 @@ def raise_components(
     _, starts, sizes = np.unique(firsts[order], return_index=True, return_counts=True)
     lowest = np.minimum.reduceat(levels[order], starts)
     is_open = (sizes > 1) & ((lowest > run.value) | (np.count_nonzero(lowest <= run.value) > 1))
+    is_open &= np.maximum.reduceat(run.problem.slopes[order], starts) > 0  # not all exempt
     held, players_left = run.problem.mask(run.best.holding), int(sizes[is_open].sum())
     least, found = run.parameters.upper.least_component_work, False
     for part in np.flatnonzero(is_open)[np.argsort(lowest[is_open], kind="stable")]:
@@ -85,6 +86,7 @@ def _run_on(run: Run, group: Group, held: np.ndarray, budget: Budget) -> Run:
         max_items=problem.max_items + np.int64(extra > 0),
         forced=np.column_stack([players, problem.n_items + players]),
         entitlements=problem.entitlements,
+        exempt=problem.exempt,
     )
     settings = replace(run.settings, objective="max-min", observers=())
     inner = Run(instance, settings, time.perf_counter())

@@ -28,7 +28,7 @@ class Exchanges:
         problem, start = self.rows.problem, self.rows.inward(holding)
         assert start is not None
         self._holders = Holders(problem.flat, problem.columns, *start)
-        offsets = problem.offset.astype(np.float64)
+        offsets = problem.exempt_last(problem.offset).astype(np.float64)
         self.kernel = CycleSearch(problem.flat, self._holders, offsets, problem.shares)
         budget.charge(run.parameters.effort.step_work + 5 * problem.n_pairs)
 

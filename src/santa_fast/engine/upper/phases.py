@@ -58,7 +58,7 @@ class UpperLevels:
     @lazy
     def _leximin_tasks(self) -> tuple[SortedSearchTask, LevelTask]:
         run, levels = self.run, SortedLevels(self.run, self._components)
-        return SortedSearchTask(run, levels), LevelTask(run, levels, run.problem.n_players)
+        return SortedSearchTask(run, levels), LevelTask(run, levels, run.problem.n_levels)
 
     def raise_components(self, solve: Callable[[Run, Budget], None]) -> None:
         run = self.run
