@@ -32,6 +32,7 @@ def aligned(result: Result, instance: Instance) -> Result:
         result,
         allocation=result.allocation[players][:, items].sorted_indices(),
         utilities=result.utilities[players],
+        exempt=None if result.exempt is None else result.exempt[players],
         certificate=replace(
             _aligned_prices(proof, players, items),
             majorants=proof.majorants

@@ -58,7 +58,7 @@ def instance_document(instance: Instance) -> Document:
     if instance._forced is not None:
         forced = instance._forced
         limits["forced"] = {"players": table.owners()[forced], "items": table.item[forced]}
-    return envelope("instance") | {
+    return envelope("instance", 1 if instance.exempt is None else 2) | {
         "players": encode_names(instance.players),
         "items": encode_names(instance.items),
         "valuation": _valuation_fields(instance),
@@ -81,6 +81,8 @@ def _valuation_fields(instance: Instance) -> Document:
 
 
 def _condensed(limit: Limit, numbers: NDArray[Any]) -> int | NDArray[Any]:
+    if limit.kind == "subset":
+        return np.flatnonzero(numbers)
     return int(numbers[0]) if limit.kind == "count" and (numbers == numbers[0]).all() else numbers
 
 
@@ -100,7 +102,7 @@ def instance_draft(fields: Fields) -> Draft:
 
     stored = fields.part("limits")
     stored.refuse_others((*NUMBER_LIMITS, "forced"))
-    limits = {name: _numbers(stored, name) for name in NUMBER_LIMITS if stored.has(name)}
+    limits = {name: _numbers(stored, name, players) for name in NUMBER_LIMITS if stored.has(name)}
     forced = no_pairs()
     if stored.has("forced"):
         pairs = stored.part("forced")
@@ -110,7 +112,18 @@ def instance_draft(fields: Fields) -> Draft:
     return Draft(NamedTable(table, players, items), limits, forced=forced, function=function)
 
 
-def _numbers(stored: Fields, name: str) -> int | NDArray[Any]:
+def read_marks(fields: Fields, key: str, count: int) -> NDArray[np.bool_]:
+    """A mask that is stored as positions."""
+    marks = np.zeros(count, bool)
+    marks[positions(fields, key, count)] = True
+    if marks.all():
+        raise fields.error(key, "it lists everyone; at least one must remain")
+    return marks
+
+
+def _numbers(stored: Fields, name: str, players: Names) -> int | NDArray[Any]:
+    if NUMBER_LIMITS[name].kind == "subset":
+        return read_marks(stored, name, len(players))
     if NUMBER_LIMITS[name].kind == "share":
         return stored.array(name, whole=False)
     if isinstance(stored[name], list | np.ndarray):
