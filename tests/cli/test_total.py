@@ -53,3 +53,16 @@ def test_an_experiment_sets_the_floor_and_records_the_total(run):
         ("optimal", 13, 13),
         ("infeasible", None, None),
     ]
+
+
+@pytest.mark.parametrize("given", ["Bo", "exempt.txt"])
+def test_exempt_players_are_named_or_listed_in_a_file(run, given):
+    Path("heirs.csv").write_text("heir,house,boat\nAnn,5,2\nBo,0,0\n")
+    Path("exempt.txt").write_text("Bo\n")
+    assert json.loads(run(f"solve heirs.csv --exempt {given} --json").out)["value"] == 7
+
+
+def test_the_tradeoff_is_drawn(run):
+    run("solve two.csv -o result.json")
+    assert run("plot result.json --kind tradeoff --instance two.csv -o cost.svg").code == 0
+    assert "total utility" in Path("cost.svg").read_text()

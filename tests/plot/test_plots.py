@@ -119,3 +119,22 @@ def test_the_legend_rounds_the_bound_and_the_gap_up():
     legend = sf.plot.progress(result, ax=Figure().add_subplot()).get_legend()
     texts = [text.get_text() for text in legend.get_texts()]
     assert texts == ["value 0.333333", "upper bound 0.333334", "gap 0.01%"]
+
+
+def test_tradeoff_shows_the_greatest_total_at_each_floor(ax):
+    values = [[9, 8, 0], [2, 3, 1]]
+    sf.plot.tradeoff(sf.solve(values), values, ax=ax)
+    totals, bounds, mark = (line.get_xydata().tolist() for line in ax.lines)
+    assert totals == bounds == [[1, 18], [2, 13], [3, 13], [4, 13]]
+    assert mark == [[4, 13]]
+
+
+def test_tradeoff_refuses_another_instance(ax):
+    with pytest.raises(sf.InvalidOption, match="does not belong"):
+        sf.plot.tradeoff(sf.solve(VALUES), [[1]], ax=ax)
+
+
+def test_exempt_players_are_not_drawn_as_the_worst_off(ax):
+    sf.plot.utilities(sf.solve(sf.Instance([[0, 0], [3, 1], [1, 2]], exempt=[0])), ax=ax)
+    assert [bar.get_height() for bar in ax.patches] == [2, 3]
+    assert "1 exempt" in ax.get_ylabel()

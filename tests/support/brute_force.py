@@ -90,7 +90,8 @@ def best_total(case, floor):
     copies = case.limit("copies", 1, n_items).tolist()
     best = {(0,) * n_items: 0}
     for player in range(n_players):
-        bundles = [each for each in case.bundles(player) if case.level(player, each) >= floor]
+        least = -np.inf if case.is_exempt(player) else floor
+        bundles = [each for each in case.bundles(player) if case.level(player, each) >= least]
         choices, extended = [(bundle, case.utility(player, bundle)) for bundle in bundles], {}
         for used, total in best.items():
             for bundle, utility in choices:

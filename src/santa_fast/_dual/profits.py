@@ -119,7 +119,7 @@ class Profits:
 
 def total_certificate(reduction: Reduction, proof: TotalProof) -> TotalCertificate:
     """The proof in the instance's terms."""
-    instance, targets = reduction.instance, proof.targets + reduction.problem.offset
+    instance, targets = reduction.instance, reduction.problem.utilities_asked(proof.targets)
     return TotalCertificate(
         target=int(targets[0]) if (targets == targets[0]).all() else targets,
         prices=proof.prices,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from santa_fast._core.arrays import Bools, Indices, Ints
+from santa_fast._core.arrays import SUM_BOUND, Bools, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._flows.network import Network
 from santa_fast._problem.problem import Holding, Problem
@@ -47,11 +47,7 @@ def ranks_of(problem: Problem, players: Indices, gains: Ints) -> Ints:
 
 
 def _exempt_last(problem: Problem, players: Indices, ranks: Ints) -> Ints:
-    return (
-        ranks
-        if problem.exempt is None
-        else ranks + problem.exempt_last(0 * problem.offset)[players]
-    )
+    return ranks if problem.exempt is None else ranks + 2 * SUM_BOUND * problem.exempt[players]
 
 
 def ranks_within(given: NDArray[Any], tolerance: float) -> Ints:

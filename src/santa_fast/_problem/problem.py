@@ -194,7 +194,10 @@ class Problem:
 
     def targets_above(self, level: Level) -> Ints:
         """The least that each player must gain for her level to exceed this one."""
-        targets = self._targets_of_all(level)
+        return self.sparing_exempt(self._targets_of_all(level))
+
+    def sparing_exempt(self, targets: Ints) -> Ints:
+        """The exempt get a target that every bundle meets."""
         return targets if self.exempt is None else np.where(self.exempt, -self.losses, targets)
 
     def _targets_of_all(self, level: Level) -> Ints:

@@ -52,7 +52,7 @@ def targets_for(reduction: Reduction, level: float, holding: Holding) -> Ints:
         amounts = np.ldexp(mantissa * shares, powers)
         least = np.ceil(amounts - 1e-15 * np.abs(amounts)).clip(NO_TARGET, SUM_BOUND)
     targets: Ints = np.minimum(least.astype(np.int64), problem.utilities(holding))
-    return targets - problem.offset
+    return problem.sparing_exempt(targets - problem.offset)
 
 
 def own_total(reduction: Reduction, holding: Holding) -> float:

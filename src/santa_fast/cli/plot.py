@@ -35,12 +35,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--kind",
-        choices=("utilities", "progress", "bundles", "tree"),
+        choices=("utilities", "progress", "bundles", "tradeoff", "tree"),
         default="utilities",
         help="utilities against value and bound (the default); value and bound over time; "
-        "who gets what; or an alternating tree",
+        "who gets what; the best total against the floor; or an alternating tree",
     )
-    parser.add_argument("--instance", metavar="FILE", help="the values; bundles needs them")
+    parser.add_argument(
+        "--instance", metavar="FILE", help="the values; bundles and tradeoff need them"
+    )
     parser.add_argument("--step", type=int, metavar="N", help="of a tree (default: its largest)")
     flags.add_instance_flags(parser)
 
@@ -49,8 +51,8 @@ def run(arguments: argparse.Namespace) -> int:
     suffix = Path(arguments.output).suffix.lower()
     if suffix not in PICTURE_SUFFIXES:
         raise InvalidOption(f"{arguments.output} must end in {', '.join(PICTURE_SUFFIXES)}")
-    if arguments.kind == "bundles" and not arguments.instance:
-        raise InvalidOption("--kind bundles needs the values: pass --instance FILE")
+    if arguments.kind in ("bundles", "tradeoff") and not arguments.instance:
+        raise InvalidOption(f"--kind {arguments.kind} needs the values: pass --instance FILE")
     check_outputs([arguments.output], [arguments.result, *flags.input_files(arguments)])
     result = read(arguments.result)
     if not isinstance(result, Result):
@@ -62,6 +64,9 @@ def run(arguments: argparse.Namespace) -> int:
         instance = flags.read_instance(arguments)
         figure.set_figheight(plot.shares.height_for(instance.n_players))
         plot.bundles(aligned(result, instance), instance, ax=ax)
+    elif arguments.kind == "tradeoff":
+        instance = flags.read_instance(arguments)
+        plot.tradeoff(aligned(result, instance), instance, ax=ax)
     elif arguments.kind == "tree":
         figure.set_size_inches(9, 6)
         plot.tree(result, step=arguments.step, ax=ax)

@@ -93,14 +93,15 @@ def _solve_leximin(run: Run, table: Table, upper: UpperLevels, classes: Classes 
         spent = _solve_first_level(run, table, budget, upper, classes)
         upper.sort(None if settings.gap == 0 else work)
         return spent
+    _solve_first_level(run, table, run.budget.part(work), upper, classes)
     while upper.have_time() and run.levels_proved < run.problem.n_levels:
-        if work == default_work(run) or not run.gap_is_closed:
-            _solve_first_level(run, table, run.budget.part(work), upper, classes)
         upper.sort(work)
         if settings.gap and run.gap_is_closed:
-            break
+            return 0
         upper.finish(0)
         work = min(2 * work + 1, SUM_BOUND)
+        if upper.have_time() and not run.gap_is_closed:
+            _solve_first_level(run, table, run.budget.part(work), upper, classes)
     return 0
 
 

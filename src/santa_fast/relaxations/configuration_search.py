@@ -85,10 +85,8 @@ class ConfigurationSearch:
                 utilities = worth(answer, problem.table) + problem.offset[answer.players]
                 shares = problem.entitlements
                 levels = utilities if shares is None else utilities / shares[answer.players]
-                self.solution, self.low = (
-                    answer,
-                    levels[problem.slopes[answer.players] > 0].min().item(),
-                )
+                counted = problem.slopes[answer.players] > 0
+                self.solution, self.low = answer, levels[counted].min().item()
 
     def _questions(self) -> tuple[Level, Level, Level]:
         """The middle of the bracket, or the level that would make it narrow enough; then beside."""

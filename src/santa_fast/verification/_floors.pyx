@@ -234,8 +234,8 @@ def check_floors(
 
     A row of `claims` is a target, a floor, the fewest and most items, a rate, a shift and a size
     price. Targets, floors and size prices lie within 2**60, as does the sum of the forced pairs'
-    prices. Prices lie within 2**62, values in [-2**61, 2**62], rates in [0, 2**31), and shifts are not negative.
-    `role` is empty if all pairs are optional.
+    prices. Prices lie within 2**62, values in [-2**61, 2**62], rates in [0, 2**31), and shifts
+    are not negative. `role` is empty if all pairs are optional.
     """
     cdef Checker checker = Checker(np.subtract(stop, start).max(initial=0))
     cdef Outcome outcome = HOLDS

@@ -118,10 +118,11 @@ def _judge(run: Run, lowest: float) -> Judge | None:
             return None
         return Fraction(own_total(reduction, holding)) * Fraction(2) ** reduction.grid.exponent
 
-    values, players = reduction.table.value, np.zeros(instance.n_players, np.int64)
+    players = np.zeros(instance.n_players, np.int64)
     if len(reduction.forced.pairs):
         players = np.arange(instance.n_players, dtype=np.int64)
     elif instance.entitlements is not None:
         players = instance.entitlements.view(np.int64)
-    values = values if reduction.origin is None else values[reduction.origin]
-    return Judge(total, Rounded(values.view(np.int64), players))
+    if instance.exempt is not None:
+        players = np.where(instance.exempt, ~players, players)
+    return Judge(total, Rounded(reduction.open_values().view(np.int64), players))

@@ -1,0 +1,70 @@
+"""What fairness costs: the best total against the floor."""
+
+from __future__ import annotations
+
+import sys
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from santa_fast import arguments
+from santa_fast.model.errors import InvalidOption
+from santa_fast.model.instance import Instance, as_instance
+from santa_fast.model.result import Result
+from santa_fast.plot import style
+from santa_fast.solving import solve
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def tradeoff(
+    result: Result,
+    instance: Any,
+    *,
+    points: int = 9,
+    time_limit: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The greatest total at each of `points` floors, with the result marked.
+
+    The floors run from the value of the allocation with the greatest total up to the result's
+    value. Each takes a solve, within `time_limit` seconds if that is given.
+    """
+    instance, points = as_instance(instance), arguments.whole_number("points", points, 2)
+    if (instance.n_players, instance.n_items) != result.allocation.shape:
+        raise InvalidOption(f"the result does not belong to {instance!r}")
+    curve = best_totals(instance, result, points, time_limit)
+    floors, totals, bounds = np.array(curve, float).T
+    ax = style.axes_or_new(ax)
+    # A total holds at every lower floor, and a bound at every higher one.
+    ax.step(floors, totals, ".-", where="pre", color=style.BLUE, label="best total found")
+    ax.plot(floors, bounds, "_", color=style.VERMILION, markersize=12, label="upper bound")
+    mark = f"this result: value {style.brief(result.value)}, total {style.brief(result.total)}"
+    ax.plot(result.value, result.total, "o", color=style.ORANGE, label=mark)
+    ax.set(xlabel=f"floor: the least {style.measure(result)}", ylabel="total utility")
+    style.legend_above(ax)
+    return ax
+
+
+def best_totals(
+    instance: Instance, result: Result, points: int, time_limit: float | None
+) -> list[tuple[float, float, float]]:
+    """Rows of floor, total and bound, by rising floor."""
+
+    def at(floor: float, start: Result) -> Result:
+        return solve(
+            instance, objective="max-min-total", floor=floor, start=start, time_limit=time_limit
+        )
+
+    lowest = min(at(-sys.float_info.max, result).value, result.value)
+    floors: list[float] = np.linspace(lowest, result.value, points)[:-1].tolist()
+    if isinstance(result.value, int):
+        floors = [min(round(floor), result.value) for floor in floors]
+    rows = []
+    # Each solve starts from the one above, so no lower floor has a smaller total.
+    for floor in sorted({*floors, result.value}, reverse=True):
+        result = at(floor, result)
+        assert result.total_bound is not None
+        rows.append((floor, result.total, result.total_bound))
+    return rows[::-1]
