@@ -40,8 +40,7 @@ def tradeoff(
     # A total holds at every lower floor, and a bound at every higher one.
     ax.step(floors, totals, ".-", where="pre", color=style.BLUE, label="best total found")
     ax.plot(floors, bounds, "_", color=style.VERMILION, markersize=12, label="upper bound")
-    mark = f"this result: value {style.brief(result.value)}, total {style.brief(result.total)}"
-    ax.plot(result.value, result.total, "o", color=style.ORANGE, label=mark)
+    ax.plot(result.value, result.total, "o", color=style.ORANGE, label="this result")
     ax.set(xlabel=f"floor: the least {style.measure(result)}", ylabel="total utility")
     style.legend_above(ax)
     return ax
