@@ -48,7 +48,7 @@ class PriceAscent:
         self.proof: Proof | None = None
         self.epoch = 0
         self.estimate = float(bound)
-        scarce = prices * (problem.copies < problem.takers)
+        scarce = problem.if_scarce(prices)
         players = ranges(problem.n_players, min(threads, problem.n_players))
         self._subgradient = Subgradient(
             problem.flat, scarce, problem.slopes, players, parameters, moves

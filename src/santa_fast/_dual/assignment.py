@@ -26,6 +26,8 @@ SCHEDULES = (
     (3, 3, 4, 4),
     (3, 3),
 )
+# Among few players sweeps are cheap, and bundles so large that small differences decide.
+LONG_SCHEDULE = (*SCHEDULES[0], *np.arange(7, 11).repeat((8, 12, 16, 20)).tolist())
 SHARPNESS = WARM_UP + SCHEDULES[0]
 
 
@@ -62,17 +64,21 @@ class AssignmentEstimate:
         self._caps = self._needs(ceiling)
         self._sweeps = 0
         reach = np.abs(problem.best_utilities - problem.offset) + 1.0
-        if problem.worth is not None:
+        self._copies = signed_copies = problem.usable_copies
+        if problem.chores is not None:
+            reach += problem.losses
+            self._copies = np.where(problem.chores, problem.min_copies, self._copies)
+            signed_copies = np.where(problem.chores, -self._copies, self._copies)
+        if problem.has_common_values:
             reach[:] = reach.max()  # values are comparable already, and equal weights often optimal
         # Each thread has a copy of the items, so these should not outweigh the pairs.
         most = max(problem.n_pairs // (2 * problem.n_items + 1), 2)
         threads = threads_for(problem.n_pairs, min(threads, most))
         self._players = ranges(problem.n_players, threads)
         self._items = ranges(problem.n_items, threads)
-        weights = (problem.slopes > 0) / reach  # the exempt never bid
-        self._kernel = PlayerWeights(
-            problem.flat, weights, problem.usable_copies, threads, parameters
-        )
+        # The exempt never bid for goods, and outbid everyone for chores.
+        weights = np.maximum(problem.slopes > 0, 0 if problem.chores is None else 1e-6) / reach
+        self._kernel = PlayerWeights(problem.flat, weights, signed_copies, threads, parameters)
         self.best_bound, self.best_weights = np.inf, self._kernel.weights
         self._prices = self._best_prices = np.zeros(problem.n_items, np.float32)
 
@@ -87,7 +93,7 @@ class AssignmentEstimate:
     def _needs(self, level: float) -> Floats:
         needs = level * self.problem.shares
         needs -= self.problem.offset - 1
-        return np.maximum(needs, 1, out=needs)
+        return np.maximum(needs, 1, out=needs) if self.problem.chores is None else needs - 1
 
     def improve(self, sharpness: Iterable[int], budget: Budget) -> bool:
         """One sweep for each entry. False if the budget ran out."""
@@ -114,6 +120,8 @@ class AssignmentEstimate:
         kernel, threads = self._kernel, range(len(self._players))
         caps = self._caps = self._needs(self._ceiling)
         targets = caps if self._reached == self._ceiling else self._needs(self._reached)
+        if self.problem.chores is not None:
+            caps = self._caps = np.maximum(caps + self.problem.losses, 1)
 
         def bid(thread: int, part: Budget) -> bool:
             return kernel.sweep(thread, *self._players[thread], targets, caps, squarings, part)
@@ -146,7 +154,7 @@ class AssignmentEstimate:
             return self._kernel.list_claims(thread, *players, self._caps, own, claims, part)
 
         side_by_side(count, threads, budget)
-        starts, copies = dearest_first(self._prices, problem.usable_copies, slots)
+        starts, copies = dearest_first(self._prices, self._copies, slots)
         claims = np.zeros(problem.n_pairs + SPARE_CLAIMS, CLAIM)
         if not all(side_by_side(claim, threads, budget)):
             return None

@@ -4,35 +4,51 @@ from __future__ import annotations
 
 import numpy as np
 
+from santa_fast._core.arrays import Indices
 from santa_fast._core.flat import Columns
-from santa_fast._core.search.greedy import hand_out
+from santa_fast._core.search.greedy import Taker, hand_out
 from santa_fast._core.search.longest_first import deal
 from santa_fast._problem.problem import Holding, Problem
+from santa_fast.model.rows import positions
 from santa_fast.model.table import check_size
 
 
 def with_leftovers(problem: Problem, holding: Holding) -> Holding:
-    """The allocation with each idle copy given to the worst-off player who can use it."""
-    holding = _without_needless_losses(problem, holding)
-    spare = problem.copies - problem.loads(holding)
+    """The allocation with its chores, and each idle copy with the worst-off who can use it."""
+    holding = with_chores(problem, _without_needless_losses(problem, holding))
+    taker = Taker.WORST_OFF if len(holding.pairs) else Taker.WORST_OFF_BY_VALUE
+    return _extended(problem, holding, problem.copies - problem.loads(holding), taker)
+
+
+def with_chores(problem: Problem, holding: Holding) -> Holding:
+    """Give out the chores that lack a taker, the largest first, as far as the room allows."""
+    if problem.chores is None:
+        return holding
+    missing = np.maximum(problem.min_copies - problem.loads(holding), 0) * problem.chores
+    return _extended(problem, holding, missing, Taker.BEST_AFTER)
+
+
+def _extended(problem: Problem, holding: Holding, spare: Indices, taker: Taker) -> Holding:
+    table, idle = problem.table, spare > 0
+    if not idle.any():
+        return holding
     room = problem.max_items - problem.sizes(holding)
     utilities = problem.exempt_last(problem.utilities(holding))
-    if not problem.table.shared:
-        idle = spare > 0
-        if not idle.any():
-            return holding
-        table, held = problem.table, problem.mask(holding)
-        if 2 * np.count_nonzero(idle) > problem.n_items:
+    if not table.shared:
+        held, order = problem.mask(holding), positions(idle)
+        if taker == Taker.BEST_AFTER:
+            order = order[np.argsort(-problem.least_costs[order], kind="stable")]
+        if 2 * len(order) > problem.n_items:
             columns = problem.columns
         else:
             columns = Columns(table.indptr, table.item, problem.n_items, only=idle)
         stock = (held.view(np.uint8), spare, room, utilities)
-        hand_out(problem.flat, columns, *stock, problem.shares, len(holding.pairs) == 0)
+        hand_out(problem.flat, columns, order, *stock, problem.shares, taker)
         return problem.holding(held)
-    table = problem.table
-    spare = np.minimum(spare[table.item], problem.n_players) * (table.value > 0)
-    wanted = np.flatnonzero(spare)
-    order = wanted[np.argsort(-table.value[wanted], kind="stable")].astype(np.int32)
+    spare = np.minimum(spare[table.item], problem.n_players)
+    spare *= taker == Taker.BEST_AFTER or table.value > 0
+    wanted = positions(spare > 0)
+    order = wanted[np.argsort(-np.abs(table.value[wanted]), kind="stable")]
     by_pair = Columns(np.array([0, len(holding.pairs)], np.int32), holding.pairs, problem.n_pairs)
     most_dealt = min(int(spare.sum()), int(room.sum()))
     check_size("pairs in the allocation", most_dealt)

@@ -43,6 +43,11 @@ class Holding(NamedTuple):
     def empty() -> Holding:
         return Holding(np.empty(0, np.int32), np.empty(0, np.int32))
 
+    @staticmethod
+    def in_slots(players: Indices, pairs: Indices) -> Holding:
+        """From a kernel's slots, of which the free ones hold -1."""
+        return Holding(players[pairs >= 0], pairs[pairs >= 0])
+
     def joined(self, other: Holding) -> Holding:
         return Holding(*(np.concatenate(halves) for halves in zip(self, other, strict=True)))
 
@@ -111,8 +116,7 @@ class Problem:
 
     @lazy
     def has_single_copies(self) -> bool:
-        """Whether every item on offer has one copy, which need not be given out."""
-        return bool(self.copies.max(initial=0) <= 1 and not self.min_copies.any())
+        return bool(self.copies.max(initial=0) <= 1)
 
     @lazy
     def usable_copies(self) -> Indices:
@@ -130,6 +134,41 @@ class Problem:
         if self.table.value.min(initial=1) <= 0:
             return None
         return one_value_each(self.table.item, self.table.value, self.n_items)
+
+    @lazy
+    def chores(self) -> Bools | None:
+        """The items that must be given out and profit nobody. None unless one of them hurts."""
+        table = self.table
+        if not self.has_lower_limits or table.value.min(initial=0) >= 0:
+            return None
+        chores = self.min_copies > 0
+        chores[table.item[table.value > 0]] = False
+        return chores if table.value.min(initial=0, where=chores[table.item]) < 0 else None
+
+    @lazy
+    def least_costs(self) -> Ints:
+        """What each chore costs the taker who minds it least; 0 for the other items."""
+        if self.chores is None:
+            return np.zeros(self.n_items, np.int64)
+        best = np.full(self.n_items, -SUM_BOUND)
+        np.maximum.at(best, self.table.item, self.table.value)
+        return np.where(self.chores & (self.takers > 0), -best, 0)
+
+    @lazy
+    def has_common_values(self) -> bool:
+        """Whether each item is worth the same to all its takers, as a good or as a chore."""
+        if self.chores is None:
+            return self.worth is not None
+        one_value = np.zeros(self.n_items, np.int64)
+        one_value[self.table.item] = self.table.value
+        return np.array_equal(one_value[self.table.item], self.table.value)
+
+    def if_scarce(self, prices: Floats) -> Floats:
+        """A certificate pays for every copy, so an item with copies to spare is better left free.
+
+        Only an item that must be given out can have a negative price.
+        """
+        return prices * np.where(prices < 0, self.min_copies > 0, self.copies < self.takers)
 
     @lazy
     def shares(self) -> Floats:

@@ -84,7 +84,7 @@ class Group:
 
 
 def isolate(problem: Problem, players: Indices) -> Group:
-    """The given players with the items on offer to them, which they need not use up."""
+    """The given players with their items. They need take only those that nobody else can."""
     table = problem.table
     first, last = table.start[players], table.stop[players]
     pairs = spans(first, last).astype(np.int32)
@@ -92,12 +92,15 @@ def isolate(problem: Problem, players: Indices) -> Group:
     rows = Table(
         len(players), len(items), starts_of(last - first), item.astype(np.int32), table.value[pairs]
     )
+    min_copies = problem.min_copies[items]
+    if min_copies.any():
+        min_copies = min_copies * (np.bincount(item) == problem.takers[items])
     part = replace(
         problem,
         table=rows,
         min_items=problem.min_items[players],
         max_items=problem.max_items[players],
-        min_copies=np.zeros(len(items), np.int32),
+        min_copies=min_copies,
         copies=problem.copies[items],
         offset=problem.offset[players],
         entitlements=None if problem.entitlements is None else problem.entitlements[players],

@@ -7,6 +7,7 @@ import numpy as np
 from santa_fast._core.arrays import PRICE_BOUND, SUM_BOUND, Bools, Indices
 from santa_fast._dual.proof import rates_of
 from santa_fast._problem.feasibility import meet_lower_limits
+from santa_fast._problem.leftovers import with_chores
 from santa_fast._problem.problem import Holding
 from santa_fast._problem.reduction import Reduction
 from santa_fast._run.run import Earlier
@@ -26,7 +27,7 @@ def warm_start(reduction: Reduction, players: Indices, items: Indices) -> Holdin
         owners = problem.table.item[holding.pairs]
         kept = _best_few(owners, problem.table.value[holding.pairs], problem.copies)
         holding = Holding(holding.players[kept], holding.pairs[kept])
-    return meet_lower_limits(problem, holding)
+    return meet_lower_limits(problem, with_chores(problem, holding))
 
 
 def recall(reduction: Reduction, result: Result) -> Earlier | None:

@@ -22,6 +22,7 @@ from santa_fast.engine.effort import default_work, is_large
 from santa_fast.engine.guarantee import Classes, classes_of, inherit_guarantee
 from santa_fast.engine.primal.greedy import allocate_at_once
 from santa_fast.engine.primal.search import SearchTask, SpareSearchTask
+from santa_fast.engine.primal.weighted_cycles import CycleTask
 from santa_fast.engine.task import AdditiveTask
 from santa_fast.engine.total.objective import solve_total
 from santa_fast.engine.tree.branch_bound import BranchAndBoundTask
@@ -33,7 +34,7 @@ from santa_fast.model.result import relative_gap
 Table = Sequence[type[AdditiveTask]]
 
 # Of tasks that have had equal work, the earlier goes first.
-TASKS: Table = (SearchTask, AscentTask, BranchAndBoundTask, BottleneckTask, FlowTask)
+TASKS: Table = (SearchTask, CycleTask, AscentTask, BranchAndBoundTask, BottleneckTask, FlowTask)
 
 
 def solve_auto(run: Run, table: Table = TASKS) -> None:

@@ -242,8 +242,12 @@ cdef class Knapsack:
     cdef double relax_sized(self) noexcept nogil:
         """The rate at which a bundle short of the target ties with one that reaches it."""
         cdef Totals short_, enough, between
-        cdef double rate = 0, highest = 2.0 ** 56 / (<double>self.largest_value * (self.n_live + 1))
-        cdef i32 _step
+        cdef i64 widest = 1
+        cdef i32 k, _step
+        for k in range(self.n_live):
+            widest = max(widest, llabs(self.value[self.live[k]]))
+        cdef double rate = 0, highest = 2.0 ** 56 / (<double>widest * (self.n_live + 1))
+        highest = min(highest, 2.0 ** 56 / <double>self.largest_value)
         self.best_cost = 4 * SUM_BOUND
         short_ = self.pick(0, False)
         self.adopt_pick(short_)

@@ -1,7 +1,7 @@
 from santa_fast._core.types cimport i32
 
 
-# A player's part in an item, in bids. A slot that nobody has filled is all zeros.
+# A player's part in an item, and its weighted value. A slot that nobody has filled is all zeros.
 cdef struct Claim:
     i32 player, pair
-    float bid, share
+    float amount, share

@@ -1,7 +1,8 @@
 """Round fractional shares of items, from the dearest down, each to whoever is owed the most.
 
 A player is owed her shares of the items so far, less the items she got. The small items that come
-last make up for what the large ones left uneven. Linear time, and a heap for many copies.
+last make up for what the large ones left uneven. A chore goes to whoever is owed the least.
+Linear time, and a heap for many copies.
 """
 
 import numpy as np
@@ -13,7 +14,7 @@ from santa_fast._core.dual.rounding cimport Claim
 from santa_fast._core.heap cimport sift_down
 from santa_fast._core.types cimport i32, i64, prefetch, u8
 
-CLAIM = np.dtype([("player", "i4"), ("pair", "i4"), ("bid", "f4"), ("share", "f4")])
+CLAIM = np.dtype([("player", "i4"), ("pair", "i4"), ("amount", "f4"), ("share", "f4")])
 
 cpdef enum:
     SPARE_CLAIMS = 24
@@ -32,7 +33,7 @@ ACCOUNT = np.dtype([("owed", "f4"), ("room", "i4")])
 
 
 cdef inline i32 bucket_of(float price) noexcept nogil:
-    """0 for the highest prices."""
+    """0 for the largest magnitudes."""
     cdef i32 bits
     memcpy(&bits, &price, sizeof(bits))
     return (~bits >> 19) & (BUCKETS - 1)
@@ -48,8 +49,9 @@ cdef inline i64 award(
     cdef Account* account
     for k in range(n):
         account = &accounts[claims[k].player]
-        account.owed += claims[k].share * claims[k].bid
-        balance[k] = -account.owed if (claims[k].bid > 0) & (account.room > 0) else NO_CLAIM
+        account.owed += claims[k].share * claims[k].amount
+        balance[k] = -account.owed if claims[k].amount > 0 else account.owed
+        balance[k] = balance[k] if (claims[k].amount != 0) & (account.room > 0) else NO_CLAIM
     if is_heap:
         for k in range(n - 1, -1, -1):
             heap[k] = k
@@ -68,7 +70,7 @@ cdef inline i64 award(
         balance[best] = NO_CLAIM
         account = &accounts[claims[best].player]
         account.room -= 1
-        account.owed -= claims[best].bid
+        account.owed -= claims[best].amount
         held[claims[best].pair] = 1
         given += 1
     return 15 + (3 + <i64>min(given, MOST_COPIES_SCANNED)) * n
@@ -78,7 +80,7 @@ def dearest_first(const float[::1] prices, const i32[::1] usable, i32[:, ::1] sl
     """Lay the items out by falling price. Returns `starts` and `copies` for `round_claims`.
 
     slots[t, j] comes as how many of thread t's players want item j, and leaves as where their
-    claims begin. It is a counting sort on the top bits of the prices, which are not negative.
+    claims begin. It is a counting sort on the top bits of the prices' magnitudes.
     """
     cdef i32 j, thread, bucket, place, slot, n_items = prices.shape[0]
     cdef i32[::1] starts = np.empty(n_items + 1, np.int32), copies = np.empty(n_items, np.int32)

@@ -2,7 +2,10 @@
 
 A player bids weight x value for each item. The item is shared in proportion to a power of the
 bids, and a player's weight rises while her share is short of her target. As the power grows the
-highest bids approach the LP's prices. Bundle sizes and `min_copies` play no part here.
+highest bids approach the LP's prices. Bundle sizes play no part here.
+
+For a chore she bids 1 / (weight x cost), so a rising weight sheds chores as it wins goods. Its price
+is minus the inverse of the highest bid. The `min_copies` of other items play no part.
 
 Each thread has its own copy of the auctions, and the copies are merged between sweeps.
 Rows must be CSR.
@@ -11,7 +14,8 @@ Rows must be CSR.
 import numpy as np
 
 cimport cython
-from libc.string cimport memset
+from libc.math cimport fabsf
+from libc.string cimport memcpy, memset
 
 from santa_fast._core.budget cimport Budget
 from santa_fast._core.dual.rounding cimport Claim
@@ -43,6 +47,10 @@ cdef struct Workspace:
     float* bid
     float* power
     float* share
+    float* amount  # weight x value; without chores, the same memory as `bid`
+
+# What a chore that costs nothing is taken to cost, so that its bid is finite.
+cdef float LEAST_COST = 1e-3
 
 
 cdef inline void sharpen(float* bids, i32 padded, i32 squarings) noexcept nogil:
@@ -73,25 +81,28 @@ cdef class PlayerWeights:
     cdef double[::1] weight, utility
     cdef float[:, :, ::1] tables, scratch
     cdef const i32[::1] usable
+    cdef bint has_chores
     cdef public i32 squarings
     cdef readonly object weights, utilities
 
     def __init__(self, Flat flat, weights, usable, i32 n_threads, parameters):
         """`weights` must bring each player's values to at most about 1.
 
-        `usable` is how many copies of each item can be given out.
+        `usable` is how many copies of a good can be given out, or minus how many of a chore must.
         """
         self.flat, self.usable, self.tuning = flat, usable, vars(parameters)
+        self.has_chores = usable.min(initial=0) < 0
         self.weight = self.weights = weights
         self.utility = self.utilities = np.zeros(flat.n_players)
         self.tables = np.zeros((n_threads, flat.n_items + 1, 4), np.float32)
-        self.scratch = np.zeros((n_threads, 3, max(flat.longest_row, BLOCK) + WIDTH), np.float32)
+        self.scratch = np.zeros((n_threads, 4, max(flat.longest_row, BLOCK) + WIDTH), np.float32)
         self.squarings = -1
 
     cdef inline Workspace workspace(self, i32 thread) noexcept nogil:
         return Workspace(
             <Auction*>&self.tables[thread, 0, 0],
             &self.scratch[thread, 0, 0], &self.scratch[thread, 1, 0], &self.scratch[thread, 2, 0],
+            &self.scratch[thread, 3 * self.has_chores, 0],
         )
 
     def sweep(
@@ -117,11 +128,11 @@ cdef class PlayerWeights:
         return not stopped
 
     def close(self, i32 thread, i32 first, i32 last, i32 squarings, float[::1] prices):
-        """Close these items' auctions, write their highest bids, and return what they cost."""
+        """Close these items' auctions, write their prices, and return what they cost."""
         cdef float* power = self.workspace(thread).power
         cdef Auction* auctions = self.workspace(0).auctions
         cdef Auction* other
-        cdef i32 i, j, k, n, n_threads = self.tables.shape[0]
+        cdef i32 i, j, k, n, copies, n_threads = self.tables.shape[0]
         cdef double supply = 0
         with nogil:
             while first < last:
@@ -136,12 +147,13 @@ cdef class PlayerWeights:
                 sharpen(power, BLOCK, squarings)
                 for j in range(first, first + n):
                     prices[j] = auctions[j].next_top
-                    supply += <double>prices[j] * self.usable[j]
+                    copies = max(self.usable[j], -self.usable[j])
                     if prices[j] > <float>1e-30:
                         auctions[j].scale = 1 / prices[j]
-                        auctions[j].share = (
-                            power[j - first] / auctions[j].next_total * self.usable[j]
-                        )
+                        auctions[j].share = power[j - first] / auctions[j].next_total * copies
+                    if self.usable[j] < 0:
+                        prices[j] = -auctions[j].scale
+                    supply += <double>prices[j] * copies
                     auctions[j].next_top = auctions[j].next_total = 0
                 for k in range(1, n_threads):
                     other = self.workspace(k).auctions
@@ -195,6 +207,13 @@ cdef inline i32 read_row(PlayerWeights self, Workspace* own, i32 p, double cap) 
     for i in range(padded):
         amount = bid[i] if bid[i] < ceiling else ceiling
         bid[i] = weight * (amount if amount > <float>0 else <float>0)
+    if self.has_chores:
+        memcpy(own.amount, bid, padded * sizeof(float))
+        for i in range(n):
+            if self.usable[item[i]] < 0:
+                own.amount[i] = weight * min(<float>value[i], -LEAST_COST)
+                bid[i] = -1 / own.amount[i]
+    for i in range(padded):
         power[i] *= bid[i]
     sharpen(power, padded, self.squarings)
     for i in range(padded):
@@ -208,21 +227,22 @@ cdef inline float reweigh(
     PlayerWeights self, Workspace* own, i32 p, i32 padded, double target
 ) noexcept nogil:
     """A damped Newton step on the logarithm of the weight. Returns the factor."""
-    cdef float[WIDTH] won, sure
+    cdef float[WIDTH] won, held, sure
     cdef const float* share = own.share
-    cdef const float* bid = own.bid
+    cdef const float* amount = own.amount
     cdef i32 i
     cdef float gained, change, wanted = target * self.weight[p], limit = self.tuning.largest_change
     for i in range(WIDTH):
-        won[i] = sure[i] = 0
+        won[i] = held[i] = sure[i] = 0
     while padded:
         for i in range(WIDTH):
-            won[i] += share[i] * bid[i]
-            sure[i] += share[i] * share[i] * bid[i]
-        share, bid, padded = share + WIDTH, bid + WIDTH, padded - WIDTH
-    gained = total(won)
+            won[i] += share[i] * amount[i]
+            held[i] += share[i] * fabsf(amount[i])
+            sure[i] += share[i] * share[i] * fabsf(amount[i])
+        share, amount, padded = share + WIDTH, amount + WIDTH, padded - WIDTH
+    gained, change = total(won), total(held)
     self.utility[p] = gained / self.weight[p]
-    change = gained - total(sure) + self.tuning.damping * max(wanted, gained) + <float>1e-30
+    change = change - total(sure) + self.tuning.damping * max(fabsf(wanted), change) + <float>1e-30
     change = max(min((wanted - gained) / change, limit), -limit) / (1 << self.squarings)
     change = 1 + change if change > 0 else 1 / (1 - change)
     self.weight[p] *= change
@@ -242,6 +262,10 @@ cdef vectorised take_turn(
     factor_power = factor
     for _k in range(squarings):
         factor_power *= factor_power
+    for i in range(padded * self.has_chores):
+        if own.amount[i] < 0:
+            own.bid[i] /= factor * factor
+            own.power[i] /= factor_power * factor_power
     for i in range(self.flat.stop[p] - self.flat.start[p]):
         auction = &own.auctions[item[i]]
         auction.next_top = max(auction.next_top, own.bid[i] * factor)
@@ -251,7 +275,7 @@ cdef vectorised take_turn(
 cdef vectorised write_claims(
     PlayerWeights self, Workspace* own, i32 p, double cap, i32* claimed, Claim* claims
 ) noexcept nogil:
-    cdef i32 i, start = self.flat.start[p], n = self.flat.stop[p] - start, n_claims = 0
+    cdef i32 i, k, start = self.flat.start[p], n = self.flat.stop[p] - start, n_claims = 0
     cdef const i32* item = &self.flat.item[0] + start
     cdef Listing* listings = <Listing*>own.auctions
     cdef i32* slot
@@ -264,5 +288,6 @@ cdef vectorised write_claims(
         prefetch(&claims[listings[item[claimed[i]]].next_slot])
     for i in range(n_claims):
         slot = &listings[item[claimed[i]]].next_slot
-        claims[slot[0]] = Claim(p, start + claimed[i], own.bid[claimed[i]], own.share[claimed[i]])
+        k = claimed[i]
+        claims[slot[0]] = Claim(p, start + k, own.amount[k], own.share[k])
         slot[0] += 1

@@ -1,7 +1,4 @@
-"""Greedy allocations in linear time: a first item each, or all spare copies to the worst-off.
-
-No pair is taken away and none of negative or zero value is added, so nobody loses.
-"""
+"""Greedy allocations in linear time: a first item each, or spare copies to the worst-off."""
 
 import numpy as np
 
@@ -10,36 +7,49 @@ from santa_fast._core.heap cimport sift_down
 from santa_fast._core.signals cimport heed_signals
 from santa_fast._core.types cimport i32, i64, prefetch, u8
 
+# Who gets an item.
+cpdef enum Taker:
+    WORST_OFF
+    # Her level is divided by her value for the item. That is better while most items are still to
+    # come, since the poorest can wait for one that she likes.
+    WORST_OFF_BY_VALUE
+    BEST_AFTER  # for a chore: whoever is then left at the highest level
+
+
+cdef inline double rank(Taker taker, i64 utility, i64 value, double entitlement) noexcept nogil:
+    if taker == BEST_AFTER:
+        return -(utility + value) / entitlement
+    if taker == WORST_OFF:
+        return utility / entitlement
+    return (utility + 0.5) / entitlement / (value if utility >= 0 else 1)
+
 
 def hand_out(
-    Flat flat, Columns columns, u8[::1] held, i32[::1] spare, i32[::1] room, i64[::1] utility,
-    const double[::1] entitlement, bint by_value,
+    Flat flat, Columns columns, const i32[::1] order, u8[::1] held, i32[::1] spare, i32[::1] room,
+    i64[::1] utility, const double[::1] entitlement, Taker taker,
 ):
-    """Item by item, add to the mask `held`. `spare` copies, `room` and `utility` are kept current.
+    """Add the items in `order` to the mask `held`. `spare`, `room` and `utility` are kept current.
 
-    With `by_value` a taker's level is divided by her value for the item: better when most items
-    are still to come, since the poorest can wait for one that she likes.
+    Unless they are chores, no pair of negative or zero value is added, so nobody loses.
     """
     cdef double[::1] level = np.empty(flat.n_players + 1)
     cdef i32[::1] heap = np.empty(flat.n_players + 1, np.int32)
-    cdef i32 j, k, p, first, size
-    cdef i64 next_check = 0
+    cdef i32 i, j, k, p, first, size
+    cdef i64 value, n_seen = 0, next_check = 0
     with nogil:
-        for j in range(flat.n_items):
-            heed_signals(columns.start[j], &next_check)
-            if j + 8 < flat.n_items and spare[j + 8] > 0:
-                for k in range(columns.start[j + 8], columns.start[j + 9]):
+        for i in range(order.shape[0]):
+            heed_signals(n_seen, &next_check)
+            if i + 8 < order.shape[0]:
+                for k in range(columns.start[order[i + 8]], columns.start[order[i + 8] + 1]):
                     prefetch(&flat.value[columns.pair[k]])
                     prefetch(&held[columns.pair[k]])
-            if spare[j] <= 0:
-                continue
+            j = order[i]
             first, size = columns.start[j], 0
+            n_seen += columns.start[j + 1] - first
             for k in range(first, columns.start[j + 1]):
-                p = columns.row[k]
-                if room[p] > 0 and not held[columns.pair[k]] and flat.value[columns.pair[k]] > 0:
-                    level[k - first] = (utility[p] + 0.5 * by_value) / entitlement[p]
-                    if by_value and utility[p] >= 0:
-                        level[k - first] /= flat.value[columns.pair[k]]
+                p, value = columns.row[k], flat.value[columns.pair[k]]
+                if room[p] > 0 and not held[columns.pair[k]] and (value > 0 or taker == BEST_AFTER):
+                    level[k - first] = rank(taker, utility[p], value, entitlement[p])
                     heap[size] = k - first
                     size += 1
             for k in range(size // 2 - 1, -1, -1):

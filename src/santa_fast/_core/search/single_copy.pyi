@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from santa_fast._core.arrays import Ints
 from santa_fast._core.budget import Budget
-from santa_fast._core.flat import Flat
+from santa_fast._core.flat import Columns, Flat
 from santa_fast._core.search.turns import Search
 
 STOCK: np.dtype[Any]
@@ -21,6 +21,7 @@ class SingleCopySearch(Search):
         held: NDArray[np.uint8],
         halt: NDArray[np.uint8],
         is_limited: bool,
+        columns: Columns | None,
         seed: int,
         parameters: object,
     ) -> None: ...

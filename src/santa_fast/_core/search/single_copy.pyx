@@ -1,20 +1,26 @@
-"""The price search for items of one copy that need not be given out.
+"""The price search for items of one copy.
 
 All that is known of an item is its price and its owner, in one word, and a player finds her bundle
 by reading her row. So a turn touches no other player's data, and any state is an allocation.
 That lets several threads search at once without locks. A thread may then miss that a player has
 lost an item, so afterwards they `audit` everyone whose mark in the queue is not UNTOUCHED.
 
+An idle item that must be given out calls its takers to the queue, and its price falls until it
+pays one of them to take it.
+
 Invariant, with one thread or after an audit: whoever may be short of her target or of a size limit
-is in a queue, and everyone else's bundle and utility are on record.
+is in a queue, as is a taker of each such item. Everyone else's bundle and utility are on record.
 """
 
 import numpy as np
 
 cimport cython
+from libc.math cimport fabsf
 
 from santa_fast._core.budget cimport Budget
 from santa_fast._core.bundle.allowed cimport Allowed, Request, any_bundle, is_allowed, request_for
+from santa_fast._core.flat cimport Columns
+from santa_fast._core.random cimport random_below
 from santa_fast._core.search.queue cimport UNTOUCHED
 from santa_fast._core.search.turns cimport (
     Search, choose, lower_idle_price, move_price, rescale_prices,
@@ -51,13 +57,22 @@ cdef class SingleCopySearch(Search):
     cdef u8[::1] held, halt
     cdef i32[::1] owner  # by offer, for the row in hand
     cdef bint is_limited  # if not, all bundles are allowed, and a turn need not load the limits
+    cdef Columns columns
+    cdef bint has_min_copies
+    cdef i32 n_unplaced  # idle items in the row in hand that must be given out
     cdef char[MARGIN_BYTES] margin
 
-    def __init__(self, flat, stock, players, marks, held, halt, is_limited, seed, parameters):
-        """All threads share the arrays. `held` masks the pairs as their players last saw them."""
+    def __init__(
+        self, flat, stock, players, marks, held, halt, is_limited, columns, seed, parameters
+    ):
+        """All threads share the arrays. `held` masks the pairs as their players last saw them.
+
+        `columns` is None unless some item must be given out. Those must all be held at first.
+        """
         Search.__init__(self, flat, marks, seed, parameters)
         self.stock, self.players, self.held, self.halt = stock, players, held, halt
         self.is_limited, self.owner = is_limited, np.zeros_like(self.idle)
+        self.columns, self.has_min_copies = columns, columns is not None
 
     def aim(self, const i64[::1] targets):
         cdef i32 p
@@ -107,7 +122,9 @@ cdef class SingleCopySearch(Search):
             for p in range(first, last):
                 if self.queue.marks[p] == UNTOUCHED:
                     continue
-                utility = size = 0
+                utility = size = self.n_unplaced = 0
+                if self.has_min_copies:  # a race may have hidden from her an item that she owns
+                    self.read_row(p, &self.flat.item[0] + self.flat.start[p], self.players[p].length)
                 for k in range(self.flat.start[p], self.flat.stop[p]):
                     self.prefetch_if_held(<i64>k + PAIRS_AHEAD)
                     self.held[k] = held = self.held[k] & (self.stock_if_held(k).owner == p)
@@ -156,7 +173,8 @@ cdef class SingleCopySearch(Search):
         return self.flat.allowed(p) if self.is_limited else any_bundle(self.players[p].length)
 
     cdef inline bint is_content(self, i32 p, i64 utility, i32 size) noexcept nogil:
-        return utility >= self.players[p].target and is_allowed(self.allowed(p), size)
+        cdef bint is_served = utility >= self.players[p].target and self.n_unplaced == 0
+        return is_served and is_allowed(self.allowed(p), size)
 
     cdef inline void prefetch_turns(self) noexcept nogil:
         """Ask for a later player's record, a sooner one's row, and the items of the next."""
@@ -184,7 +202,7 @@ cdef class SingleCopySearch(Search):
         for i in range(self.exchange.n_held):
             utility += values[self.exchange.held[i]]
         player.utility = utility
-        if self.is_content(p, utility, self.exchange.n_held):
+        if self.is_content(p, utility, self.exchange.n_held) and not (self.has_min_copies and self.queue.size() > self.tuning.lift_divisor):
             return work // 2
         player.turns += player.turns < 0x7FFFFFFF
         cdef Request request = request_for(items, values, n, player.target, self.allowed(p))
@@ -196,9 +214,20 @@ cdef class SingleCopySearch(Search):
             self.queue.push(p)
         for i in range(self.n_idle):
             if self.stock[items[self.idle[i]]].owner == NOBODY:
-                lower_idle_price(self, &self.stock[items[self.idle[i]]].price)
+                self.pass_over(items[self.idle[i]])
         rescale_prices(self, &self.stock[0].price)
         return work + self.exchange.work
+
+    cdef inline void pass_over(self, i32 j) noexcept nogil:
+        if self.has_min_copies and self.flat.min_copies[j]:
+            move_price(self, &self.stock[j].price, -self.tuning.fall_per_rise * self.rule.rise)
+            self.call_taker(j)
+        else:
+            lower_idle_price(self, &self.stock[j].price)
+
+    cdef inline void call_taker(self, i32 j) noexcept nogil:
+        cdef i32 first = self.columns.start[j], n_takers = self.columns.start[j + 1] - first
+        self.queue.push(self.columns.row[first + random_below(&self.random, n_takers)])
 
     cdef inline void read_row(self, i32 p, const i32* items, i32 n) noexcept nogil:
         """Note the prices, what player p holds and what lies idle."""
@@ -215,14 +244,18 @@ cdef class SingleCopySearch(Search):
         for i in range(n):
             seen = stock[items[i]]
             price[i], owner[i] = seen.price, seen.owner
-            total += seen.price
-            largest = max(largest, seen.price)
+            total += fabsf(seen.price)
+            largest = max(largest, fabsf(seen.price))
             held[n_held] = idle[n_idle] = i
             is_held[i] = seen.owner == p
             n_held += seen.owner == p
             n_idle += seen.owner == NOBODY
         for i in range((n + WIDTH - 1) & -WIDTH):
             contested[i] = <float>((owner[i] != p) & (owner[i] != NOBODY))
+        self.n_unplaced = 0
+        for i in range(n * self.has_min_copies):  # keeping or placing such an item earns a penalty
+            contested[i] -= (1 - contested[i]) * self.flat.min_copies[items[i]]
+            self.n_unplaced += (owner[i] == NOBODY) & self.flat.min_copies[items[i]]
         self.exchange.n_held, self.n_idle = n_held, n_idle
         self.total, self.largest = total, largest
 
@@ -234,6 +267,8 @@ cdef class SingleCopySearch(Search):
         if owner != p and owner != NOBODY:
             self.queue.push(owner)
             move_price(self, &stock.price, self.rule.rise)
+        elif owner == p and self.has_min_copies and self.flat.min_copies[j]:
+            self.call_taker(j)
 
 
 cdef vectorised serve_queue(SingleCopySearch search, Budget budget) noexcept nogil:

@@ -10,14 +10,14 @@ import numpy as np
 from santa_fast._core.arrays import Bools, Floats, Indices
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns, Flat
-from santa_fast._core.search.greedy import hand_out
+from santa_fast._core.search.greedy import Taker, hand_out
 from santa_fast.algorithms.relaxed_matching.constants import Constants
 from santa_fast.algorithms.relaxed_matching.edges import WeightedEdges
 from santa_fast.algorithms.relaxed_matching.groups import group_by_weight
 from santa_fast.algorithms.relaxed_matching.hierarchy import draw_hierarchy
 from santa_fast.algorithms.relaxed_matching.reconstruction import Reconstruction
 from santa_fast.algorithms.relaxed_matching.selection import list_events, select_edges
-from santa_fast.model.rows import gather, row_sums, rows_of
+from santa_fast.model.rows import positions, gather, row_sums, rows_of
 
 WEIGHT_UNIT = 1 << 50
 # The stages before the selection cannot be cut short, and take at least this long an entry.
@@ -79,8 +79,8 @@ def _with_idle_items(edges: WeightedEdges, chosen: Indices, held: Bools) -> Kept
     room = np.diff(starts)
     flat = Flat(starts[:-1], starts[1:], ranked, units, 0 * room, room, 0 * spare, spare)
     hand_out(
-        flat, Columns(starts, ranked, edges.n_items), held.view(np.uint8), spare, room,
-        row_sums(starts, units * held), np.ones(edges.n_players), False,
+        flat, Columns(starts, ranked, edges.n_items), positions(spare > 0), held.view(np.uint8),
+        spare, room, row_sums(starts, units * held), np.ones(edges.n_players), Taker.WORST_OFF,
     )  # fmt: skip
     return Kept(chosen, shares_kept(starts, weights, held), rows_of(starts)[held], items[held])
 

@@ -110,7 +110,7 @@ class BottleneckTask(AdditiveTask):
         by_prices = size >= self.tuning.least_by_prices
         busy = self._price_growth(contention) if by_prices else contention.turns
         group = isolate(run.problem, np.sort(np.argpartition(-busy, size)[:size]).astype(np.int32))
-        prices = np.maximum(contention.prices[group.items], 0)
+        prices = contention.prices[group.items]
         ascent = run.ascent(group.problem, prices, run.best.level, self.bound)
         ascent.epoch, self.n_groups = FIRST_EPOCH, self.n_groups + 1
         budget.charge(4 * self.parameters.effort.step_work + 10 * len(busy) + 50 * len(group.pairs))

@@ -9,12 +9,14 @@ import numpy as np
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
 from santa_fast._core.threads import together
-from santa_fast._dual.assignment import SCHEDULES, WARM_UP, AssignmentEstimate
+from santa_fast._dual.assignment import LONG_SCHEDULE, SCHEDULES, WARM_UP, AssignmentEstimate
+from santa_fast._dual.chore_bounds import refute_by_chore_count, refute_identical_chores
 from santa_fast._dual.flow_bounds import refute_by_count
 from santa_fast._dual.proof import Proof, certify, certify_by_weights
 from santa_fast._problem.problem import Holding, Level, Problem
 from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
+from santa_fast.engine.effort import has_few_players, is_large
 from santa_fast.engine.primal.greedy import complete
 from santa_fast.engine.task import SharedState
 
@@ -28,13 +30,15 @@ def first_prices(run: Run, budget: Budget, counting: bool = False) -> SharedStat
         prices, bound = _identical_prices(problem, run.bound.level)
         level = _level_near(problem, bound, run.bound.level)
         if level is not None:
-            run.prove(certify(problem, _if_scarce(problem, prices), level, budget, effort=0))
+            run.prove(certify(problem, problem.if_scarce(prices), level, budget, effort=0))
+        if counting and problem.chores is not None and not budget.exhausted:
+            run.prove(refute_identical_chores(problem, run.best.level, run.certified.level))
         return _state(problem, prices, bound)
     estimate = AssignmentEstimate(
         problem, run.bound.level, run.settings.threads, run.parameters.assignment
     )
     if (used := _warm_up(estimate, budget)) is not None:
-        if counting:
+        if counting and problem.chores is None:
             ceiling = problem.whole(min(estimate.best_bound, run.bound.level))
             run.prove(refute_by_count(problem, ceiling, run.threads, run.parameters.proof))
         estimate.improve(_schedule(run, estimate, used), budget)
@@ -48,11 +52,14 @@ def first_prices(run: Run, budget: Budget, counting: bool = False) -> SharedStat
         level = _level_near(problem, estimate.best_bound, run.bound.level)
         if level is None:
             return None
-        prices = _if_scarce(problem, estimate.best_prices)
+        prices = estimate.best_prices
+        prices = prices if problem.has_single_copies else problem.if_scarce(prices)
         return certify_by_weights(problem, prices, estimate.best_weights, level, part)
 
     holding, proof = together(allocate, prove, budget, run.threads)
     run.accept(Answer(holding, proof))
+    if counting and problem.chores is not None and not (is_large(run) or budget.exhausted):
+        run.prove(refute_by_chore_count(problem, run.best.level, run.certified.level))
     return _state(problem, estimate.prices, estimate.bound, holding)
 
 
@@ -78,10 +85,13 @@ def _schedule(run: Run, estimate: AssignmentEstimate, used: float) -> tuple[int,
     problem, opening = run.problem, run.parameters.opening
     sweeps = min(opening.sweep_share / used, problem.n_pairs / opening.pairs_per_sweep)
     # Unrelated values need more sweeps, but only where this LP is what sets the bound.
-    if problem.worth is not None or estimate.best_bound > 1.03 * run.bound.level:
+    is_loose = estimate.best_bound > run.bound.level + 0.03 * abs(run.bound.level)
+    if problem.has_common_values or is_loose:
         sweeps = min(sweeps, max(opening.swept_pairs / (problem.n_pairs + 1), len(SCHEDULES[2])))
     if problem.has_tight_sizes:
         sweeps = 0  # the sweeps ignore sizes, so accuracy would be wasted
+    if has_few_players(run) and not problem.has_common_values and sweeps >= 4 * len(LONG_SCHEDULE):
+        return LONG_SCHEDULE
     return next((each for each in SCHEDULES if len(each) <= sweeps), SCHEDULES[-1])
 
 
@@ -93,14 +103,14 @@ def _level_near(problem: Problem, bound: float, known: Level) -> Level | None:
     return math.floor(bound) if problem.entitlements is None else bound
 
 
-def _if_scarce(problem: Problem, prices: Floats) -> Floats:
-    """A certificate pays for every copy, so an item with copies to spare is better left free."""
-    return prices if problem.has_single_copies else prices * (problem.copies < problem.takers)
-
-
 def _identical_prices(problem: Problem, ceiling: Level) -> tuple[Floats, float]:
     """Values capped just above the level that the capped values just afford, and that level."""
     table, total_share = problem.table, problem.slopes.sum()
+    if problem.chores is not None:  # which can offset any value, so none is capped
+        prices = np.zeros(problem.n_items)
+        prices[table.item] = table.value
+        counts = np.where(prices > 0, problem.usable_copies, problem.min_copies)
+        return prices, float(prices @ counts / total_share)
     copies = np.minimum(problem.copies[table.item], problem.n_players)
     values, level = np.maximum(table.value, 0).astype(np.float64), max(float(ceiling), 0)
     for _ in range(40):

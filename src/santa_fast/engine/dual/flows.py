@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from santa_fast._core.budget import Budget
+from santa_fast._dual.chore_bounds import refute_by_largest_chore
 from santa_fast._dual.flow_bounds import ParametricFlow, count_items, restricted_worth
 from santa_fast._dual.proof import Proof, certify
 from santa_fast._problem.levels import between
@@ -49,6 +50,8 @@ def refute_by_matching(problem: Problem, level: Level, budget: Budget) -> Proof 
 def count_bound(run: Run, budget: Budget) -> None:
     """Settle whether the optimum is above 0, or the optimum itself if all values agree."""
     problem, values = run.problem, run.problem.table.value
+    if problem.chores is not None:
+        _count_chores(run, budget)
     if problem.table.shared or problem.n_pairs == 0:
         return
     if values[0] != values[-1] or values.min() != values.max():
@@ -60,6 +63,11 @@ def count_bound(run: Run, budget: Budget) -> None:
         run.accept(decide_by_count(problem, level, budget))
         if run.best.level <= level < run.bound.level:
             return
+
+
+def _count_chores(run: Run, budget: Budget) -> None:
+    problem = run.problem
+    run.prove(refute_by_largest_chore(problem))
 
 
 class FlowTask(AdditiveTask):

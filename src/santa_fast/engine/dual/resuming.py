@@ -48,10 +48,10 @@ def earlier_bottleneck(run: Run) -> tuple[Group, PriceAscent] | None:
     earlier = run.earlier
     if earlier is None or earlier.is_broad or run.problem.table.shared:
         return None
-    if not (earlier.prices.any() and (earlier.floors > 0).any()):
+    if not (earlier.prices.any() and earlier.floors.any()):
         return None
-    group = isolate(run.problem, positions(earlier.floors > 0))
-    prices = np.maximum(earlier.prices[group.items], 0.0)
+    group = isolate(run.problem, positions(earlier.floors != 0))
+    prices = earlier.prices[group.items].astype(np.float64)
     return group, run.ascent(group.problem, prices, run.best.level, run.certified.level)
 
 

@@ -40,7 +40,7 @@ class PriceSearch:
     ) -> None:
         """From an allocation, with the pairs that suit `level`; with None, all pairs.
 
-        Where items have one copy, players first give up what they hold beyond the level.
+        Where items have one copy and may lie idle, players first give up what they hold beyond the level.
         """
         part, prices, start = self._set_up(holding, level, budget)
         moves = self.parameters.moves
@@ -48,7 +48,7 @@ class PriceSearch:
             self.kernel = MultiCopySearcher(part, prices, start, self._seed(), moves)
             return
         enough = np.full(part.n_players, SUM_BOUND)
-        if level is not None and not part.has_tight_sizes:
+        if level is not None and not (part.has_tight_sizes or part.min_copies.any()):
             enough = part.targets_above(level)
         self.kernel = SingleCopySearcher(part, prices, start, enough, self._seed(), threads, moves)
 
@@ -69,6 +69,9 @@ class PriceSearch:
         penalty *= tuning.repair_penalty if is_repair else variation.penalty_factor(tuning)
         rise = min(max(tuning.rise_per_surplus * surplus, tuning.least_rise), tuning.most_rise)
         own = max(min(self._spread - tuning.usual_spread, 0.9), tuning.own_price_share)
+        if self.problem.chores is not None:
+            penalty, own = penalty * tuning.chore_penalty, max(own, tuning.chore_own_share)
+            rise *= tuning.chore_rise
         is_gentle = variation is Variation.GENTLE
         self.kernel.set_rule(
             penalty=penalty * own,
@@ -108,7 +111,7 @@ class PriceSearch:
         assert start is not None
         prices = self._first_prices
         if part.min_items.any() and not part.has_tight_sizes:
-            prices = prices + self._price_of_a_place(part) * prices.mean()
+            prices = prices + self._price_of_a_place(part) * np.abs(prices).mean()
         budget.charge(self.parameters.effort.step_work + 5 * part.n_pairs)
         return part, prices, start
 

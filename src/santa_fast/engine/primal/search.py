@@ -100,7 +100,7 @@ class SpareSearchTask(AdditiveTask):
 
     def _last_level(self, bound: Level) -> Level:
         """The level to pass for the gap that was asked, or else for the optimum."""
-        allowed = 0.9999 * (self.run.settings.gap or 0) * max(bound, 0)
+        allowed = 0.9999 * (self.run.settings.gap or 0) * abs(bound)
         return self.run.problem.below(bound - self.run.problem.whole(allowed))
 
     def _aim(self, search: PriceSearch, bound: Level) -> None:

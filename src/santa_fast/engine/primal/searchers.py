@@ -59,7 +59,7 @@ class MultiCopySearcher:
     def snapshot(self) -> Snapshot:
         """The present allocation, to be read later if nothing better turns up."""
         players, pairs = self.holders.holdings()
-        return lambda: Holding(players[pairs >= 0], pairs[pairs >= 0])
+        return lambda: Holding.in_slots(players, pairs)
 
 
 class SingleCopySearcher:
@@ -86,8 +86,9 @@ class SingleCopySearcher:
         self._held, self._halt = problem.mask(holding), np.zeros(64, np.uint8)
         marks = np.zeros(problem.n_players, np.uint8)
         shared = stock, players, marks, self._held.view(np.uint8), self._halt
+        limits = problem.has_size_limits, problem.columns if problem.min_copies.any() else None
         self._kernels = [
-            SingleCopySearch(problem.flat, *shared, problem.has_size_limits, seed + k, parameters)
+            SingleCopySearch(problem.flat, *shared, *limits, seed + k, parameters)
             for k in range(threads)
         ]
         self._raced = False

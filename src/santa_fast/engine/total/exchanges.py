@@ -38,8 +38,7 @@ def cancel_cycles(
     search.begin(parameters.upper.most_scans)
     search.run(budget)
     budget.charge(parameters.effort.step_work + 2 * problem.n_pairs)
-    players, pairs = holders.holdings()
-    return Holding(players[pairs >= 0], pairs[pairs >= 0])
+    return Holding.in_slots(*holders.holdings())
 
 
 def repaired(

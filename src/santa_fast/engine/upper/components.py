@@ -81,7 +81,7 @@ def _run_on(run: Run, group: Group, held: np.ndarray, budget: Budget) -> Run:
     instance = Instance(
         values,
         copies=np.append(problem.copies, ones),
-        min_copies=np.append(run.problem.min_copies[group.items], 0 * ones),
+        min_copies=np.append(problem.min_copies, 0 * ones),
         min_items=problem.min_items + np.int64(extra > 0),
         max_items=problem.max_items + np.int64(extra > 0),
         forced=np.column_stack([players, problem.n_items + players]),

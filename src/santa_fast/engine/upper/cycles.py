@@ -55,5 +55,4 @@ class Exchanges:
                 return
 
     def holding(self) -> Holding:
-        players, pairs = self._holders.holdings()
-        return self.rows.outward(Holding(players[pairs >= 0], pairs[pairs >= 0]))
+        return self.rows.outward(Holding.in_slots(*self._holders.holdings()))

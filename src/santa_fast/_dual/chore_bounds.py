@@ -1,0 +1,151 @@
+"""Bounds for chores that the assignment LP misses, since it may split them.
+
+They price a few chores at -1 or -2, or count them all. The floors then have a closed form, since a
+player earns most by taking the smallest chores of each price.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from santa_fast._core.arrays import Ints
+from santa_fast._dual.proof import CHECKED_STEPS, Proof, proof_from
+from santa_fast._problem.levels import lowest_where
+from santa_fast._problem.problem import Level, Problem
+
+
+class Rewards(NamedTuple):
+    """The `n_large` largest chores earn `large`, and the next ones `small`, up to `n_priced`."""
+
+    n_large: int
+    large: int
+    n_priced: int
+    small: int
+
+
+def refute_by_largest_chore(problem: Problem) -> Proof | None:
+    """Somebody must take the chore whose best taker is left worst off."""
+    assert problem.chores is not None
+    table, offered = problem.table, problem.chores & (problem.takers > 0)
+    gains = problem.offset + table.totals(np.maximum(table.value, 0))
+    if table.shared:
+        item = int(np.where(offered, problem.least_costs, -1).argmax())
+        takers, values = np.arange(problem.n_players), -problem.least_costs[item]
+    else:
+        owners, best = table.owners(), np.full(problem.n_items, -np.inf)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            levels = (gains[owners] + table.value) / problem.shares[owners]
+        np.maximum.at(best, table.item, np.where(problem.slopes[owners] > 0, levels, np.inf))
+        item = int(np.where(offered, best, np.inf).argmin())
+        takers, values = owners[table.item == item], table.value[table.item == item]
+    if not (offered[item] and problem.slopes[takers].all()):
+        return None
+    reached = gains[takers] + values
+    if problem.entitlements is not None:
+        reached = reached / problem.entitlements[takers]
+    prices = np.zeros(problem.n_items, np.int64)
+    prices[item] = -1
+    return _proof(problem, problem.targets_above(reached.max().item()), prices, 0 * gains)
+
+
+def refute_by_chore_count(problem: Problem, low: Level, high: Level) -> Proof | None:
+    """Even with their smallest chores, the players have room for too few. Rows must be CSR."""
+    assert problem.chores is not None
+    table, owners = problem.table, problem.table.owners()
+    if table.value.max() > 0 or not problem.chores[table.item].all():
+        return None
+    loads = np.cumsum(table.value[np.lexsort((-table.value, owners))])
+    loads -= np.append(0, loads)[table.start][owners]  # an overflow on the way cancels here
+
+    def refute(level: Level) -> Proof | None:
+        targets = problem.targets_above(level)
+        counts = np.minimum(table.totals(loads >= targets[owners]), problem.max_items)
+        if 2 * (counts.max() + 1) * problem.flat.longest_row > CHECKED_STEPS:
+            return None
+        return _proof(problem, targets, -problem.chores.astype(np.int64), -counts)
+
+    return _lowest(problem, low, high, refute)
+
+
+def refute_identical_chores(problem: Problem, low: Level, high: Level) -> Proof | None:
+    """The best of the bounds of Dell'Amico and Martello's kind, for a shared row of chores.
+
+    With those of the largest chore and of the mean, they put longest-first within 4/3.
+    """
+    assert problem.chores is not None
+    table, best = problem.table, None
+    if table.value.max() > 0 or not problem.chores[table.item].all():
+        return None
+    order = np.argsort(table.value, kind="stable")
+    costs, items = -table.value[order], table.item[order]
+    for rewards in _candidates(problem, costs):
+        if (proof := _lowest(problem, low, high, _refuter(problem, costs, items, rewards))) is not None:
+            best, high = proof, problem.level_missing(proof.targets)
+    return best
+
+
+def _candidates(problem: Problem, costs: Ints) -> Iterator[Rewards]:
+    """`costs` fall."""
+    n, m = len(costs), problem.n_players
+    if problem.min_items.any():  # the largest chore cannot be alone
+        yield Rewards(1, 1, n, 0)
+    spare_room = int(problem.max_items.sum()) - int(problem.min_copies.sum())
+    if spare_room < problem.max_items.min() < n:  # nor can it, if the others lack the room
+        yield Rewards(1, spare_room + 2, n, 1)
+    if n > m:  # of the k x m + 1 largest, somebody takes k + 1
+        sums, k = np.append(0, np.cumsum(costs)), np.arange(1, (n - 1) // m + 1)
+        most = k[(sums[k * m + 1] - sums[k * m - k]).argmax()]
+        yield Rewards(0, 0, int(most) * m + 1, 1)
+    if (n_large := np.arange(max(2 * m + 1 - n, 1), m if m > 2 else 0)).size:
+        last = 2 * m - n_large  # somebody takes a large chore and another, or three
+        loads = costs[last] + np.minimum(costs[n_large - 1], costs[last - 1] + costs[last - 2])
+        yield Rewards(int(n_large[loads.argmax()]), 2, int(last[loads.argmax()]) + 1, 1)
+
+
+def _refuter(
+    problem: Problem, costs: Ints, items: np.ndarray, rewards: Rewards
+) -> Callable[[Level], Proof | None]:
+    n_large, large, n_priced, small = rewards
+    prices = np.zeros(problem.n_items, np.int64)
+    prices[items[:n_priced]], prices[items[:n_large]] = -small, -large
+    large_loads = np.append(0, np.cumsum(costs[:n_large][::-1]))
+    small_loads = np.append(0, np.cumsum(costs[n_large:n_priced][::-1]))
+    fewest = problem.min_items * (n_priced == len(costs))
+
+    def refute(level: Level) -> Proof | None:
+        targets = problem.targets_above(level)
+        earned, longest = np.zeros(problem.n_players, np.int64), 0
+        most_large = int(large_loads.searchsorted(-targets.min(), "right")) - 1
+        if most_large > 2:
+            return None
+        for taken in range(most_large + 1):
+            fit = small_loads.searchsorted(-targets - large_loads[taken], "right") - 1
+            fit = np.minimum(fit, problem.max_items - taken)
+            is_allowed = (fit >= 0) & (fit + taken >= fewest)
+            np.maximum(earned, is_allowed * (taken * large + fit * small), out=earned)
+            longest = max(longest, int(fit.max()) + taken)
+        # The checker keeps a partial bundle for each reward, and with size limits for each size.
+        steps = 2 * (longest + 1) * n_priced
+        if problem.min_items.any() and n_priced < len(costs):
+            steps = 2 * (longest + 1) * len(costs) * min(int(problem.max_items.max()), len(costs))
+        if steps * (1 + np.count_nonzero(np.diff(targets)) // 8) > CHECKED_STEPS:
+            return None
+        return _proof(problem, targets, prices, -earned)
+
+    return refute
+
+
+def _lowest(
+    problem: Problem, low: Level, high: Level, refute: Callable[[Level], Proof | None]
+) -> Proof | None:
+    """The proof of the lowest level that is refuted, if one below `high` is."""
+    if high <= problem.above(low) or refute(problem.below(high)) is None:
+        return None
+    return refute(lowest_where(problem, low, problem.below(high), lambda x: bool(refute(x))))
+
+
+def _proof(problem: Problem, targets: Ints, prices: Ints, floors: Ints) -> Proof | None:
+    return proof_from(problem, targets, prices, floors, np.zeros((len(floors), 3), np.int64))
