@@ -15,7 +15,7 @@ from santa_fast._core.arrays import Indices
 from santa_fast.model.errors import InvalidInstance, InvalidOption
 from santa_fast.model.instance import Instance
 from santa_fast.model.limit_input import read_pairs
-from santa_fast.model.objectives import OBJECTIVES
+from santa_fast.model.objectives import OBJECTIVE_NAMES, OBJECTIVES
 from santa_fast.model.result import Result
 
 MOST_THREADS_BY_DEFAULT = 8
@@ -89,10 +89,31 @@ def thread_count(given: Any) -> int:
     return min(whole_number("threads", given, 1), MOST_THREADS)
 
 
-def check_choices(objective: Any, floor: Any, callback: Any, options: Any) -> None:
-    one_of("objective", objective, OBJECTIVES)
-    if floor is not None and not OBJECTIVES[objective].has_floor:
-        raise InvalidOption(f"floor needs objective='max-min-total', not {objective!r}")
+def objective_for(instance: Instance, given: Any) -> str:
+    """The objective's name in the table."""
+    accepted = OBJECTIVE_NAMES if instance.chores else OBJECTIVES
+    if isinstance(given, str) and given in OBJECTIVE_NAMES and given not in accepted:
+        raise InvalidOption(
+            f"objective={given!r} is for chores, and this instance has goods; give it chores=True "
+            f"(--chores) if lower is better, or else use {OBJECTIVE_NAMES[given]!r}"
+        )
+    return OBJECTIVE_NAMES[one_of("objective", given, accepted)]
+
+
+def threshold(instance: Instance, objective: str, floor: Any, ceiling: Any) -> float | None:
+    """The floor of goods, or the ceiling of chores."""
+    given = {"floor": floor, "ceiling": ceiling}
+    right, wrong = reversed(given) if instance.chores else given
+    if given[wrong] is not None:
+        raise InvalidOption(f"this instance has {instance._kind}, so give {right}, not {wrong}")
+    if given[right] is not None and not OBJECTIVES[objective].has_floor:
+        needed = "min-max-total" if instance.chores else "max-min-total"
+        found = OBJECTIVES[objective].for_chores if instance.chores else objective
+        raise InvalidOption(f"{right} needs objective={needed!r}, not {found!r}")
+    return level(right, given[right])
+
+
+def check_choices(callback: Any, options: Any) -> None:
     if callback is not None and not callable(callback):
         raise InvalidOption(f"callback must be callable, not {callback!r}")
     if options is not None and not isinstance(options, Mapping):

@@ -47,6 +47,7 @@ class Method:
     objectives: tuple[str, ...] = (DEFAULT_OBJECTIVE,)
     takes_start: bool = False
     submodular_entry: str | None = None
+    takes_chores: bool = False  # negated, and with the min_copies that gives them all out
     is_tunable: bool = False  # whether its options are the default solver's parameters
 
     @property
@@ -65,7 +66,10 @@ class Method:
             return f"cannot honour objective={objective!r}"
         if instance.function is not None:
             return None if self.submodular_entry else "needs additive values, not submodular ones"
-        refused = [limit for limit in instance.limits if limit not in self.limits]
+        if instance.chores and not self.takes_chores:
+            return "cannot honour chores" + " (which ranks are)" * instance.ranks
+        limits = instance.limits if instance.ranks else instance._stated_limits
+        refused = [limit for limit in limits if limit not in self.limits]
         if refused:
             return f"cannot honour {', '.join(refused)}"
         breach = self.breach(instance)
@@ -77,10 +81,12 @@ METHODS: Mapping[str, Method] = {
         "engine.auto:solve_auto", "additive or submodular", "price search",
         "certified for each run", limits=ALL_LIMITS, objectives=tuple(OBJECTIVES),
         takes_start=True, submodular_entry="engine.submodular.auto:solve_auto", is_tunable=True,
+        takes_chores=True,
     ),
     "exact": Method(
         "engine.exact:solve_exact", "additive", "branch and bound", "1",
         limits=ALL_LIMITS, objectives=tuple(OBJECTIVES), takes_start=True, is_tunable=True,
+        takes_chores=True,
     ),
     "lp-rounding": Method(
         "algorithms.lp_rounding:solve_lp_rounding", "additive", "Bezakova and Dani",

@@ -8,6 +8,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from santa_fast import arguments, methods
+from santa_fast._problem.chores import in_own_numbers, mirrored, negated
+from santa_fast._run.chores import open_run, own_terms
 from santa_fast._run.run import Run, Settings
 from santa_fast._run.warm_start import recall, warm_start
 from santa_fast.model.errors import Interrupted, InvalidOption
@@ -26,6 +28,7 @@ def solve(
     method: str = "auto",
     objective: str = "max-min",
     floor: float | None = None,
+    ceiling: float | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
     seed: int = 0,
@@ -42,7 +45,9 @@ def solve(
 
     - `objective`: "max-min"; "leximin" to go on to the second worst-off, and so on; or
       "max-min-total" to go on to the greatest total with nobody below the value.
+      For chores these are also called "min-max", "leximax" and "min-max-total".
     - `floor`: with "max-min-total", the level that everyone must reach, in place of the best.
+    - `ceiling`: the same for chores: the level that nobody may exceed.
     - `time_limit`: seconds from entry. They are used up unless the gap closes.
     - `gap`: stop at this relative gap. Alone it runs until then; 0 asks for a proved optimum.
       With neither limit, "auto" ends on a work budget, and the same `seed` and `threads` give
@@ -56,22 +61,25 @@ def solve(
       in `santa_fast.parameters`, which are unstable: any release may rename or remove one.
 
     Raises `InvalidInstance`, `InvalidOption` or `Infeasible`. Ctrl-C raises `Interrupted`, a
-    `KeyboardInterrupt` whose `result` is the best so far. A `floor` that is out of reach raises
-    `Infeasible`, and one that the run neither reaches nor refutes raises `Undecided`.
+    `KeyboardInterrupt` whose `result` is the best so far. A `floor` or `ceiling` out of reach
+    raises `Infeasible`, and one that the run neither reaches nor refutes raises `Undecided`.
     """
     started = time.perf_counter()
-    arguments.check_choices(objective, floor, callback, options)
-    printer = ProgressPrinter() if progress else None
+    arguments.check_choices(callback, options)
+    instance = as_instance(instance)
+    objective = arguments.objective_for(instance, objective)
+    threshold = arguments.threshold(instance, objective, floor, ceiling)
+    printer = ProgressPrinter(instance.chores) if progress else None
+    observers = [observer for observer in (printer, callback) if observer is not None]
     settings = Settings(
         method,
         objective,
         *arguments.stopping_rules(time_limit, gap),
         seed=arguments.whole_number("seed", seed, 0),
         threads=arguments.thread_count(threads),
-        observers=[observer for observer in (printer, callback) if observer is not None],
-        floor=arguments.level("floor", floor),
+        observers=list(map(_mirroring, observers)) if instance.chores else observers,
+        floor=negated(threshold) if instance.chores else threshold,
     )
-    instance = as_instance(instance)
     chosen = methods.choose(method, instance, objective, options or {})
     if start is not None and not chosen.takes_start:
         raise InvalidOption(f"method {method!r} takes no start")
@@ -80,32 +88,38 @@ def solve(
     run = _open_run(instance, settings, started)
     try:
         if start is not None:
-            _start_from(run, start)
-        chosen.load(instance)(run, **(options or {}))
+            _start_from(run, start, instance.chores)
+        with own_terms(instance, run):
+            chosen.load(instance)(run, **(options or {}))
         if polish and method != "auto":
             methods.METHODS["auto"].load(instance)(run)
-        result = run.result()
+        result = in_own_numbers(run.result(), instance)
     except KeyboardInterrupt:
         run.interrupted = True
-        raise Interrupted(run.result()) from None
+        raise Interrupted(in_own_numbers(run.result(), instance)) from None
     if printer is not None:
         printer.print(result.stats.trace[-1])
     return result
 
 
+def _mirroring(observer: Callable[[Progress], object]) -> Callable[[Progress], object]:
+    return lambda progress: observer(mirrored(progress))
+
+
 def _open_run(instance: Instance, settings: Settings, started: float) -> Run | SubmodularRun:
     if instance.function is None:
-        return Run(instance, settings, started)
+        return open_run(instance, settings, started)
     from santa_fast.submodular.run import SubmodularRun
 
     return SubmodularRun(instance, settings, started)
 
 
-def _start_from(run: Run | SubmodularRun, start: Any) -> None:
+def _start_from(run: Run | SubmodularRun, start: Any, chores: bool) -> None:
     players, items = arguments.start_pairs(run.instance, start)
     if isinstance(run, Run):
         run.start = warm_start(run.reduction, players, items)
         run.adopt(run.start)
-        run.earlier = recall(run.reduction, start) if isinstance(start, Result) else None
+        if isinstance(start, Result) and start.chores == chores:
+            run.earlier = recall(run.reduction, mirrored(start) if chores else start)
     else:
         run.start_from(players, items)

@@ -1,7 +1,8 @@
-"""The proof of an upper bound."""
+"""The proof of a bound."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,6 +44,9 @@ class Certificate:
     - `scale`: values are multiplied by this power of two and rounded up; 1 for integer values.
     - `upper_bound`: what all this proves, in the caller's units.
     - `majorants`: for a submodular instance, the additive values of which the floors speak.
+
+    For `chores`, a bundle meets the target if its load is at most that, and costs are rounded down.
+    What is proved is then `lower_bound`. The bound that a certificate does not prove is infinite.
     """
 
     target: int | Ints
@@ -52,10 +56,17 @@ class Certificate:
     scale: float
     upper_bound: float
     majorants: Majorants | None = None
+    lower_bound: float = -math.inf
+    chores: bool = False
+
+    @property
+    def _bound(self) -> float:
+        return self.lower_bound if self.chores else self.upper_bound
 
     def __repr__(self) -> str:
         priced = int((self.prices != 0).sum())
-        return f"Certificate(upper_bound={self.upper_bound}, {priced} items priced)"
+        side = "lower" if self.chores else "upper"
+        return f"Certificate({side}_bound={self._bound}, {priced} items priced)"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,7 +77,7 @@ class TotalCertificate:
     up. No allowed bundle that reaches a player's target costs less than her entry in `floors`, so
     no allocation is worth more than the items' prices less the floors. Forced pairs are counted
     apart. `total_bound` is what this proves, in the caller's units. The other fields are as in a
-    `Certificate`.
+    `Certificate`. For `chores`, a pair's value is minus its cost, and the bound is a lower one.
     """
 
     target: int | Ints
@@ -76,6 +87,7 @@ class TotalCertificate:
     scale: float
     shift: int
     total_bound: float
+    chores: bool = False
 
     def __repr__(self) -> str:
         priced = int((self.prices != 0).sum())

@@ -27,7 +27,7 @@ class InvalidOption(SantaError, ValueError):
 class Infeasible(SantaError):
     """No allocation meets the limits. `players` and `items` name those whose limits clash.
 
-    For a floor that is out of reach, `certificate` is the proof, unless only a search showed it.
+    For a floor or ceiling out of reach, `certificate` is the proof, unless only a search showed it.
     """
 
     certificate: Certificate | None = None
@@ -41,7 +41,7 @@ class Infeasible(SantaError):
 
 
 class Undecided(SantaError):
-    """The run ended with neither an allocation at the floor nor a proof that there is none.
+    """The run ended with neither an allocation at the floor, or ceiling, nor a proof of none.
 
     `result` is the best `Result` that it found, which can start a longer run.
     """

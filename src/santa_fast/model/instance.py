@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from santa_fast._core.arrays import Bools, Floats, Indices
+from santa_fast.model.chores import check_ranks, implied_limits, read_kind
 from santa_fast.model.errors import InvalidInstance, InvalidOption
 from santa_fast.model.graphs import read_graph
 from santa_fast.model.lazy import lazy
 from santa_fast.model.limit_input import check_order, read_numbers
-from santa_fast.model.limits import LIMITS
+from santa_fast.model.limits import LIMITS, NOT_GIVEN
 from santa_fast.model.names import Names
 from santa_fast.model.offers import apply_pair_limits, items_of, read_wants
 from santa_fast.model.set_function import SetFunction
@@ -52,6 +53,13 @@ class Instance:
     bounds or the leximin order. They keep their limits, count in the total, and get what the others
     have no need of.
 
+    With `chores`, the values are costs, and the largest load, or load / entitlement, is minimised.
+    Every copy of every item is given out, except where `min_copies` is given.
+
+    With `ranks`, they are chores in which 1 is best, and a load is a sum of ranks. Items may be
+    left over, and each player gets one. Given only `min_items`, she gets just so many. Given only
+    `max_items`, she gets at least one, and more only where another limit calls for it.
+
     Arrays that the caller could still change are copied. With `copy=False` they are shared where
     their layout allows, and must then stay unchanged while the instance is in use.
     """
@@ -61,7 +69,9 @@ class Instance:
     min_items: Indices
     max_items: Indices
     entitlements: Floats | None
-    exempt: Bools | None = None  # older pickles have no such field
+    exempt: Bools | None = None  # older pickles lack this field and the next two
+    chores: bool = False
+    ranks: bool = False
     function: SetFunction | None = None  # if set, the table says only who wants what
     _table: Table
     _players: Names
@@ -75,17 +85,19 @@ class Instance:
         players: GivenNames = None,
         items: GivenNames = None,
         copies: Any = 1,
-        min_copies: Any = 0,
-        min_items: Any = 0,
+        min_copies: Any = NOT_GIVEN,
+        min_items: Any = NOT_GIVEN,
         max_items: Any = None,
         forbidden: Any = None,
         forced: Any = None,
         entitlements: Any = None,
         exempt: Any = None,
+        chores: bool = False,
+        ranks: bool = False,
         copy: bool = True,
     ) -> None:
         given = locals()  # the limits are read by name, as their table lists them
-        named = values
+        named, kind = values, read_kind(chores, ranks)
         if not isinstance(values, NamedTable):
             named = read_table(values, players, items, "values")
         table, player_names, item_names = named
@@ -102,7 +114,11 @@ class Instance:
         names = {"player": player_names, "item": item_names}
         limits = read_numbers(given, names) | {"_forced": forced_pairs}
         check_levels(table, limits["entitlements"], player_names)
-        if _are_defaults(given):
+        if ranks:
+            check_ranks(named._replace(table=table))
+        if kind["chores"]:
+            limits |= kind | implied_limits(given, limits, names, ranks)
+        if _are_defaults(given) and not kind["chores"]:
             limits["limits"] = ()
         else:
             check_order(limits, names)
@@ -145,6 +161,11 @@ class Instance:
         Numba, that takes a rising array of item positions. `wants` is as in `restricted`.
         Of the limits only `forbidden` is supported.
         """
+        for name in ("ranks", "chores"):
+            if limits.get(name):
+                raise InvalidInstance(
+                    f"a submodular instance cannot have {name}; they are additive"
+                )
         if isinstance(function, SetFunction):
             named = read_wants(wants, players, function.names_for(items), "items in the function")
         else:
@@ -266,6 +287,31 @@ class Instance:
             if limit.is_set(self) and limit.binds(limit.held_by(self), self._table)
         )
 
+    @property
+    def _stated_limits(self) -> tuple[str, ...]:
+        """The limits that differ from what goods, chores or ranks have by default."""
+        implied: dict[str, Any] = {"min_copies": self.copies} if self.chores else {}
+        if self.ranks:
+            implied = {"min_items": 1, "max_items": 1}
+        return tuple(
+            name
+            for name in LIMITS
+            if (
+                (getattr(self, name) != implied[name]).any()
+                if name in implied
+                else name in self.limits
+            )
+        )
+
+    def _require_goods(self, purpose: str) -> None:
+        """Raise `InvalidOption` if the values are costs or ranks."""
+        if self.chores:
+            raise InvalidOption(f"{purpose} needs goods, but this instance has {self._kind}")
+
+    @property
+    def _kind(self) -> str:
+        return "ranks" if self.ranks else "chores" if self.chores else "goods"
+
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("an Instance is immutable")
 
@@ -276,7 +322,8 @@ class Instance:
     def __repr__(self) -> str:
         sizes = [f"{self.n_players} players", f"{self.n_items} items", f"{self.n_pairs} pairs"]
         valuation = [] if self.function is None else [repr(self.function)]
-        return f"Instance({', '.join([*sizes, *valuation, *self.limits])})"
+        valuation += [self._kind] * self.chores
+        return f"Instance({', '.join([*sizes, *valuation, *self._stated_limits])})"
 
 
 def as_instance(instance: Any) -> Instance:
@@ -286,7 +333,9 @@ def as_instance(instance: Any) -> Instance:
 
 def _are_defaults(given: Mapping[str, Any]) -> bool:
     """Spares a small instance the checks on limits that it was not given."""
-    return all(given[name] is limit.default for name, limit in LIMITS.items())
+    return all(
+        given[name] is limit.default or given[name] is NOT_GIVEN for name, limit in LIMITS.items()
+    )
 
 
 def _protected(array: NDArray[Any], copy: bool) -> NDArray[Any]:

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from santa_fast._core.arrays import Bools, Floats, Indices
 from santa_fast.model.errors import ContradictoryLimits, InvalidInstance
-from santa_fast.model.limits import NO_LIMIT, NUMBER_LIMITS, Limit
+from santa_fast.model.limits import NO_LIMIT, NOT_GIVEN, NUMBER_LIMITS, Limit
 from santa_fast.model.names import Names, plain
 from santa_fast.model.printing import show
 from santa_fast.model.sparse_input import sparse_table
@@ -65,12 +65,19 @@ def _number(what: str, given: Any, default: float) -> float:
     return float(given) if not abs(given) > 1e300 else np.inf if given > 0 else -np.inf
 
 
-def read_counts(limit: Limit, given: Any, names: Names) -> Indices:
-    """Whole numbers from 0. Anything from NO_LIMIT up, infinity included, becomes NO_LIMIT."""
+def read_counts(limit: Limit, given: Any, names: Names, defaults: Indices | None = None) -> Indices:
+    """Whole numbers from 0. Anything from NO_LIMIT up, infinity included, becomes NO_LIMIT.
+
+    `defaults`, one for each name, take the place of the limit's own default.
+    """
     what, default = limit.name, limit.default_count
-    if given is None or (type(given) is int and 0 <= given <= NO_LIMIT):
-        return np.full(len(names), default if given is None else given, np.int32)
-    numbers = _one_each(what, given, names, default)
+    if given is None or given is NOT_GIVEN:
+        return np.full(len(names), default, np.int32) if defaults is None else defaults
+    if type(given) is int and 0 <= given <= NO_LIMIT:
+        return np.full(len(names), given, np.int32)
+    numbers = _one_each(what, given, names, default if defaults is None else -1)
+    if defaults is not None:  # a -1 of the caller's own was refused on the first reading
+        numbers = np.where(numbers == -1, defaults, numbers)
     valid = (numbers >= 0) & (numbers == np.floor(numbers))
     if not valid.all():
         position = int(valid.argmin())

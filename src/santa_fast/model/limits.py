@@ -12,6 +12,13 @@ from santa_fast.model.table import Table
 NO_LIMIT = INDEX_BOUND
 
 
+class _NotGiven(int):
+    """A default of 0, told apart from the caller's own 0: chores and ranks have other defaults."""
+
+
+NOT_GIVEN = _NotGiven()
+
+
 @dataclass(frozen=True)
 class Limit:
     """One row of the table. `name` is its keyword, its flag and its label in files.
@@ -61,7 +68,10 @@ _ROWS = (
     Limit("forbidden", "pair", "pairs", "a pair never to assign"),
     Limit("forced", "pair", "pairs", "a pair always to assign"),
     Limit(
-        "entitlements", "player", "share", "players' shares: the least utility / share is maximised"
+        "entitlements",
+        "player",
+        "share",
+        "players' shares: the least utility / share is maximised; for chores, their speeds",
     ),
     Limit("exempt", "player", "subset", "players who do not count as the worst-off"),
 )

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from santa_fast.model.certificate import Certificate, TotalCertificate
+from santa_fast.model.direction import direction
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.explanation import Explanation, explain
 from santa_fast.model.extras import require
@@ -58,27 +59,56 @@ def show_gap(value: float, upper_bound: float) -> str:
     return show_percent((high - low) / max(abs(low), abs(high)))
 
 
-def show_standing(value: float, upper_bound: float, name: str = "value") -> str:
-    gap = show_gap(value, upper_bound)
-    return f"{name} {show(value)}, upper bound {show_upper(upper_bound)}, gap {gap}"
+def show_standing(value: float, bound: float, name: str = "value", chores: bool = False) -> str:
+    words, gap = direction(chores), show_gap(*bracket(value, bound, chores))
+    return f"{name} {show(value)}, {words.bound} {words.show_bound(bound)}, gap {gap}"
 
 
-def show_bracket(low: float, high: float) -> str:
-    """Both ends, rounded outwards; or the upper one alone if they meet."""
-    upper = show_upper(high)
-    return upper if is_closed(low, high) else f"from {show_lower(low)} to {upper}"
+def bracket(value: float, bound: float, chores: bool) -> tuple[float, float]:
+    """The lower and the upper end."""
+    return (bound, value) if chores else (value, bound)
+
+
+def show_bracket(low: float, high: float, chores: bool = False) -> str:
+    """Both ends, rounded outwards; or the proved one alone if they meet."""
+    if is_closed(low, high):
+        return show_lower(low) if chores else show_upper(high)
+    return f"from {show_lower(low)} to {show_upper(high)}"
 
 
 class Progress(NamedTuple):
-    """The best value and bound at one moment of a solve."""
+    """The best value and bound at one moment of a solve: lower_bound <= optimum <= upper_bound.
+
+    It unpacks to the seconds, the value and the proved bound, which for chores is the lower one.
+    """
 
     seconds: float
     value: float
     upper_bound: float
 
     @property
+    def lower_bound(self) -> float:
+        return self.value
+
+    @property
     def gap(self) -> float:
-        return relative_gap(self.value, self.upper_bound)
+        return relative_gap(self.lower_bound, self.upper_bound)
+
+
+class ChoresProgress(Progress):
+    __slots__ = ()
+    _fields = ("seconds", "value", "lower_bound")  # type: ignore[misc]
+
+    @property
+    def lower_bound(self) -> float:
+        return self[2]
+
+    @property
+    def upper_bound(self) -> float:  # type: ignore[override]
+        return self.value
+
+    def __repr__(self) -> str:
+        return "Progress(seconds={!r}, value={!r}, lower_bound={!r})".format(*self)
 
 
 @dataclass
@@ -94,10 +124,10 @@ class Stats:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """An allocation and a proof: value <= optimum <= upper_bound.
+    """An allocation and a proof: lower_bound <= optimum <= upper_bound.
 
-    `value` is the least utility, or the least utility / entitlement. `bound_source` is
-    "certificate" unless something without prices proved a lower bound than the certificate does.
+    `value` is the least utility, or the least utility / entitlement, and so the lower end.
+    `bound_source` is "certificate" unless something without prices proved a tighter bound.
     `guarantee` is the ratio of optimum to value that the method proves for this run, if any.
     The first `levels_proved` entries of the sorted utilities are known to be leximin-optimal.
     The players marked in `exempt` have no part in any of these.
@@ -105,6 +135,10 @@ class Result:
     Under "max-min-total", no allocation with every level at `floor` or above has a total beyond
     `total_bound`. A search may have brought that below what `total_certificate` proves. The floor
     is the value, unless `floor_is_given`. Under other objectives the three are None.
+
+    For `chores`, utilities are loads, and `value` is the largest, and so the upper end. It is at
+    most `guarantee` x the optimum. `ceiling` and `ceiling_is_given` stand in for the floor's
+    fields, and `total_bound` is a lower bound. `ranks` says that the costs are ranks.
     """
 
     allocation: csr_array[Any]
@@ -127,10 +161,45 @@ class Result:
     floor_is_given: bool = False
     total_bound: float | None = None
     total_certificate: TotalCertificate | None = None
+    lower_bound: float = -math.inf
+    chores: bool = False
+    ranks: bool = False
+    ceiling: float | None = None
+    ceiling_is_given: bool = False
+
+    def __post_init__(self) -> None:
+        self.__dict__["upper_bound" if self.chores else "lower_bound"] = self.value
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        self.__dict__.update({"lower_bound": fields["value"]} | fields)  # older pickles lack it
 
     @property
     def gap(self) -> float:
-        return relative_gap(self.value, self.upper_bound)
+        return relative_gap(self.lower_bound, self.upper_bound)
+
+    @property
+    def _bound(self) -> float:
+        """The end that is proved."""
+        return self.lower_bound if self.chores else self.upper_bound
+
+    @property
+    def _threshold(self) -> float | None:
+        """The floor, or the ceiling."""
+        return self.ceiling if self.chores else self.floor
+
+    @property
+    def _value_name(self) -> str:
+        if not self.ranks:
+            return "largest load" if self.chores else "value"
+        is_single = np.diff(self.allocation.indptr)[self._counted].max() <= 1
+        return "worst rank" if is_single else "worst sum of ranks"
+
+    def _standing(self) -> str:
+        """The value and the total, each with its bound and gap."""
+        text = show_standing(self.value, self._bound, self._value_name, self.chores)
+        if self.total_bound is None:
+            return text
+        return f"{text}; {show_standing(self.total, self.total_bound, 'total', self.chores)}"
 
     @lazy
     def total(self) -> float:
@@ -146,7 +215,7 @@ class Result:
 
     @lazy
     def levels(self) -> NDArray[Any]:
-        """Each utility, divided by the entitlement if any. `value` is the least not exempt."""
+        """Each utility, divided by the entitlement if any. `value` is the worst not exempt."""
         return self.utilities if self.entitlements is None else self.utilities / self.entitlements
 
     @property
@@ -161,12 +230,13 @@ class Result:
         """
         result = self
         if instance is not None:
-            if (instance.n_players, instance.n_items) != self.allocation.shape:
-                raise InvalidOption(f"the result does not belong to {instance!r}")
+            self._check_belongs(instance)
             result = replace(self, entitlements=instance.entitlements, exempt=instance.exempt)
         levels = result.levels[result._counted]
-        slack = TOLERANCE * abs(levels.min()) if levels.dtype.kind == "f" else 0
-        return explain(result, result._counted[levels <= levels.min() + slack], instance, most)
+        worst = levels.max() if self.chores else levels.min()
+        slack = TOLERANCE * abs(worst) if levels.dtype.kind == "f" else 0
+        is_worst = levels >= worst - slack if self.chores else levels <= worst + slack
+        return explain(result, result._counted[is_worst], instance, most)
 
     def to_dataframe(self, instance: Instance | None = None) -> Any:
         """A pandas DataFrame with a row for each assigned pair: `player`, `item`, `bundle_value`.
@@ -180,6 +250,12 @@ class Result:
             columns["item"] = pandas.Series(columns["item"], dtype=object)
         return pandas.DataFrame(columns)
 
+    def _check_belongs(self, instance: Instance) -> None:
+        is_alike = (instance.n_players, instance.n_items) == self.allocation.shape
+        if not is_alike or instance.chores != self.chores:
+            kind = f", which is of {direction(self.chores).kind}," * is_alike
+            raise InvalidOption(f"the result{kind} does not belong to {instance!r}")
+
     def _columns(self, instance: Instance | None) -> dict[str, list[Any]]:
         sizes = np.diff(self.allocation.indptr)
         owners = np.arange(len(sizes)).repeat(np.maximum(sizes, 1))
@@ -191,9 +267,9 @@ class Result:
             "item": [None if k < 0 else self.items[k] for k in items.tolist()],
         }
         if instance is not None:
-            same_shape = (instance.n_players, instance.n_items) == self.allocation.shape
-            pairs = instance._table.find(owners[filled], items[filled]) if same_shape else None
-            if pairs is None or (pairs < 0).any():
+            self._check_belongs(instance)
+            pairs = instance._table.find(owners[filled], items[filled])
+            if (pairs < 0).any():
                 raise InvalidOption(f"the result does not belong to {instance!r}")
             worth = instance._table.value[pairs]
             if instance.function is not None:
@@ -206,11 +282,8 @@ class Result:
         return columns | {"bundle_value": self.utilities[owners].tolist()}
 
     def __repr__(self) -> str:
-        proved = show_standing(self.value, self.upper_bound)
-        if self.total_bound is not None:
-            proved += f"; {show_standing(self.total, self.total_bound, 'total')}"
         how = f"method {self.method}, {self.stats.seconds:.3g} s"
-        lines = [f"Result({self.status}: {proved}, {how})"]
+        lines = [f"Result({self.status}: {self._standing()}, {how})"]
         for position, player in enumerate(self.players[:PLAYERS_IN_REPR]):
             start, stop = self.allocation.indptr[position : position + 2]
             held = self.allocation.indices[start:stop]
