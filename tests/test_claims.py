@@ -47,6 +47,12 @@ def test_hostile_cases(batch):
     assert set(outcomes) == {"optimal", "feasible", "infeasible"}
 
 
+@pytest.mark.parametrize("batch", range(4))
+def test_hostile_chores(batch):
+    outcomes = [check_seed(seed, chores=True) for seed in range(150 * batch, 150 * (batch + 1))]
+    assert set(outcomes) == {"optimal", "feasible", "infeasible"}
+
+
 @pytest.mark.parametrize("objective", ["max-min", "leximin"])
 @pytest.mark.parametrize("method", ["auto", "exact"])
 @pytest.mark.parametrize("name", HARD_SPOTS)

@@ -12,19 +12,32 @@ import santa_fast as sf
 
 @dataclass
 class Case:
-    """Dense values, a mask of the pairs on offer, and limits as `Instance` takes them."""
+    """Dense values, a mask of the pairs on offer, and limits as `Instance` takes them.
+
+    With `costs`, the instance has those as chores, and `values` are their negatives. It is given
+    `keywords`, which are `limits` less those that chores or ranks imply.
+    """
 
     values: np.ndarray
     offered: np.ndarray | None = None
     limits: dict = field(default_factory=dict)
+    costs: np.ndarray | None = None
+    keywords: dict | None = None
+
+    def merit(self, number):
+        """A number of the instance's as `values` have it, or the reverse."""
+        return number if self.costs is None or number is None else -number
 
     def instance(self):
+        values, limits = self.values, self.limits
+        if self.costs is not None:
+            values, limits = self.costs, self.keywords
         if self.offered is None:
-            return sf.Instance(self.values, **self.limits)
+            return sf.Instance(values, **limits)
         # SciPy's sparse arrays hold no float16.
-        values = self.values.astype(np.float32) if self.values.dtype == np.float16 else self.values
+        values = values.astype(np.float32) if values.dtype == np.float16 else values
         entries = (values[self.offered], self.offered.nonzero())
-        return sf.Instance(csr_array(entries, shape=self.values.shape), **self.limits)
+        return sf.Instance(csr_array(entries, shape=self.values.shape), **limits)
 
     def limit(self, name, default, shape):
         return np.broadcast_to(self.limits.get(name, default), shape)
@@ -111,7 +124,7 @@ def optimum(case):
 def certificate_holds(case, certificate):
     """The defining inequality, from the target, prices and scale alone."""
     n_players, n_items = case.values.shape
-    targets = np.broadcast_to(certificate.target, n_players).tolist()
+    targets = np.broadcast_to(case.merit(certificate.target), n_players).tolist()
     prices = certificate.prices.tolist()
     spending = 0
     for player, row in enumerate(case.values.tolist()):

@@ -76,6 +76,21 @@ def with_exempt(rng, case):
     return Case(case.values, case.offered, limits)
 
 
+def as_chores(case, ranks=False):
+    """The case with its values as costs, or made into ranks, and the limits that this implies."""
+    n_items = case.values.shape[1]
+    costs, limits = case.values, dict(case.limits)
+    if ranks:
+        costs = 1 + np.unique(costs, return_inverse=True)[1].reshape(costs.shape) % n_items
+        limits.setdefault("min_items", np.minimum(limits.get("max_items", 1), 1))
+        limits.setdefault("max_items", np.maximum(limits["min_items"], 1))
+    else:
+        limits.setdefault("min_copies", limits.get("copies", 1))
+    values = -costs.astype(np.float64 if costs.dtype.kind == "f" else np.int64)
+    keywords = case.limits | {"ranks" if ranks else "chores": True}
+    return Case(values, case.offered, limits, costs, keywords)
+
+
 def sparse_values(n_players, seed=0, items_each=4, takers=5, restricted=False):
     rng = np.random.default_rng(seed)
     n_items = items_each * n_players

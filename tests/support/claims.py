@@ -1,6 +1,8 @@
 """Compare every claim of a result with brute force in exact fractions, on hostile small cases.
 
-A long run, from the tests folder:  python -m support.claims FIRST_SEED COUNT
+A long run, from the tests folder:  python -m support.claims FIRST_SEED COUNT [goods] [chores]
+
+Brute force always maximises, so a chores result is read through `case.merit`.
 """
 
 import signal
@@ -10,6 +12,7 @@ from collections import Counter
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 
@@ -17,10 +20,11 @@ import santa_fast as sf
 from santa_fast._run.record import Record
 from santa_fast.methods import METHODS
 from support.brute_force import Case, best_total, certificate_holds, is_dominated, leximin_optimum
-from support.cases import random_limits, with_exempt
+from support.cases import as_chores, random_limits, with_exempt
 
 TOLERANCE = Fraction(1, 10**9)
 SLOW_SECONDS = 10  # of processor time; a usual call takes milliseconds
+CHORES_NAMES = {"max-min": "min-max", "leximin": "leximax", "max-min-total": "min-max-total"}
 NARROW_TYPES = (np.int8, np.uint8, np.int16, np.int32, np.uint64, np.float16, np.float32, bool)
 
 
@@ -67,6 +71,25 @@ def hostile_case(rng):
     return case
 
 
+def hostile_chores(rng, case):
+    """All copies are given out, so too many of them would leave few cases feasible."""
+    limits = dict(case.limits)
+    if "copies" in limits and "min_copies" not in limits:
+        limits["copies"] = np.minimum(limits["copies"], len(case.values))
+    if "min_copies" not in limits and rng.random() < 0.1:
+        limits["min_copies"] = 0
+    return as_chores(Case(case.values, case.offered, limits), ranks=rng.random() < 0.2)
+
+
+def proved_end(found):
+    """The bound of a result, a certificate or a check, as a merit."""
+    return -Fraction(found.lower_bound) if found.chores else Fraction(found.upper_bound)
+
+
+def threshold(case):
+    return "floor" if case.costs is None else "ceiling"
+
+
 def hostile_arguments(rng, case, instance):
     objective = rng.choice(["max-min", "leximin", "max-min-total"]).item()
     named = [name for name, method in METHODS.items() if not method.objection(instance)]
@@ -76,7 +99,8 @@ def hostile_arguments(rng, case, instance):
     if stop == 4:
         arguments["time_limit"] = rng.choice([0, 1e-4, 3e-4, 1e-3, 3e-3]).item()
     if objective in METHODS[method].objectives:
-        arguments["objective"] = objective
+        is_renamed = instance.chores and rng.random() < 0.5
+        arguments["objective"] = CHORES_NAMES[objective] if is_renamed else objective
     if METHODS[method].takes_start and rng.random() < 0.3:
         arguments["start"] = rng.random(case.values.shape) < 0.5
         if rng.random() < 0.7:
@@ -102,10 +126,14 @@ def check_claims(case, result, best):
     instance, levels = case.instance(), case.levels(result.allocation)
     is_exact = instance.is_integral and instance.entitlements is None
     agree = (lambda one, other: one == other) if is_exact else is_close
-    bound = Fraction(result.upper_bound)
-    assert agree(Fraction(result.value), levels[0]), "value"
-    assert best[0] <= bound, "upper_bound"
-    assert best[0] <= Fraction(result.certificate.upper_bound), "the certificate's bound"
+    assert result.chores == result.certificate.chores == instance.chores
+    assert agree(case.merit(Fraction(result.value)), levels[0]), "value"
+    assert result.value == (result.upper_bound if result.chores else result.lower_bound)
+    assert best[0] <= proved_end(result), "the bound"
+    assert result.certificate.lower_bound <= case.merit(best[0]) <= result.certificate.upper_bound
+    if result.chores:
+        numbers = [result.lower_bound, result.total, *result.utilities, *result.stats.trace[-1]]
+        assert "-0.0" not in map(str, numbers), "minus zero"
     assert certificate_holds(case, result.certificate), "certificate"
     differing = (k for k in range(len(best)) if not agree(levels[k], best[k]))
     first = next(differing, len(best))
@@ -115,18 +143,24 @@ def check_claims(case, result, best):
     needed = len(best) if result.objective == "leximin" else 1
     is_proved = result.levels_proved >= needed
     if result.objective == "max-min-total":
-        is_proved = check_total(case, result) and (is_proved or result.floor_is_given)
+        is_proved = check_total(case, result) and (
+            is_proved or result.floor_is_given or result.ceiling_is_given
+        )
     else:
-        assert result.floor is result.total_bound is None, "a floor that nobody asked for"
+        assert result.floor is result.ceiling is result.total_bound is None, (
+            "a floor that nobody asked for"
+        )
     assert (result.status == "optimal") == is_proved, "status"
     if result.guarantee is not None:
-        promised = Fraction(result.guarantee) * levels[0]
+        promised = Fraction(result.guarantee) ** (1 if levels[0] >= 0 else -1) * levels[0]
         assert right or promised >= best[0] or agree(promised, best[0]), "guarantee"
     verified = sf.verify(instance, result)
-    assert agree(Fraction(verified.value), levels[0]), "the verified value"
-    assert best[0] <= Fraction(verified.upper_bound) <= result.certificate.upper_bound
+    assert agree(case.merit(Fraction(verified.value)), levels[0]), "the verified value"
+    assert best[0] <= proved_end(verified) <= proved_end(result.certificate)
     if result.bound_source == "certificate" and result.levels_proved <= 1:
-        searched = result.floor is not None and result.total_bound < verified.total_bound
+        searched = result.total_bound is not None and case.merit(result.total_bound) < case.merit(
+            verified.total_bound
+        )
         allowed = {"total_bound", "status"} if searched else set()
         assert set(verified.unconfirmed) <= allowed, "a claim that the certificate bears out"
     for field, edit in false_claims(result, best, right):
@@ -138,43 +172,49 @@ def check_total(case, result):
     """Returns whether the total meets its bound."""
     instance, held = case.instance(), result.allocation.toarray()
     utilities = [case.utility(player, np.flatnonzero(row)) for player, row in enumerate(held)]
-    total, bound, floor = sum(utilities), Fraction(result.total_bound), Fraction(result.floor)
+    name, total = threshold(case), sum(utilities)
+    claims = result.total, result.total_bound, getattr(result, name)
+    claimed, bound, floor = (case.merit(Fraction(claim)) for claim in claims)
     agree = (lambda one, other: one == other) if instance.is_integral else is_close
     noise = 0 if instance.is_integral else sum(map(abs, utilities)) / 2**52
-    assert abs(Fraction(result.total) - total) <= noise, "total"
+    assert abs(claimed - total) <= noise, "total"
     value = case.levels(result.allocation)[0]
     has_tolerance = not instance.is_integral or instance.entitlements is not None
     assert value >= floor or (has_tolerance and is_close(value, floor)), "floor"
-    assert result.floor_is_given or result.floor == result.value, "the floor is not the value"
+    assert getattr(result, f"{name}_is_given") or floor == case.merit(result.value), (
+        "the floor is not the value"
+    )
     best = best_total(case, floor)
     best = total if best is None else best
     verified = sf.verify(instance, result)
     assert best <= bound, "total_bound"
-    assert best <= Fraction(verified.total_bound) <= result.total_certificate.total_bound
+    proved = case.merit(Fraction(verified.total_bound))
+    assert best <= proved <= case.merit(result.total_certificate.total_bound)
     assert verified.total == result.total, "the verified total"
-    assert ("total_bound" in verified.unconfirmed) == (bound < verified.total_bound)
+    assert ("total_bound" in verified.unconfirmed) == (bound < proved)
     if best > total and not agree(best, total):
         edit = {"status": "optimal", "total_bound": result.total}
         with suppress(sf.VerificationError):
             assert set(edit) <= set(sf.verify(instance, replace(result, **edit)).unconfirmed)
-    return agree(total, bound) and agree(Fraction(result.total), bound)
+    return agree(total, bound) and agree(claimed, bound)
 
 
 def check_refusal(case, arguments, error, best):
-    floor, instance = arguments.get("floor"), case.instance()
+    floor, instance = case.merit(arguments.get(threshold(case))), case.instance()
     assert floor is not None, "Infeasible"
     if isinstance(error, sf.Undecided):
-        assert error.result.value < floor <= error.result.upper_bound, "it was decided"
-        assert (error.result.status, error.result.floor) == ("feasible", None)
+        assert case.merit(error.result.value) < floor <= proved_end(error.result), "it was decided"
+        assert (error.result.status, getattr(error.result, threshold(case))) == ("feasible", None)
         assert not (owes_answer(case, arguments) and "gap" in arguments), "Undecided"
         sf.verify(instance, error.result)
         return
     assert best[0] < floor, "a floor within reach was refused"
+    assert str(error).startswith(f"the {threshold(case)} ")
     if error.certificate is None:
         assert "leaves no certificate" in str(error)
     else:
         assert certificate_holds(case, error.certificate), "the refusal's certificate"
-        assert sf.verify(instance, error.certificate).upper_bound < floor
+        assert proved_end(sf.verify(instance, error.certificate)) < floor
 
 
 def false_claims(result, best, right):
@@ -183,10 +223,15 @@ def false_claims(result, best, right):
         yield "levels_proved", {"levels_proved": right + 1}
         yield "status", {"status": "optimal", "objective": "leximin", "levels_proved": len(best)}
     if right == 0:
-        searched = {"upper_bound": result.value, "bound_source": "branch and bound"}
-        yield "upper_bound", searched
+        end = "lower_bound" if result.chores else "upper_bound"
+        searched = {end: result.value, "bound_source": "branch and bound"}
+        yield end, searched
         yield "status", searched | {"status": "optimal", "objective": "max-min"}
         yield "guarantee", {"guarantee": 1.0}
+        if result.value and best[0]:
+            ratio = abs(best[0] / Fraction(result.value))
+            if 1.01 < (ratio := max(ratio, 1 / ratio)) < 1e100:
+                yield "guarantee", {"guarantee": float(ratio) / 1.001}
 
 
 def owes_answer(case, arguments):
@@ -207,9 +252,11 @@ def check_promises(case, arguments, result):
 
 def check_bound(case, relaxation, best):
     bound = sf.bound(case.instance(), relaxation)
-    assert best[0] <= Fraction(bound.upper_bound), "the relaxation's bound"
+    end = case.merit(bound.upper_bound if case.costs is None else bound.lower_bound)
+    assert best[0] <= Fraction(end), "the relaxation's bound"
+    assert bound.lower_bound <= bound.upper_bound
     assert certificate_holds(case, bound.certificate), "the relaxation's certificate"
-    assert sf.verify(case.instance(), bound).upper_bound <= bound.upper_bound
+    assert proved_end(sf.verify(case.instance(), bound)) <= end
 
 
 @contextmanager
@@ -232,19 +279,21 @@ def strictly():
         Record.audits = audits
 
 
-def check_seed(seed):
+def check_seed(seed, chores=False):
     """Raises at a false claim. Returns what the case came to."""
     rng = np.random.default_rng(seed)
     case = hostile_case(rng)
     if seed % 4 == 3:
         case = with_exempt(rng, case)
+    if chores:
+        case = hostile_chores(rng, case)
     best, arguments = leximin_optimum(case), {}
     with strictly():
         try:
             instance = case.instance()
             arguments = hostile_arguments(rng, case, instance)
-            if arguments.get("objective") == "max-min-total" and best and rng.random() < 0.5:
-                arguments["floor"] = hostile_floor(rng, best)
+            if arguments.get("objective", "").endswith("total") and best and rng.random() < 0.5:
+                arguments[threshold(case)] = case.merit(hostile_floor(rng, best))
             result = sf.solve(instance, **arguments)
         except (sf.Infeasible, sf.Undecided) as error:
             if best is not None:
@@ -258,17 +307,17 @@ def check_seed(seed):
     return result.status
 
 
-def main(first, count):
+def main(first, count, kinds):
     outcomes = Counter()
-    for seed in range(first, first + count):
+    for seed, kind in product(range(first, first + count), kinds or ("goods", "chores")):
         try:
-            outcomes[check_seed(seed)] += 1
+            outcomes[check_seed(seed, kind == "chores")] += 1
         except Exception as error:
             outcomes["faults"] += 1
-            print(f"seed {seed}: {error!r}"[:200], flush=True)
+            print(f"seed {seed}, {kind}: {error!r}"[:200], flush=True)
     print(dict(outcomes))
     return outcomes["faults"] > 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    sys.exit(main(*map(int, sys.argv[1:3]), sys.argv[3:]))

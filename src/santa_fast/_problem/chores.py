@@ -41,7 +41,8 @@ def mirrored(found: Mirrored) -> Mirrored:
     if not isinstance(found, Result):
         fields["target"] = negated(found.target)
     if isinstance(found, TotalCertificate):
-        return replace(found, total_bound=negated(found.total_bound), **fields)
+        fields["total_bound"] = negated(found.total_bound)
+        return replace(found, **fields)
     fields |= {"lower_bound": negated(found.upper_bound), "upper_bound": negated(found.lower_bound)}
     if isinstance(found, Certificate):
         return replace(found, **fields)

@@ -55,8 +55,7 @@ def own_terms(instance: Instance, run: Record) -> Iterator[None]:
         proof = error.certificate and mirrored(error.certificate)
         bound = proof.lower_bound if proof else negated(run.bound.value)
         source = "" if proof else f"; {run.bound.source} showed this, and leaves no certificate"
-        refusal = Infeasible(
-            f"{ceiling} is out of reach: no allocation has a value below {show_lower(bound)}{source}"
-        )
+        beyond = f"no allocation has a value below {show_lower(bound)}"
+        refusal = Infeasible(f"{ceiling} is out of reach: {beyond}{source}")
         refusal.certificate = proof
         raise refusal from None

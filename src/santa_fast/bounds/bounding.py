@@ -13,7 +13,9 @@ from scipy.sparse import csr_array
 from santa_fast import arguments
 from santa_fast._core.arrays import Floats
 from santa_fast._dual.proof import certificate
+from santa_fast._problem.chores import mirrored, negated
 from santa_fast._problem.reduction import Reduction
+from santa_fast._run.chores import open_run
 from santa_fast._run.run import Run, Settings
 from santa_fast._run.scheduler import Task, run_rounds
 from santa_fast.engine.dual.first_prices import first_prices
@@ -40,6 +42,9 @@ class Bound:
     - `lower_bound`: what the fractional solution reaches. The best allocation may be lower.
     - `fractions`: that solution, players x items.
     - `configurations`: the same as weighted bundles; None for the assignment LP.
+
+    For chores the ends change places. The certificate proves `lower_bound`, and the fractional
+    solution reaches `upper_bound`, which the best allocation may exceed.
     """
 
     relaxation: str
@@ -55,7 +60,7 @@ class Bound:
         return relative_gap(self.lower_bound, self.upper_bound)
 
     def __repr__(self) -> str:
-        value = show_bracket(self.lower_bound, self.upper_bound)
+        value = show_bracket(self.lower_bound, self.upper_bound, self.certificate.chores)
         return f"Bound({self.relaxation} LP: {value}, {self.stats.seconds:.3g} s)"
 
 
@@ -69,7 +74,8 @@ def bound(
 ) -> Bound:
     """The largest target that a linear relaxation reaches, with proof that the next is too high.
 
-    `instance` is an `Instance`, or any values that `Instance` accepts.
+    `instance` is an `Instance`, or any values that `Instance` accepts. For chores it is the least
+    load that the relaxation keeps everyone within.
 
     - `relaxation`: "configuration" mixes whole bundles; "assignment", weaker, splits items.
     - `capped`: in the assignment LP, count no value for more than the target.
@@ -93,7 +99,7 @@ def bound(
         instance.require_additive("the assignment LP")
     if instance.function is not None:
         return _submodular_bound(instance, settings, started)
-    run = Run(instance, settings, started, capped)
+    run = open_run(instance, settings, started, capped)
     search: AssignmentSearch | ConfigurationSearch | None = None
     try:
         hand_out_leftovers(run)
@@ -109,8 +115,17 @@ def bound(
                 search = ConfigurationSearch(run, improve)
                 search.narrow(prices)
     except KeyboardInterrupt:
-        raise Interrupted(_outcome(run, search)) from None
-    return _outcome(run, search)
+        raise Interrupted(_in_own_numbers(_outcome(run, search), instance)) from None
+    return _in_own_numbers(_outcome(run, search), instance)
+
+
+def _in_own_numbers(found: Bound, instance: Instance) -> Bound:
+    if not instance.chores:
+        return found
+    low, high = negated(found.upper_bound), negated(found.lower_bound)
+    return replace(
+        found, lower_bound=low, upper_bound=high, certificate=mirrored(found.certificate)
+    )
 
 
 def _submodular_bound(instance: Instance, settings: Settings, started: float) -> Bound:

@@ -32,6 +32,7 @@ def optimum_interval(
     are those of `bound`, and widen the interval by as much as its bracket.
     """
     instance = as_instance(instance)
+    instance._require_goods("optimum_interval")
     if instance.limits:
         raise InvalidOption(f"optimum_interval cannot honour {', '.join(instance.limits)}")
     breach = breach_of_restricted(instance)

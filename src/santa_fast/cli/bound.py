@@ -8,11 +8,11 @@ from santa_fast.cli import flags
 from santa_fast.cli.console import Exit, check_outputs, complain, print_json, say_lines
 from santa_fast.io import write
 from santa_fast.io.writing import check_destination
+from santa_fast.model.direction import direction
 from santa_fast.model.errors import Interrupted
-from santa_fast.model.printing import show_upper
 from santa_fast.model.result import show_bracket
 
-SUMMARY = "prove an upper bound from a linear relaxation, without dividing anything"
+SUMMARY = "prove a bound from a linear relaxation, without dividing anything"
 EXAMPLES = """\
   santa-fast bound estate.csv --output certificate.json
   santa-fast verify estate.csv certificate.json"""
@@ -61,10 +61,10 @@ def run(arguments: argparse.Namespace) -> int:
     low, high = bound.lower_bound, bound.upper_bound
     if arguments.json:
         summary = {"status": "interrupted" if code else "bounded", "relaxation": bound.relaxation}
-        print_json(
-            summary | {"upper_bound": high, "lower_bound": low, "seconds": bound.stats.seconds}
-        )
+        ends = {"chores": instance.chores, "upper_bound": high, "lower_bound": low}
+        print_json({**summary, **ends, "seconds": bound.stats.seconds})
     else:
-        reach = show_bracket(low, high)
-        say_lines(f"upper bound {show_upper(high)} (the {bound.relaxation} LP reaches {reach})")
+        words, reach = direction(instance.chores), show_bracket(low, high, instance.chores)
+        proved = words.show_bound(low if instance.chores else high)
+        say_lines(f"{words.bound} {proved} (the {bound.relaxation} LP reaches {reach})")
     return code

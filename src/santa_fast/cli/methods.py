@@ -34,6 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
             "source": method.source,
             "limits": sorted(method.limits),
             "objectives": method.objectives,
+            "chores": method.takes_chores,
         } | ({} if instance is None else {"objection": objection})
         lines.append(
             f"{name:<21}{method.instances}; proved ratio: {method.ratio} ({method.source})"

@@ -13,11 +13,12 @@ from santa_fast.cli.alignment import allocation_of
 from santa_fast.cli.console import Exit, check_outputs, complain, print_json, say_lines
 from santa_fast.io import read, write
 from santa_fast.io.writing import bundles_for_json, check_destination, json_keys, json_name
+from santa_fast.model.direction import direction
 from santa_fast.model.errors import Interrupted, InvalidOption
 from santa_fast.model.instance import Instance
-from santa_fast.model.objectives import DEFAULT_OBJECTIVE, OBJECTIVES
+from santa_fast.model.objectives import DEFAULT_OBJECTIVE, OBJECTIVE_NAMES, OBJECTIVES
 from santa_fast.model.printing import show
-from santa_fast.model.result import Result, show_standing
+from santa_fast.model.result import Result
 from santa_fast.solving import solve
 
 SUMMARY = "divide the items"
@@ -65,15 +66,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_stopping_flags(search)
     search.add_argument(
         "--objective",
-        choices=tuple(OBJECTIVES),
+        choices=tuple(OBJECTIVE_NAMES),
         default=DEFAULT_OBJECTIVE,
-        help="; ".join(f"{name} {objective.help}" for name, objective in OBJECTIVES.items()),
+        metavar="NAME",
+        help="; ".join(
+            f"{name} (for chores also {objective.for_chores}) {objective.help}"
+            for name, objective in OBJECTIVES.items()
+        ),
     )
     search.add_argument(
         "--floor",
         type=_level,
         metavar="LEVEL",
         help="with max-min-total: what everyone must reach, in place of the best floor",
+    )
+    search.add_argument(
+        "--ceiling",
+        type=_level,
+        metavar="LEVEL",
+        help="the same for chores, with min-max-total: what nobody may exceed",
     )
     search.add_argument("--method", default="auto", metavar="NAME", help="see: santa-fast methods")
     search.add_argument(
@@ -124,6 +135,7 @@ def run(arguments: argparse.Namespace) -> int:
             method=arguments.method,
             objective=arguments.objective,
             floor=arguments.floor,
+            ceiling=arguments.ceiling,
             time_limit=arguments.time_limit,
             gap=arguments.gap,
             seed=arguments.seed,
@@ -192,25 +204,25 @@ def _report(result: Result, instance: Instance, saved: bool) -> list[str]:
         lines.append(f"Items that go to nobody: {unassigned:,} of {instance.n_items:,}.")
     lines += ["", *result.explain(instance).text.split("\n")]
     if OBJECTIVES[result.objective].every_level:
+        order, levels = "leximax" if result.chores else "leximin", result._levels_name
         lines.append(
-            f"In leximin order, the first {result.levels_proved:,} of the "
-            f"{instance._n_levels:,} utilities are known to be the best possible."
+            f"In {order} order, the first {result.levels_proved:,} of the "
+            f"{instance._n_levels:,} {levels} are known to be the best possible."
         )
-    standing = show_standing(result.value, result.upper_bound)
-    if result.total_bound is not None:
-        standing += f"; {show_standing(result.total, result.total_bound, 'total')}"
-    return [*lines, "", f"{standing} ({result.status})"]
+    return [*lines, "", f"{result._standing()} ({result.status})"]
 
 
 def _summary(result: Result, instance: Instance) -> dict[str, Any]:
-    explanation = result.explain(instance)
+    explanation, words = result.explain(instance), direction(result.chores)
     return {
         "status": result.status,
         "value": result.value,
+        "chores": result.chores,
+        "lower_bound": result.lower_bound,
         "upper_bound": result.upper_bound,
         "gap": result.gap,
-        "certified_upper_bound": result.certificate.upper_bound,
-        "floor": result.floor,
+        f"certified_{words.bound_field}": result.certificate._bound,
+        words.threshold: result._threshold,
         "total": result.total,
         "total_bound": result.total_bound,
         "bound_source": result.bound_source,

@@ -82,6 +82,7 @@ class Job:
             "optimum": self.source.optimum,
             "python_version": platform.python_version(),
             "key": self.key,
+            "kind": "",
         }
         fields |= {f"{library}_version": version for library, version in versions().items()}
         return Row(status=status, reason=as_cell(reason), **fields | measured)

@@ -42,7 +42,10 @@ def plot_quality(results: Results, *, ax: Axes | None = None) -> Axes:
         ax.vlines(fmean(shares), position - 0.38, position + 0.38, color=INK)
     ax.set_yticks(range(len(groups)), list(map(_legible, groups)))
     ax.set_ylim(len(groups) - 0.5, -0.5)
-    ax.set_xlabel("value, in % of the best bound (a dot for each run, a bar at the mean)")
+    measure = _worded(
+        results, "value, in % of the best bound", "best bound, in % of the value", "quality, in %"
+    )
+    ax.set_xlabel(f"{measure} (a dot for each run, a bar at the mean)")
     ax.grid(axis="x", alpha=0.25)
     return ax
 
@@ -85,9 +88,15 @@ def plot_profile(results: Results, measure: str = "seconds", *, ax: Axes | None 
     ticker = require("matplotlib.ticker", "plot")
     ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     ax.xaxis.set_minor_formatter(ticker.StrMethodFormatter("{x:g}" if end < 10 else ""))
-    best = "shortest time" if measure == "seconds" else "highest value"
+    best_value = _worded(results, "highest value", "lowest value", "best value")
+    best = "shortest time" if measure == "seconds" else best_value
     ax.set_xlabel(f"within this factor of the {best} on the instance")
     return _with_legend(ax)
+
+
+def _worded(results: Results, for_goods: str, for_chores: str, for_both: str) -> str:
+    kinds = {row.chores for row in results.rows if row.solved}
+    return for_both if len(kinds) > 1 else for_chores if True in kinds else for_goods
 
 
 def _factors(results: Results, measure: str) -> dict[str, list[float]]:
@@ -95,12 +104,13 @@ def _factors(results: Results, measure: str) -> dict[str, list[float]]:
     for rivals in by_problem(row for row in results.rows if row.status not in REFUSED):
         solved = [row for row in rivals if row.solved]
         shortest = min(map(_seconds, solved), default=0)
-        highest = max(column(solved, "value"), default=0)
+        chores = any(row.chores for row in solved)
+        best = (min if chores else max)(column(solved, "value"), default=0)
         for row in rivals:
             reached = 0.0
             if row.solved and row.value is not None:
                 is_time = measure == "seconds"
-                reached = shortest / _seconds(row) if is_time else share(row.value, highest)
+                reached = shortest / _seconds(row) if is_time else share(row.value, best, chores)
             factors.setdefault(row.label, []).append(1 / reached if reached else math.inf)
     return factors
 

@@ -45,6 +45,13 @@ class Row:
     key: str
     total: float | None = None
     total_bound: float | None = None
+    lower_bound: float | None = None
+    kind: str = "goods"
+
+    @property
+    def chores(self) -> bool:
+        """Whether lower is better, as it is for ranks too."""
+        return self.kind in ("chores", "ranks")
 
     @property
     def solved(self) -> bool:
@@ -109,7 +116,8 @@ def _row(columns: Sequence[str], cells: Sequence[str]) -> Row | None:
         return None
     row = Row(**values)
     if row.solved:
-        return None if None in (row.value, row.upper_bound, row.gap, row.seconds) else row
+        bound = row.lower_bound if row.chores else row.upper_bound
+        return None if None in (row.value, bound, row.gap, row.seconds) else row
     return row if row.status in REFUSED + FAILED else None
 
 

@@ -12,12 +12,13 @@ from typing import Any
 from santa_fast.arguments import amount, level, whole_number
 from santa_fast.experiments.sections import Grid, Section, call_notation, one_of, switch, text
 from santa_fast.methods import METHODS
-from santa_fast.model.objectives import OBJECTIVES
+from santa_fast.model.objectives import OBJECTIVE_NAMES
 
 # The arguments of `solve` that a spec may set, for all methods or for one.
 SETTINGS: Mapping[str, Callable[[str, Any], Any]] = {
-    "objective": partial(one_of, known=OBJECTIVES),
+    "objective": partial(one_of, known=OBJECTIVE_NAMES),
     "floor": level,
+    "ceiling": level,
     "time_limit": amount,
     "gap": amount,
     "threads": partial(whole_number, lowest=1),

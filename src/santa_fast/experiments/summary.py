@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 
 from santa_fast.experiments.rows import Row
 from santa_fast.model.printing import one_line, show, show_percent
-from santa_fast.model.result import relative_gap
+from santa_fast.model.result import bracket, relative_gap
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -19,8 +19,9 @@ class Summary(NamedTuple):
     """The runs of one label, on one family or on all. The figures are over the solved runs.
 
     Quality is the value as a share of the best bound on that instance, from any run or from a known
-    optimum. So `1 / worst_quality` is at least the worst ratio of optimum to value. `guarantee` is
-    the weakest that a run proved, or None if some run proved none.
+    optimum; for chores, the bound as a share of the value. So `1 / worst_quality` is at least the
+    worst ratio between value and optimum. `guarantee` is the weakest that a run proved, or None if
+    some run proved none.
     """
 
     label: str
@@ -53,17 +54,19 @@ def column(rows: Iterable[Row], name: str) -> list[float]:
     return [number for row in rows if (number := getattr(row, name)) is not None]
 
 
-def share(value: float, best: float) -> float:
-    """value / best where both are positive; from 0 to 1 whatever their signs."""
-    return min(max(1 - relative_gap(value, best), 0.0), 1.0)
+def share(value: float, best: float, chores: bool = False) -> float:
+    """value / best, or for chores best / value, where both are positive; always from 0 to 1."""
+    return min(max(1 - relative_gap(*bracket(value, best, chores)), 0.0), 1.0)
 
 
 def qualities(rows: Iterable[Row]) -> dict[Row, float]:
     """For each solved row, its value as a share of the best bound on its instance."""
     quality: dict[Row, float] = {}
     for rivals in by_problem(row for row in rows if row.solved):
-        bound = min(column(rivals, "upper_bound") + column(rivals, "optimum"))
-        quality |= {row: share(row.value, bound) for row in rivals if row.value is not None}
+        chores = rivals[0].chores
+        tightest, end = (max, "lower_bound") if chores else (min, "upper_bound")
+        bound = tightest(column(rivals, end) + column(rivals, "optimum"))
+        quality |= {row: share(row.value, bound, chores) for row in rivals if row.value is not None}
     return quality
 
 

@@ -8,12 +8,13 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from santa_fast.arguments import objective_for
 from santa_fast.experiments.jobs import Job, Software
 from santa_fast.experiments.rows import Row, as_cell
 from santa_fast.experiments.sources import OutOfStep
 from santa_fast.io import FileNotice
 from santa_fast.methods import METHODS
-from santa_fast.model.errors import Infeasible, Undecided, VerificationError
+from santa_fast.model.errors import Infeasible, InvalidOption, Undecided, VerificationError
 from santa_fast.model.objectives import DEFAULT_OBJECTIVE
 from santa_fast.model.result import Result
 from santa_fast.solving import solve
@@ -52,7 +53,11 @@ def _attempt(job: Job, measured: dict[str, Any]) -> Row:
         raise OutOfStep(difference)
     variant, instance = job.variant, job.source.build(job.seed)
     measured.update(players=instance.n_players, items=instance.n_items, pairs=instance.n_pairs)
-    objective = variant.settings.get("objective", DEFAULT_OBJECTIVE)
+    measured["kind"] = instance._kind
+    try:
+        objective = objective_for(instance, variant.settings.get("objective", DEFAULT_OBJECTIVE))
+    except InvalidOption as error:
+        return job.row("inapplicable", str(error), **measured)
     if objection := METHODS[variant.method].objection(instance, objective):
         return job.row("inapplicable", f"{variant.method} {objection}", **measured)
     settings: dict[str, Any] = variant.settings | {"threads": job.threads, "seed": job.seed}
@@ -66,9 +71,10 @@ def _attempt(job: Job, measured: dict[str, Any]) -> Row:
     return job.row(
         "optimal" if result.status == "optimal" else "feasible",
         value=result.value,
+        lower_bound=result.lower_bound,
         upper_bound=result.upper_bound,
         gap=result.gap,
-        verified_bound=verified.upper_bound,
+        verified_bound=verified._bound,
         guarantee=result.guarantee,
         total=result.total,
         total_bound=result.total_bound,
@@ -77,8 +83,8 @@ def _attempt(job: Job, measured: dict[str, Any]) -> Row:
 
 
 def _check_against(optimum: int | None, result: Result) -> None:
-    if optimum is not None and not result.value <= optimum <= result.upper_bound:
+    if optimum is not None and not result.lower_bound <= optimum <= result.upper_bound:
         raise VerificationError(
             f"the optimum is known to be {optimum}, "
-            f"but the value is {result.value} and the bound {result.upper_bound}"
+            f"but the value is {result.value} and the bound {result._bound}"
         )

@@ -42,6 +42,7 @@ class HypergraphReduction:
     def __init__(self, instance: Any, target: float) -> None:
         instance = as_instance(instance)
         instance.require_additive("the reduction to a hypergraph")
+        instance._require_goods("the reduction to a hypergraph")
         if instance.limits:
             raise InvalidOption(f"the reduction cannot honour {', '.join(instance.limits)}")
         self._target = number_between("target", target, 1e-300, 1e300)

@@ -23,6 +23,7 @@ from santa_fast.model.values import NamedTable
 FORMAT, VERSION = "santa-fast", 2
 KINDS = ("instance", "result", "certificate")
 FIELDS = ("format", "version", "kind", "note", "players", "items", "valuation", "limits")
+DIRECTION_FIELDS = ("chores", "ranks")
 VALUATION_FIELDS = ("type", "numbers", "identical", "starts", "items", "values")
 SUBMODULAR_FIELDS = ("type", "function", "starts", "items")
 
@@ -30,6 +31,18 @@ SUBMODULAR_FIELDS = ("type", "function", "starts", "items")
 def envelope(kind: str, version: int = 1) -> Document:
     """A file has the lowest version that holds its content, so that earlier releases open it."""
     return {"format": FORMAT, "version": version, "kind": kind}
+
+
+def direction_fields(content: object) -> Document:
+    """Goods have none of them."""
+    return {name: True for name in DIRECTION_FIELDS if getattr(content, name, False)}
+
+
+def read_direction(fields: Fields) -> dict[str, Any]:
+    marks = {
+        name: True for name in DIRECTION_FIELDS if fields.has(name) and fields.scalar(name, bool)
+    }
+    return marks and marks | {"chores": True}
 
 
 def is_ours(document: Any) -> bool:
@@ -50,15 +63,17 @@ def instance_document(instance: Instance) -> Document:
     table = instance._table
     if max(table.n_players, table.n_items) > MOST_UNLISTED_NAMES + len(table.item):
         raise InvalidOption(f"{instance!r} is beyond the limit on the size that a file may declare")
+    stated = instance._stated_limits
     limits: Document = {
         name: _condensed(limit, limit.held_by(instance))
         for name, limit in NUMBER_LIMITS.items()
-        if limit.is_set(instance)
+        if (name in stated if name in instance._implied else limit.is_set(instance))
     }
     if instance._forced is not None:
         forced = instance._forced
         limits["forced"] = {"players": table.owners()[forced], "items": table.item[forced]}
-    return envelope("instance", 1 if instance.exempt is None else 2) | {
+    return envelope("instance", 2 if instance.chores or instance.exempt is not None else 1) | {
+        **direction_fields(instance),
         "players": encode_names(instance.players),
         "items": encode_names(instance.items),
         "valuation": _valuation_fields(instance),
@@ -88,7 +103,7 @@ def _condensed(limit: Limit, numbers: NDArray[Any]) -> int | NDArray[Any]:
 
 def instance_draft(fields: Fields) -> Draft:
     """A field that is not known may change the problem, so it is refused."""
-    fields.refuse_others(FIELDS)
+    fields.refuse_others(FIELDS + DIRECTION_FIELDS)
     valuation, source = fields.part("valuation"), fields.source
     additive = valuation.choice("type", ["additive", *FUNCTION_TYPES]) == "additive"
     valuation.refuse_others(VALUATION_FIELDS if additive else SUBMODULAR_FIELDS)
@@ -109,6 +124,7 @@ def instance_draft(fields: Fields) -> Draft:
         holders = positions(pairs, "players", len(players))
         forced = holders, positions(pairs, "items", len(items), len(holders))
     source.check_transposable(limits)
+    limits |= read_direction(fields)
     return Draft(NamedTable(table, players, items), limits, forced=forced, function=function)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import asdict
 from fractions import Fraction
 from typing import Any, get_args
@@ -11,14 +12,21 @@ from scipy.sparse import csr_array
 
 from santa_fast.algorithms.trees.trace import Edge, Step
 from santa_fast.io.documents import Document, Fields
-from santa_fast.io.instance_file import envelope, read_marks, read_names
+from santa_fast.io.instance_file import (
+    direction_fields,
+    envelope,
+    read_direction,
+    read_marks,
+    read_names,
+)
 from santa_fast.io.name_codec import decode_name, encode_name, encode_names
 from santa_fast.io.sparse_fields import matrix_fields, read_matrix
 from santa_fast.model.certificate import Certificate, Majorants, TotalCertificate
+from santa_fast.model.direction import direction
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.names import Names
 from santa_fast.model.objectives import DEFAULT_OBJECTIVE, OBJECTIVES
-from santa_fast.model.result import Progress, Result, Stats, Status
+from santa_fast.model.result import ChoresProgress, Progress, Result, Stats, Status
 
 LARGEST_EXPONENT = 2200
 NEEDS_ALL = "it needs a price for each item and a floor a player"
@@ -35,11 +43,12 @@ def result_document(result: Result) -> Document:
     stats = result.stats
     has_floor = OBJECTIVES.get(result.objective, OBJECTIVES[DEFAULT_OBJECTIVE]).has_floor
     exempt = {} if result.exempt is None else {"exempt": np.flatnonzero(result.exempt)}
-    is_newer = has_floor or result.floor is not None or bool(exempt)
+    is_newer = has_floor or result.floor is not None or bool(exempt) or result.chores
     return envelope("result", 2 if is_newer else 1) | {
+        **direction_fields(result),
         "status": result.status,
         "value": result.value,
-        "upper_bound": result.upper_bound,
+        direction(result.chores).bound_field: result._bound,
         "bound_source": result.bound_source,
         "method": result.method,
         "objective": result.objective,
@@ -62,16 +71,18 @@ def result_document(result: Result) -> Document:
 
 
 def certificate_document(certificate: Certificate) -> Document:
-    return envelope("certificate") | {"certificate": _certificate_fields(certificate)}
+    head = envelope("certificate", 2 if certificate.chores else 1) | direction_fields(certificate)
+    return head | {"certificate": _certificate_fields(certificate)}
 
 
 def _total_fields(result: Result) -> Document:
     if (proof := result.total_certificate) is None:
         return {}
     claim = {"total_bound": proof.total_bound, "shift": proof.shift}
+    name = direction(result.chores).threshold
     return {
-        "floor": result.floor,
-        "floor_is_given": result.floor_is_given,
+        name: result._threshold,
+        f"{name}_is_given": getattr(result, f"{name}_is_given"),
         "total_bound": result.total_bound,
         "total_certificate": claim | _price_fields(proof),
     }
@@ -88,7 +99,8 @@ def _price_fields(certificate: Certificate | TotalCertificate) -> Document:
 
 
 def _certificate_fields(certificate: Certificate) -> Document:
-    fields = {"upper_bound": certificate.upper_bound} | _price_fields(certificate)
+    claim = {direction(certificate.chores).bound_field: certificate._bound}
+    fields: Document = claim | _price_fields(certificate)
     if (majorants := certificate.majorants) is not None:
         fields["majorants"] = {
             "scale_exponent": _exponent(majorants.scale),
@@ -145,7 +157,7 @@ def read_result(fields: Fields) -> Result:
         ),
         utilities=utilities.array("utility", whole=float not in map(type, listed)),
         value=fields.scalar("value", float),
-        upper_bound=fields.scalar("upper_bound", float),
+        **_read_bound(fields, certificate.chores),
         status=fields.choice("status", get_args(Status)),
         certificate=certificate,
         bound_source=fields.scalar("bound_source", str),
@@ -153,29 +165,39 @@ def read_result(fields: Fields) -> Result:
         objective=fields.scalar("objective", str),
         guarantee=fields.scalar("guarantee", float) if fields.has("guarantee") else None,
         levels_proved=fields.scalar("levels_proved", int),
-        stats=_read_stats(fields.part("stats")) if fields.has("stats") else Stats(),
+        stats=_read_stats(fields.part("stats"), certificate.chores)
+        if fields.has("stats")
+        else Stats(),
         players=players.labels,
         items=items.labels,
         entitlements=fields.array("entitlements", False, len(players)) if entitled else None,
         exempt=read_marks(fields, "exempt", len(players)) if fields.has("exempt") else None,
-        **_read_total(fields, len(players), len(items)),
+        **_read_total(fields, len(players), len(items), certificate.chores),
+        **read_direction(fields),
     )
 
 
-def _read_total(result: Fields, n_players: int, n_items: int) -> Document:
-    if not any(map(result.has, ("floor", "total_bound", "total_certificate"))):
+def _read_bound(fields: Fields, chores: bool) -> Document:
+    end = direction(chores).bound_field
+    return {"upper_bound": math.inf} | {end: fields.scalar(end, float)}
+
+
+def _read_total(result: Fields, n_players: int, n_items: int, chores: bool) -> Document:
+    if not any(map(result.has, ("floor", "ceiling", "total_bound", "total_certificate"))):
         return {}
+    name = direction(chores).threshold
     fields = result.part("total_certificate")
     proof = TotalCertificate(
         **_read_prices(fields),
         shift=fields.scalar("shift", int),
         total_bound=fields.scalar("total_bound", float),
+        chores=chores,
     )
     if len(proof.prices) != n_items or len(proof.floors) != n_players:
         raise result.error("total_certificate", NEEDS_ALL)
     return {
-        "floor": result.scalar("floor", float),
-        "floor_is_given": result.scalar("floor_is_given", bool),
+        name: result.scalar(name, float),
+        f"{name}_is_given": result.scalar(f"{name}_is_given", bool),
         "total_bound": result.scalar("total_bound", float),
         "total_certificate": proof,
     }
@@ -183,10 +205,11 @@ def _read_total(result: Fields, n_players: int, n_items: int) -> Document:
 
 def read_certificate(document: Fields) -> Certificate:
     fields = document.part("certificate")
-    proof = _read_prices(fields)
+    proof, chores = _read_prices(fields), bool(read_direction(document))
     return Certificate(
         **proof,
-        upper_bound=fields.scalar("upper_bound", float),
+        **_read_bound(fields, chores),
+        chores=chores,
         majorants=_read_majorants(fields, len(proof["floors"])),
     )
 
@@ -224,19 +247,19 @@ def _read_majorants(certificate: Fields, n_players: int) -> Majorants | None:
     )
 
 
-def _read_stats(fields: Fields) -> Stats:
+def _read_stats(fields: Fields, chores: bool) -> Stats:
     phases, counters = fields.part("phases"), fields.part("counters")
     trace = fields.entries("trace")
     if not all(
         isinstance(entry, list) and len(entry) == 3 and set(map(type, entry)) <= {int, float}
         for entry in trace
     ):
-        raise fields.error("trace", "each entry must be [seconds, value, upper bound]")
+        raise fields.error("trace", "each entry must be [seconds, value, bound]")
     return Stats(
         seconds=fields.scalar("seconds", float),
         phases={name: phases.scalar(name, float) for name in phases.content},
         counters={name: counters.scalar(name, float) for name in counters.content},
-        trace=[Progress(*entry) for entry in trace],
+        trace=[(ChoresProgress if chores else Progress)(*entry) for entry in trace],
         steps=[_read_step(step) for step in fields.parts("steps") if step["type"] == "tree"],
     )
 

@@ -16,6 +16,7 @@ from santa_fast.io.source import MOST_IMPLIED_PAIRS, FilePath, notify
 from santa_fast.io.text import FORMULA_STARTS, NOT_IN_XML, cell_for, name_from
 from santa_fast.io.vocabulary import TABLE_LIMITS, role_of
 from santa_fast.io.workbook import MOST_COLUMNS
+from santa_fast.model.direction import direction
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import Instance
 from santa_fast.model.limits import ITEM_LIMITS, LIMITS, NO_LIMIT, PLAYER_LIMITS
@@ -50,7 +51,9 @@ def name_cells(names: Sequence[Hashable], path: FilePath, typed: bool) -> list[s
 
 
 def refuse_limits(instance: Instance, held: Sequence[str], holder: str) -> None:
-    lost = [name for name in instance.limits if name not in held]
+    """Nor can any of these files say that lower is better."""
+    lost = [instance._kind] * instance.chores
+    lost += [name for name in instance._stated_limits if name not in held]
     if lost:
         raise InvalidOption(f"{holder} cannot hold {', '.join(lost)}; write .json or .npz instead")
 
@@ -129,7 +132,7 @@ def summary_rows(result: Result, instance: Instance | None) -> Rows:
     return [
         ["status", result.status],
         ["value", result.value],
-        ["upper bound", result.upper_bound],
+        [direction(result.chores).bound, result._bound],
         ["gap", result.gap],
         ["method", result.method],
         [],

@@ -49,7 +49,8 @@ def write(
 
     The suffix chooses the kind of file. `.json` and `.npz` are our own, and hold everything.
     `.csv`, `.tsv` and `.xlsx` hold an instance, or a result's allocation without its proof.
-    `.npy` and `.mtx` hold an instance's values. A limit that a file cannot hold is an error.
+    `.npy` and `.mtx` hold an instance's values. A limit that a file cannot hold is an error,
+    and only our own files hold an instance of chores or ranks.
 
     - `format`: "table" or "rows" for an instance in a spreadsheet; "fairpyx" for its JSON; or
       "openreview" for a result as assignments.json.

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from santa_fast.model.certificate import Certificate
+from santa_fast.model.direction import direction
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import Instance
-from santa_fast.model.printing import one_line, show, show_upper
+from santa_fast.model.printing import one_line, show, show_lower, show_upper
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,7 +25,7 @@ class Explanation:
     - `players`: those whom the certificate shows cannot all do better, each with her share of
       what the group's cheapest bundles cost. The largest share comes first.
     - `scarce_items`: the items that they compete for, each with its share of the prices.
-    - `burdens`: items with a negative price, which `min_copies` presses on somebody.
+    - `burdens`: items with a negative price, which `min_copies`, or `chores`, presses on somebody.
     """
 
     worst_off: list[Hashable]
@@ -43,15 +44,27 @@ class Outcome(Protocol):
 
     allocation: csr_array[Any]
     value: float
-    upper_bound: float
     certificate: Certificate
     bound_source: str
     players: Sequence[Hashable]
     items: Sequence[Hashable]
     entitlements: NDArray[np.float64] | None
     exempt: NDArray[np.bool_] | None
-    floor: float | None
     total_bound: float | None
+    chores: bool
+    ranks: bool
+
+    @property
+    def _bound(self) -> float: ...
+
+    @property
+    def _threshold(self) -> float | None: ...
+
+    @property
+    def _value_name(self) -> str: ...
+
+    @property
+    def _levels_name(self) -> str: ...
 
     @property
     def total(self) -> float: ...
@@ -70,40 +83,69 @@ def explain(
     n_counted = len(result.players) - len(exempt)
     scarce, burdens = _shares(result.items, costs), _shares(result.items, -costs)
     unit = "" if result.entitlements is None else " for each unit of entitlement"
-    lines = [f"Worst off, with {show(result.value)}{unit}: {_some(worst_off, most)}."]
+    words, value, proof = direction(result.chores), show(result.value), result.certificate
+    standing = f"{result._value_name.capitalize()} " if result.chores else "Worst off, with "
+    lines = [f"{standing}{value}{unit}: {_some(worst_off, most)}."]
     if exempt:
         lines.append(f"Exempt, and so left out of the value: {_some(exempt, most)}.")
 
-    bound = f"more than {show_upper(result.certificate.upper_bound)}{unit}"
-    if len(players) == 1 and not scarce and not burdens:
-        lines.append(f"Player {next(iter(players))} cannot get {bound}, even with first choice.")
-    elif len(players) == 1:
-        lines.append(f"Player {next(iter(players))} cannot get {bound} within the limits.")
-    elif len(players) in (0, n_counted):
-        lines.append(f"There is not enough for all {n_counted} players to get {bound}.")
+    better = f"get more than {show_upper(proof.upper_bound)}{unit}"
+    if result.chores:
+        better = f"stay below {show_lower(proof.lower_bound)}{unit}"
+    if result.ranks:
+        better = f"do better than {show_lower(proof.lower_bound)}{unit}"
+    # A burden could go to anyone, so the proof then rests on players without a floor too.
+    if result.chores and len(burdens) == 1 and not scarce and not floors.any():
+        lines.append(f"Whoever takes {next(iter(burdens))} cannot {better}.")
+    elif burdens or len(players) == 0 or len(players) == n_counted > 1:
+        lead = "There is no way" if result.chores else "There is not enough"
+        lines.append(f"{lead} for all {n_counted} players to {better}.")
         if len(players) > most and len(set(players.values())) > 1:
             lines.append(f"Hardest to satisfy: {_some_shares(players, most)}.")
+    elif len(players) == 1:
+        how = " within the limits" if scarce else ", even with first choice"
+        lines.append(f"Player {next(iter(players))} cannot {better}{how}.")
     else:
-        lines.append(f"These players cannot all get {bound}: {_some(list(players), most)}.")
+        lines.append(f"These players cannot all {better}: {_some(list(players), most)}.")
     if scarce:
         lines.append(f"Scarcest items, by share of the prices: {_some_shares(scarce, most)}.")
     if burdens:
-        lines.append(f"Items that somebody has to take: {_some_shares(burdens, most)}.")
-    if result.upper_bound < result.certificate.upper_bound:
+        lead = "Items that somebody has to take"
+        lead = "Heaviest items, by share of the prices" if result.chores else lead
+        lines.append(f"{lead}: {_some_shares(burdens, most)}.")
+    if result._bound > proof._bound if result.chores else result._bound < proof._bound:
         lines.append(
-            f"The tighter bound {show_upper(result.upper_bound)} comes from {result.bound_source}, "
-            "which leaves no prices."
+            f"The tighter bound {words.show_bound(result._bound)} comes from "
+            f"{result.bound_source}, which leaves no prices."
         )
-    total = f"The utilities add up to {show(result.total)}."
-    if result.floor is not None and result.total_bound is not None:
+    total = f"The {result._levels_name} add up to {show(result.total)}."
+    if result._threshold is not None and result.total_bound is not None:
         total += (
-            f" With everyone at {show(result.floor)}{unit} or more, "
-            f"no total is above {show_upper(result.total_bound)}."
+            f" With everyone at {show(result._threshold)}{unit} {words.or_better}, "
+            f"no total is {words.better} {words.show_bound(result.total_bound)}."
         )
     lines.append(total)
-    if n_counted > 1:
+    advice = _advice_on_signs(result, instance)
+    if n_counted > 1 and not result.chores and (instance is None or not advice):
         lines += _who_can_take_nothing(result, lowest, instance, most)
+    lines += advice
     return Explanation(worst_off, players, scarce, burdens, "\n".join(map(one_line, lines)))
+
+
+def _advice_on_signs(result: Outcome, instance: Instance | None) -> list[str]:
+    """Negative numbers are most likely costs with the wrong sign."""
+    how = "give them as positive numbers with chores=True (--chores on the command line)."
+    if instance is None:
+        is_empty = not result.chores and result.allocation.nnz == 0 < len(result.items)
+        return [f"Nothing is given out. If the values are costs, {how}"] * is_empty
+    values = instance._table.value
+    if values.max(initial=0) > 0 or values.min(initial=0) == 0:
+        return []
+    if instance.chores:
+        return ["No cost is positive, so the items count as goods. A burden has a positive cost."]
+    if instance.min_copies.any() or instance.min_items.any():
+        return []
+    return [f"No value is positive, and nothing must be given out. To share out costs, {how}"]
 
 
 def _who_can_take_nothing(

@@ -288,11 +288,16 @@ class Instance:
         )
 
     @property
+    def _implied(self) -> dict[str, Any]:
+        """The counts that chores or ranks have by default, and goods do not."""
+        if self.ranks:
+            return {"min_items": 1, "max_items": 1}
+        return {"min_copies": self.copies} if self.chores else {}
+
+    @property
     def _stated_limits(self) -> tuple[str, ...]:
         """The limits that differ from what goods, chores or ranks have by default."""
-        implied: dict[str, Any] = {"min_copies": self.copies} if self.chores else {}
-        if self.ranks:
-            implied = {"min_items": 1, "max_items": 1}
+        implied = self._implied
         return tuple(
             name
             for name in LIMITS

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
@@ -141,7 +141,11 @@ def _is_mark(entry: Any) -> bool:
     return isinstance(entry, bool | np.bool_)
 
 
-READERS = {"count": read_counts, "share": _read_shares, "subset": _read_subset}
+READERS: Mapping[str, Callable[..., Any]] = {
+    "count": read_counts,
+    "share": _read_shares,
+    "subset": _read_subset,
+}
 
 
 def check_order(numbers: Mapping[str, Any], names: Mapping[str, Names]) -> None:

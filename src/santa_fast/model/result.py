@@ -97,14 +97,14 @@ class Progress(NamedTuple):
 
 class ChoresProgress(Progress):
     __slots__ = ()
-    _fields = ("seconds", "value", "lower_bound")  # type: ignore[misc]
+    _fields = ("seconds", "value", "lower_bound")
 
     @property
     def lower_bound(self) -> float:
         return self[2]
 
     @property
-    def upper_bound(self) -> float:  # type: ignore[override]
+    def upper_bound(self) -> float:
         return self.value
 
     def __repr__(self) -> str:
@@ -193,6 +193,10 @@ class Result:
             return "largest load" if self.chores else "value"
         is_single = np.diff(self.allocation.indptr)[self._counted].max() <= 1
         return "worst rank" if is_single else "worst sum of ranks"
+
+    @property
+    def _levels_name(self) -> str:
+        return "ranks" if self.ranks else "loads" if self.chores else "utilities"
 
     def _standing(self) -> str:
         """The value and the total, each with its bound and gap."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from santa_fast import arguments
-from santa_fast.model.errors import InvalidOption
+from santa_fast.model.direction import direction
 from santa_fast.model.instance import Instance, as_instance
 from santa_fast.model.result import Result
 from santa_fast.plot import style
@@ -29,19 +29,23 @@ def tradeoff(
     """The greatest total at each of `points` floors, with the result marked.
 
     The floors run from the value of the allocation with the greatest total up to the result's
-    value. Each takes a solve, within `time_limit` seconds if that is given.
+    value. Each takes a solve, within `time_limit` seconds if that is given. For chores it is the
+    least total at each ceiling.
     """
     instance, points = as_instance(instance), arguments.whole_number("points", points, 2)
-    if (instance.n_players, instance.n_items) != result.allocation.shape:
-        raise InvalidOption(f"the result does not belong to {instance!r}")
+    result._check_belongs(instance)
+    words = direction(result.chores)
     curve = best_totals(instance, result, points, time_limit)
     floors, totals, bounds = np.array(curve, float).T
     ax = style.axes_or_new(ax)
-    # A total holds at every lower floor, and a bound at every higher one.
+    # A total holds at every looser floor or ceiling, and a bound at every tighter one.
     ax.step(floors, totals, ".-", where="pre", color=style.BLUE, label="best total found")
-    ax.plot(floors, bounds, "_", color=style.VERMILION, markersize=12, label="upper bound")
+    ax.plot(floors, bounds, "_", color=style.VERMILION, markersize=12, label=words.bound)
     ax.plot(result.value, result.total, "o", color=style.ORANGE, label="this result")
-    ax.set(xlabel=f"floor: the least {style.measure(result)}", ylabel="total utility")
+    ax.set(
+        xlabel=f"{words.threshold}: the {style.worst_measure(result)}",
+        ylabel=f"total {'rank' if result.ranks else words.utility}",
+    )
     style.legend_above(ax)
     return ax
 
@@ -49,20 +53,22 @@ def tradeoff(
 def best_totals(
     instance: Instance, result: Result, points: int, time_limit: float | None
 ) -> list[tuple[float, float, float]]:
-    """Rows of floor, total and bound, by rising floor."""
+    """Rows of floor, total and bound, from the loosest floor, or ceiling, to the tightest."""
 
     def at(floor: float, start: Result) -> Result:
+        level: Any = {direction(result.chores).threshold: floor}
         return solve(
-            instance, objective="max-min-total", floor=floor, start=start, time_limit=time_limit
+            instance, objective="max-min-total", start=start, time_limit=time_limit, **level
         )
 
-    lowest = min(at(-sys.float_info.max, result).value, result.value)
-    floors: list[float] = np.linspace(lowest, result.value, points)[:-1].tolist()
+    looser, endless = (max, sys.float_info.max) if result.chores else (min, -sys.float_info.max)
+    loosest = looser(at(endless, result).value, result.value)
+    floors: list[float] = np.linspace(loosest, result.value, points)[:-1].tolist()
     if isinstance(result.value, int):
-        floors = [min(round(floor), result.value) for floor in floors]
+        floors = [looser(round(floor), result.value) for floor in floors]
     rows = []
-    # Each solve starts from the one above, so no lower floor has a smaller total.
-    for floor in sorted({*floors, result.value}, reverse=True):
+    # Each solve starts from the one before, so no looser floor has a worse total.
+    for floor in sorted({*floors, result.value}, reverse=not result.chores):
         result = at(floor, result)
         assert result.total_bound is not None
         rows.append((floor, result.total, result.total_bound))

@@ -14,8 +14,8 @@ from santa_fast.plot.style import (
     VERMILION,
     axes_or_new,
     legend_above,
-    measure,
     value_and_bound,
+    worst_measure,
 )
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ SPAN_FOR_LOG_TIME = 30
 
 
 def progress(result: Result, *, ax: Axes | None = None) -> Axes:
-    """The value rising and the upper bound falling, with the gap between them shaded."""
+    """The value and the bound closing in, with the gap between them shaded."""
     trace = result.stats.trace
     if not trace:
         raise InvalidOption("this result has no record of its progress")
@@ -35,14 +35,15 @@ def progress(result: Result, *, ax: Axes | None = None) -> Axes:
     value, bound = value_and_bound(result)
     for series, colour, name in ((values, BLUE, value), (bounds, VERMILION, bound)):
         ax.step(seconds, series, where="post", color=colour, label=name, marker=".", markevery=[-1])
-    gap = f"gap {show_gap(result.value, result.upper_bound)}"
+    gap = f"gap {show_gap(result.lower_bound, result.upper_bound)}"
     ax.fill_between(seconds, values, bounds, step="post", color=PALE_BLUE, alpha=0.5, label=gap)
     if seconds[-1] > SPAN_FOR_LOG_TIME * seconds[0] > 0:
         ax.set_xscale("log")
-    # A first bound can be many times the last, and would flatten all that follows.
-    ceiling = 2 * bounds[-1] - min(values[0], 0)
-    if bounds[0] > ceiling > bounds[-1]:
-        ax.set_ylim(values[0] - 0.05 * (ceiling - values[0]), ceiling)
-    ax.set(xlabel="seconds", ylabel=f"least {measure(result)}")
+    # The upper end can start at many times its last, and would flatten all that follows.
+    lows, highs = (bounds, values) if result.chores else (values, bounds)
+    top = 2 * highs[-1] - min(lows[0], 0)
+    if highs[0] > top > highs[-1]:
+        ax.set_ylim(lows[0] - 0.05 * (top - lows[0]), top)
+    ax.set(xlabel="seconds", ylabel=worst_measure(result))
     legend_above(ax)
     return ax

@@ -24,12 +24,13 @@ LETTER_WIDTH = 0.6 * FONT_SIZE / 72  # inches
 
 
 def utilities(result: Result, *, ax: Axes | None = None) -> Axes:
-    """Each player's utility, from the worst off to the best, against the value and the bound.
+    """Each player's utility or load, from the worst off to the best, against value and bound.
 
     Exempt players are left out.
     """
     ax = axes_or_new(ax)
     order = result._counted[np.argsort(result.levels[result._counted], kind="stable")]
+    order = order[::-1] if result.chores else order
     levels, count = result.levels[order], len(order)
     if count <= MOST_NAMED_BARS:
         colours = [style.PALE_ORANGE if at else style.PALE_BLUE for at in levels == levels[0]]
@@ -65,7 +66,7 @@ def bundles(result: Result, instance: Any, *, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax, (7, height_for(instance.n_players)))
     rows = {player: row for row, player in enumerate(result.players)}
     shares = np.ones(len(rows)) if instance.entitlements is None else instance.entitlements
-    ends = np.zeros((2, len(rows)))  # gains run to the right of 0, and losses to the left
+    ends = np.zeros((2, len(rows)))  # positive values run to the right of 0, and others left
     pieces = []
     held = zip(columns["player"], columns["item"], columns["value"], strict=True)
     for player, item, value in sorted(held, key=lambda pair: -abs(pair[2])):
@@ -107,4 +108,4 @@ def _name_pieces(ax: Axes, pieces: list[tuple[int, float, float, str]]) -> None:
 def _mark_value_and_bound(result: Result, line: Callable[..., object]) -> None:
     value, bound = value_and_bound(result)
     line(result.value, color=style.BLUE, label=value)
-    line(result.upper_bound, color=style.VERMILION, linestyle="--", label=bound)
+    line(result._bound, color=style.VERMILION, linestyle="--", label=bound)

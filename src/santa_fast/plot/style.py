@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 from unicodedata import category
 
 from santa_fast.io.text import NOT_IN_XML
+from santa_fast.model.direction import direction
 from santa_fast.model.extras import require
-from santa_fast.model.printing import show, show_upper
+from santa_fast.model.printing import show
 from santa_fast.model.result import Result
 
 if TYPE_CHECKING:
@@ -48,11 +49,24 @@ def brief(number: float, rounded: Callable[[float, int], str] = show) -> str:
 
 
 def value_and_bound(result: Result) -> tuple[str, str]:
-    return f"value {brief(result.value)}", f"upper bound {brief(result.upper_bound, show_upper)}"
+    words = direction(result.chores)
+    bound = f"{words.bound} {brief(result._bound, words.show_bound)}"
+    return f"{result._value_name} {brief(result.value)}", bound
 
 
 def measure(result: Result) -> str:
-    return "utility" if result.entitlements is None else "utility / entitlement"
+    return utility(result) + " / entitlement" * (result.entitlements is not None)
+
+
+def utility(result: Result) -> str:
+    if result.ranks:
+        return result._value_name.removeprefix("worst ")
+    return direction(result.chores).utility
+
+
+def worst_measure(result: Result) -> str:
+    worst = "worst" if result.ranks else "largest" if result.chores else "least"
+    return f"{worst} {measure(result)}"
 
 
 def legend_above(ax: Axes, columns: int = 4) -> None:

@@ -2,6 +2,9 @@
 
 A check returns whether the field's claim is confirmed. It raises `VerificationError` if the claim
 is malformed or certainly false. A new claim is one check and one row of `CHECKS`.
+
+Numbers are compared as merits, so that each check serves goods and chores. Messages have the
+caller's own numbers.
 """
 
 from __future__ import annotations
@@ -9,9 +12,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from numbers import Integral
 from typing import Any, get_args
 
+from santa_fast.model.direction import Direction, direction
 from santa_fast.model.errors import VerificationError
 from santa_fast.model.instance import Instance
 from santa_fast.model.objectives import DEFAULT_OBJECTIVE, OBJECTIVES
@@ -21,6 +26,7 @@ from santa_fast.verification.utilities import (
     confirm_utilities,
     confirm_value,
     exact,
+    merit,
     tolerance,
 )
 
@@ -28,7 +34,7 @@ from santa_fast.verification.utilities import (
 OPTIMAL_INCLUDES: Mapping[str, tuple[str, ...]] = {
     "max-min": (),
     "leximin": ("levels_proved",),
-    "max-min-total": ("floor", "total_bound"),
+    "max-min-total": ("floor", "ceiling", "total_bound"),
 }
 
 
@@ -45,14 +51,32 @@ class Findings:
     def total(self) -> float:
         return total_of(self.worth.utilities)
 
+    @property
+    def words(self) -> Direction:
+        return direction(self.instance.chores)
+
+    def merit(self, number: float | Fraction) -> Fraction:
+        return merit(self.instance, Fraction(number))
+
+    def is_worse(self, one: float | Fraction, other: float | Fraction) -> bool:
+        return self.merit(one) < self.merit(other)
+
+    def better_value(self, result: Any) -> Fraction:
+        """The value as claimed or as found, which rounding may set apart."""
+        return max(exact("value", result.value), Fraction(self.worth.value), key=self.merit)
+
+    def claimed_bound(self, result: Any) -> Any:
+        return getattr(result, self.words.bound_field)
+
     def total_reaches(self, bound: float | Fraction) -> bool:
         """Entitlements play no part in a total, so only floats have a tolerance."""
-        total = Fraction(self.total)
-        return total >= bound if self.instance.is_integral else self.reaches(total, bound)
+        if self.instance.is_integral:
+            return not self.is_worse(self.total, bound)
+        return self.reaches(self.total, bound)
 
     def reaches(self, value: float | Fraction, bound: float | Fraction) -> bool:
-        """Whether a value is at least a bound: exactly, or within the instance's tolerance."""
-        low, high = Fraction(value), Fraction(bound)
+        """Whether a value is as good as a bound: exactly, or within the instance's tolerance."""
+        low, high = self.merit(value), self.merit(bound)
         return high - low <= tolerance(self.instance) * max(abs(low), abs(high))
 
     @property
@@ -70,7 +94,7 @@ def _utilities(result: Any, found: Findings) -> bool:
 
 def _value(result: Any, found: Findings) -> bool:
     confirmed = confirm_value(found.instance, found.worth, result.value)
-    value = min(exact("value", result.value), Fraction(found.worth.value))
+    value = min(exact("value", result.value), Fraction(found.worth.value), key=found.merit)
     if not found.reaches(found.bound, value):
         raise VerificationError(
             f"the value {found.worth.value} is above the certificate's bound {found.bound}, "
@@ -79,30 +103,39 @@ def _value(result: Any, found: Findings) -> bool:
     return confirmed
 
 
-def _upper_bound(result: Any, found: Findings) -> bool:
-    claimed = exact("upper_bound", result.upper_bound)
-    if claimed < exact("value", result.value):
+def _end(field: str, result: Any, found: Findings) -> bool:
+    """One end is the proved bound, and the other the value again."""
+    words, given = found.words, getattr(result, field, None)
+    if field != words.bound_field:
+        if given is not None and given != result.value:
+            raise VerificationError(f"the {field} {given} is not the value {result.value}")
+        return True
+    claimed = exact(field, given)
+    if found.is_worse(claimed, exact("value", result.value)):
         raise VerificationError(
-            f"the upper bound {result.upper_bound} is below the value {result.value}"
+            f"the {words.bound} {given} is {words.worse} the value {result.value}"
         )
-    if claimed < found.bound and result.bound_source == "certificate":
+    is_tighter = found.is_worse(claimed, found.bound)
+    if is_tighter and result.bound_source == "certificate":
         raise VerificationError(
-            f"the result claims the bound {result.upper_bound}, "
-            f"but its certificate proves only {found.bound}"
+            f"the result claims the bound {given}, but its certificate proves only {found.bound}"
         )
-    return claimed >= found.bound
+    return not is_tighter
 
 
 def _status(result: Any, found: Findings) -> bool:
     objective = _objective(result)
     if _one_of("status", result.status, get_args(Status)) != "optimal":
         return True
-    needs_level = not (OBJECTIVES[objective].has_floor and result.floor_is_given)
-    value = max(exact("value", result.value), Fraction(found.worth.value))
-    if needs_level and not found.reaches(value, exact("upper_bound", result.upper_bound)):
+    is_given = getattr(result, f"{found.words.threshold}_is_given", False)
+    needs_level, bound = (
+        not (OBJECTIVES[objective].has_floor and is_given),
+        found.claimed_bound(result),
+    )
+    if needs_level and not found.reaches(found.better_value(result), exact("the bound", bound)):
         raise VerificationError(
             f"the result is called optimal, but its value is {found.worth.value} "
-            f"and its bound {result.upper_bound}"
+            f"and its bound {bound}"
         )
     included = [CHECKS[field](result, found) for field in OPTIMAL_INCLUDES[objective]]
     if OBJECTIVES[objective].has_floor:
@@ -119,28 +152,31 @@ def _total_is_optimal(result: Any, found: Findings) -> bool:
     return found.total_reaches(found.total_bound)
 
 
-def _floor(result: Any, found: Findings) -> bool:
-    if getattr(result, "floor", None) is None:
+def _threshold(field: str, result: Any, found: Findings) -> bool:
+    if (given := getattr(result, field, None)) is None:
         return True
-    floor, value = exact("floor", result.floor), exact("value", result.value)
-    if not found.reaches(max(value, Fraction(found.worth.value)), floor):
-        raise VerificationError(f"the value {found.worth.value} is below the floor {result.floor}")
-    if not (result.floor_is_given or floor == value):
-        raise VerificationError(f"the floor {result.floor} was not given, yet it is not the value")
-    return found.reaches(found.worth.value, floor)
+    level = exact(field, given)
+    if not found.reaches(found.better_value(result), level):
+        raise VerificationError(
+            f"the value {found.worth.value} is {found.words.worse} the {field} {given}"
+        )
+    if not (getattr(result, f"{field}_is_given") or level == exact("value", result.value)):
+        raise VerificationError(f"the {field} {given} was not given, yet it is not the value")
+    return found.reaches(found.worth.value, level)
 
 
 def _total_bound(result: Any, found: Findings) -> bool:
     if found.total_bound is None:
         return True
     claimed = exact("total_bound", result.total_bound)
-    if claimed < found.total and (
+    if found.is_worse(claimed, found.total) and (
         found.instance.is_integral or not found.reaches(claimed, found.total)
     ):
         raise VerificationError(
-            f"the bound {result.total_bound} on the total is below the total {found.total}"
+            f"the bound {result.total_bound} on the total is {found.words.worse} "
+            f"the total {found.total}"
         )
-    return claimed >= found.total_bound
+    return not found.is_worse(claimed, found.total_bound)
 
 
 def _levels_proved(result: Any, found: Findings) -> bool:
@@ -170,7 +206,9 @@ def _guarantee(result: Any, found: Findings) -> bool:
         raise VerificationError(
             f"the guarantee is {result.guarantee}, but no ratio of optimum to value is below 1"
         )
-    promised = ratio * Fraction(found.worth.value)
+    # Gains are at least the optimum / ratio, and losses at most ratio x the optimum.
+    value = Fraction(found.worth.value)
+    promised = value * ratio if found.merit(value) >= 0 else value / ratio
     return found.first_level_is_optimal or found.reaches(promised, found.bound)
 
 
@@ -184,14 +222,16 @@ def _one_of(field: str, given: Any, choices: tuple[str, ...]) -> str:
     return given
 
 
-# In the order of `Result`'s fields. A check may rely on those above it having raised nothing.
+# A check may rely on those above it having raised nothing.
 CHECKS: Mapping[str, Callable[[Any, Findings], bool]] = {
     "utilities": _utilities,
     "value": _value,
-    "upper_bound": _upper_bound,
+    "lower_bound": partial(_end, "lower_bound"),
+    "upper_bound": partial(_end, "upper_bound"),
     "status": _status,
     "guarantee": _guarantee,
     "levels_proved": _levels_proved,
-    "floor": _floor,
+    "floor": partial(_threshold, "floor"),
+    "ceiling": partial(_threshold, "ceiling"),
     "total_bound": _total_bound,
 }

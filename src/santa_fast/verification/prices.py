@@ -1,4 +1,4 @@
-"""Checks a price certificate, in integers."""
+"""Checks a price certificate, in integers. Targets, values and levels here are merits."""
 
 from __future__ import annotations
 
@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from santa_fast.model.direction import direction
 from santa_fast.model.errors import VerificationError
 from santa_fast.model.instance import Instance
 from santa_fast.verification._floors import Outcome, check_floors
-from santa_fast.verification.utilities import exact
+from santa_fast.verification.utilities import exact, merit
 
 Ints = NDArray[np.int64]
 
@@ -26,7 +27,7 @@ FAILURES = {
 
 
 def check_certificate(instance: Instance, certificate: Any) -> float:
-    """The upper bound that the certificate proves of an additive instance."""
+    """The bound that the certificate proves of an additive instance."""
     assert instance.function is None
     targets = read_targets(instance, certificate)
     exponent = read_scale(instance, certificate.scale)
@@ -37,6 +38,7 @@ def check_certificate(instance: Instance, certificate: Any) -> float:
 def read_targets(instance: Instance, certificate: Any) -> Ints:
     shape = np.shape(certificate.target) and (instance.n_players,)
     targets = np.broadcast_to(integers("target", certificate.target, shape), instance.n_players)
+    targets = merit(instance, targets)
     # Whatever the certificate asks of an exempt player, her floor must hold for every bundle.
     return targets if instance.exempt is None else np.where(instance.exempt, -LIMIT, targets)
 
@@ -68,12 +70,23 @@ def read_claims(instance: Instance, certificate: Any, targets: Ints) -> Ints:
 
 def check_bound(instance: Instance, certificate: Any, targets: Ints, exponent: int) -> float:
     proved = level_missing(instance, targets) / Fraction(2) ** exponent
-    if exact("the certificate's upper_bound", certificate.upper_bound) < proved:
+    field = direction(instance.chores).bound_field
+    claimed = getattr(certificate, field)
+    if merit(instance, exact(f"the certificate's {field}", claimed)) < proved:
         raise VerificationError(
-            f"the certificate claims the bound {certificate.upper_bound}, "
-            f"but its target proves only {_rounded_up(instance, proved)}"
+            f"the certificate claims the bound {claimed}, "
+            f"but its target proves only {merit(instance, _rounded_up(instance, proved))}"
         )
-    return _rounded_up(instance, proved)
+    return merit(instance, _rounded_up(instance, proved))
+
+
+def check_kind(instance: Instance, what: str, claim: Any) -> None:
+    """The same numbers mean something else for goods and for chores."""
+    chores = bool(getattr(claim, "chores", False))
+    if chores != instance.chores:
+        raise VerificationError(
+            f"the {what} is of {direction(chores).kind}, but the instance has {instance._kind}"
+        )
 
 
 def integers(what: str, given: Any, shape: tuple[int, ...]) -> Ints:
@@ -112,7 +125,7 @@ def dot(numbers: Ints, counts: NDArray[np.int32]) -> int:
 
 def scaled(instance: Instance, exponent: int) -> Ints:
     """Values times a power of two, which is exact in binary floats, rounded up."""
-    values = instance._table.value
+    values = merit(instance, instance._table.value)
     if instance.is_integral:
         return values
     with np.errstate(over="ignore", under="ignore"):

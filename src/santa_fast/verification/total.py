@@ -13,19 +13,25 @@ from typing import Any
 
 import numpy as np
 
+from santa_fast.model.direction import direction
 from santa_fast.model.errors import VerificationError
 from santa_fast.model.instance import Instance
 from santa_fast.verification import prices as checks
 from santa_fast.verification.prices import FORCED, LIMIT, OPTIONAL, Ints
-from santa_fast.verification.utilities import exact
+from santa_fast.verification.utilities import exact, merit
 
 MOST_SHIFT = 60
 
 
 def check_total_certificate(instance: Instance, certificate: Any, floor: Any) -> float:
-    """The bound that it proves on the total of any allocation with all levels at the floor."""
+    """The bound that it proves on the total of any allocation with all levels at the floor.
+
+    For chores, that is the ceiling.
+    """
+    name = direction(instance.chores).threshold
     if instance.function is not None or not hasattr(certificate, "shift"):
         raise VerificationError("a bound on the total needs additive values and its certificate")
+    checks.check_kind(instance, "certificate of the total", certificate)
     targets = checks.read_targets(instance, certificate)
     exponent, shift = checks.read_scale(instance, certificate.scale), certificate.shift
     if isinstance(shift, bool) or not isinstance(shift, Integral) or abs(int(shift)) > MOST_SHIFT:
@@ -34,19 +40,20 @@ def check_total_certificate(instance: Instance, certificate: Any, floor: Any) ->
         )
     # Whoever misses her target must be below the floor.
     missed = checks.level_missing(instance, targets) / Fraction(2) ** exponent
-    if missed >= exact("floor", floor) and targets.max() > -LIMIT:
+    if missed >= merit(instance, exact(name, floor)) and targets.max() > -LIMIT:
         raise VerificationError(
-            f"the certificate of the total asks for more than the floor {floor}"
+            f"the certificate of the total asks for more than the {name} {floor}"
         )
     values = checks.scaled(instance, exponent)
     most = _most_total(instance, certificate, values, targets, int(shift))
     proved = most if instance.is_integral else checks.float_above(most / Fraction(2) ** exponent)
-    if exact("the certificate's total_bound", certificate.total_bound) < proved:
+    claimed = exact("the certificate's total_bound", certificate.total_bound)
+    if merit(instance, claimed) < proved:
         raise VerificationError(
             f"the certificate claims the bound {certificate.total_bound} on the total, "
-            f"but proves only {proved}"
+            f"but proves only {merit(instance, proved)}"
         )
-    return proved
+    return merit(instance, proved)
 
 
 def _most_total(

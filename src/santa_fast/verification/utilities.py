@@ -1,18 +1,24 @@
-"""Values an allocation afresh, and compares a result's utilities and value with that."""
+"""Values an allocation afresh, and compares a result's utilities and value with that.
+
+The checker reads a chores instance as it is. It compares two of the caller's numbers by `merit`.
+"""
 
 from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from santa_fast.model.direction import direction
 from santa_fast.model.errors import VerificationError
 from santa_fast.model.instance import Instance
 from santa_fast.model.result import TOLERANCE
 from santa_fast.verification.sums import exact_sums
+
+Number = TypeVar("Number", float, Fraction, NDArray[Any])
 
 EPSILON = 2.0**-52
 EXACT_AS_FLOAT = 1 << 53
@@ -29,12 +35,17 @@ class Worth(NamedTuple):
     noise: NDArray[np.float64]
 
 
+def merit(instance: Instance, number: Number) -> Number:
+    """Such that more is better: a utility itself, or minus a load. It is its own inverse."""
+    return 0 - number if instance.chores else number
+
+
 def worth_of_pairs(instance: Instance, players: NDArray[Any], values: NDArray[Any]) -> Worth:
     n_players = instance.n_players
     if instance.is_integral:
         totals = np.zeros(n_players, np.int64)
         np.add.at(totals, players, values)
-        return Worth(totals, _least_level(instance, totals), np.zeros(n_players))
+        return Worth(totals, _worst_level(instance, totals), np.zeros(n_players))
     utilities = exact_sums(players, values, n_players)
     # Where terms cancel, as in 0.1 + 0.2 - 0.3, a running sum misses the tolerance. That is
     # only noise while it is also negligible beside the least term.
@@ -42,7 +53,7 @@ def worth_of_pairs(instance: Instance, players: NDArray[Any], values: NDArray[An
     np.minimum.at(least, players, np.where(sizes > 0, sizes, np.inf))
     roundings = (np.bincount(players, minlength=n_players) - 2).clip(0)
     drift = np.bincount(players, sizes, n_players) * EPSILON * roundings
-    return Worth(utilities, _least_level(instance, utilities), np.minimum(drift, TOLERANCE * least))
+    return Worth(utilities, _worst_level(instance, utilities), np.minimum(drift, TOLERANCE * least))
 
 
 def worth_of_bundles(instance: Instance, bundles: list[NDArray[Any]]) -> Worth:
@@ -51,7 +62,11 @@ def worth_of_bundles(instance: Instance, bundles: list[NDArray[Any]]) -> Worth:
     dtype = np.int64 if function.is_integral else np.float64
     utilities: NDArray[Any] = np.array([function.evaluate(bundle) for bundle in bundles], dtype)
     noise = np.abs(utilities) * (0.0 if function.is_integral else function.rounding)
-    return Worth(utilities, _least_level(instance, utilities), noise)
+    return Worth(utilities, _worst_level(instance, utilities), noise)
+
+
+def _worst_level(instance: Instance, utilities: NDArray[Any]) -> float:
+    return merit(instance, _least_level(instance, merit(instance, utilities)))
 
 
 def _least_level(instance: Instance, utilities: NDArray[Any]) -> float:
@@ -85,8 +100,8 @@ def confirm_utilities(instance: Instance, worth: Worth, given: Any) -> bool:
     if not close.all():
         player = int(close.argmin())
         raise VerificationError(
-            f"the utility of {instance._players.one(player)} is {utilities[player]}, "
-            f"not {claimed[player]} as claimed"
+            f"the {direction(instance.chores).utility} of {instance._players.one(player)} is "
+            f"{utilities[player]}, not {claimed[player]} as claimed"
         )
     return bool(agree.all())
 
@@ -96,7 +111,7 @@ def confirm_value(instance: Instance, worth: Worth, given: Any) -> bool:
     if abs(claimed - value) <= tolerance(instance) * abs(value):
         return True
     lowest, highest = (
-        _least_level(instance, worth.utilities + side * worth.noise) for side in (-1, 1)
+        _worst_level(instance, worth.utilities + side * worth.noise) for side in (-1, 1)
     )
     if instance.is_integral or not lowest <= claimed <= highest:
         raise VerificationError(f"the allocation's value is {worth.value}, not {given} as claimed")

@@ -3,31 +3,34 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from santa_fast.model.direction import direction
 from santa_fast.model.errors import VerificationError
 from santa_fast.model.instance import Instance, as_instance
 from santa_fast.model.result import relative_gap
 from santa_fast.verification.allocation import check_allocation
 from santa_fast.verification.claims import Findings, unconfirmed_claims
-from santa_fast.verification.prices import check_certificate
+from santa_fast.verification.prices import check_certificate, check_kind
 from santa_fast.verification.submodular import check_majorants
 from santa_fast.verification.total import check_total_certificate
-from santa_fast.verification.utilities import exact
+from santa_fast.verification.utilities import exact, merit
 
 
 @dataclass(frozen=True)
 class Verified:
-    """What `verify` proved: value <= optimum <= upper_bound.
+    """What `verify` proved: lower_bound <= optimum <= upper_bound.
+
+    `value` is the end that the allocation reaches: the lower one, or for `chores` the upper one.
 
     `unconfirmed` names the result's fields whose claims were neither confirmed nor found false,
     such as "status" where only a search proved the optimum. It plays no part in equality.
 
     `total` is the sum of the utilities. If the result has a floor, no allocation with every level
-    at that floor has a total above `total_bound`.
+    at that floor has a total above `total_bound`; or, under a ceiling, below it.
     """
 
     value: float
@@ -35,27 +38,40 @@ class Verified:
     unconfirmed: list[str] = field(default_factory=list, compare=False)
     total: float | None = field(default=None, compare=False)
     total_bound: float | None = None
+    lower_bound: float = -math.inf
+    chores: bool = field(default=False, compare=False)
+
+    def __post_init__(self) -> None:
+        self.__dict__["upper_bound" if self.chores else "lower_bound"] = self.value
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
-        self.__dict__.update({"unconfirmed": []} | fields)  # older pickles have no such list
+        # Older pickles lack these.
+        self.__dict__.update({"unconfirmed": [], "lower_bound": fields["value"]} | fields)
+
+    @property
+    def _bound(self) -> float:
+        return self.lower_bound if self.chores else self.upper_bound
 
     @property
     def gap(self) -> float:
-        return relative_gap(self.value, self.upper_bound) if self.value > -math.inf else math.inf
+        if math.isinf(self.value):
+            return math.inf
+        return relative_gap(self.lower_bound, self.upper_bound)
 
 
 def verify(instance: Any, result: Any) -> Verified:
     """Check a result from scratch: the allocation's limits, its value, and the certificate.
 
     Raises `VerificationError` naming the first fault. The bound returned is the certificate's,
-    even if the result holds a lower one from a source that leaves no proof, such as a search.
+    even if the result holds a tighter one from a source that leaves no proof, such as a search.
     The fields that claim more than the check confirmed are listed in `unconfirmed`.
-    A `Bound` or a bare `Certificate` can be checked too; the value is then minus infinity.
+    A `Bound` or a bare `Certificate` can be checked too; the value is then the worst infinity.
     A user's own function is trusted to be monotone and submodular.
     """
     instance = as_instance(instance)
     if not hasattr(result, "allocation"):
         return _verify_bound(instance, result)
+    check_kind(instance, "result", result)
     _check_names(instance, result)
     _check_exempt(instance, result)
     worth = check_allocation(instance, result.allocation)
@@ -63,21 +79,32 @@ def verify(instance: Any, result: Any) -> Verified:
     found = Findings(instance, worth, proved, _proved_total_bound(instance, result))
     unconfirmed = unconfirmed_claims(result, found)
     # Rounding a level can lift it a hair above a bound that its exact value meets.
-    return Verified(min(worth.value, proved), proved, unconfirmed, found.total, found.total_bound)
+    value = (max if instance.chores else min)(worth.value, proved)
+    return _verified(instance, value, proved, unconfirmed, found.total, found.total_bound)
+
+
+def _verified(instance: Instance, value: float, bound: float, *others: Any) -> Verified:
+    if instance.chores:
+        return replace(Verified(value, value, *others), lower_bound=bound, chores=True)
+    return Verified(value, bound, *others)
 
 
 def proved_bound(instance: Instance, certificate: Any) -> float:
-    """The upper bound that the certificate proves, rounded up if it is not an integer."""
+    """The bound that the certificate proves, rounded outwards if it is not an integer."""
     if not hasattr(certificate, "prices"):
         raise VerificationError(f"a certificate is needed, not a {type(certificate).__name__}")
+    check_kind(instance, "certificate", certificate)
     if instance.function is None:
         return check_certificate(instance, certificate)
     return check_majorants(instance, instance.function, certificate)
 
 
 def _proved_total_bound(instance: Instance, result: Any) -> float | None:
+    threshold, other = (direction(instance.chores == ours).threshold for ours in (True, False))
+    if getattr(result, other, None) is not None:
+        raise VerificationError(f"the result has a {other}, but the instance has {instance._kind}")
     floor, bound, certificate = (
-        getattr(result, name, None) for name in ("floor", "total_bound", "total_certificate")
+        getattr(result, name, None) for name in (threshold, "total_bound", "total_certificate")
     )
     if floor is None and bound is None and certificate is None:
         return None
@@ -105,8 +132,13 @@ def _check_exempt(instance: Instance, result: Any) -> None:
 
 def _verify_bound(instance: Instance, bound: Any) -> Verified:
     proved = proved_bound(instance, getattr(bound, "certificate", bound))
-    if exact("upper_bound", bound.upper_bound) < proved:
+    end, other = (direction(instance.chores == ours).bound_field for ours in (True, False))
+    claimed = getattr(bound, end)
+    if merit(instance, exact(end, claimed)) < merit(instance, proved):
         raise VerificationError(
-            f"the bound {bound.upper_bound} is claimed, but the certificate proves only {proved}"
+            f"the bound {claimed} is claimed, but the certificate proves only {proved}"
         )
-    return Verified(-math.inf, proved, ["lower_bound"] if hasattr(bound, "lower_bound") else [])
+    # A bare certificate leaves the other end infinite, which claims nothing.
+    worst = merit(instance, -math.inf)
+    claims_more = hasattr(bound, "certificate") or getattr(bound, other, worst) != worst
+    return _verified(instance, worst, proved, [other] * claims_more)
