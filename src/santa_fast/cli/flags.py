@@ -82,6 +82,10 @@ def _flag(help_: str, metavar: str | None = None, **more: Any) -> dict[str, Any]
     return {"help": help_} | ({"metavar": metavar} if metavar else {}) | more
 
 
+def _switch(help_: str) -> dict[str, Any]:
+    return _flag(help_, action="store_true", default=None)
+
+
 def _limit_flag(limit: Limit) -> dict[str, Any]:
     if limit.kind == "pairs":
         return _flag(limit.help, "PLAYER,ITEM", action="append")
@@ -93,7 +97,10 @@ def _limit_flag(limit: Limit) -> dict[str, Any]:
 
 # Each key is a keyword of `read`.
 READING = {
-    "transpose": _flag("swap the file's players and items", action="store_true", default=None),
+    "chores": _switch("the numbers are costs: give out everything, and minimise the largest load"),
+    "ranks": _switch("1 is best; each player gets one item, unless limits say otherwise"),
+    "parts": _flag("split one list of numbers into this many bundles", "K", type=int),
+    "transpose": _switch("swap the file's players and items"),
     "categories": _flag(
         "the value of each worded bid, as in yes=2,maybe=1,no=forbidden; "
         "'conflict' is forbidden by default",

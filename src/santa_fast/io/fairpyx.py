@@ -34,7 +34,7 @@ REASONS = {
 
 
 def fairpyx_draft(layout: Mapping[str, Any], source: Source) -> Draft:
-    """As in fairpyx, a pair without a valuation is on offer and worth 0."""
+    """As in fairpyx, a pair without a valuation is on offer and worth 0, unless 0 is best."""
     for key, content in layout.items():
         if key not in HONOURED and not _is_empty(content):
             source.refuse(str(key), REASONS.get(key, "fairpyx has no such field"))
@@ -55,7 +55,9 @@ def fairpyx_draft(layout: Mapping[str, Any], source: Source) -> Draft:
     limits = {ours: layout[theirs] for theirs, ours in LIMIT_FIELDS.items() if theirs in layout}
     source.check_transposable(limits)
     barred = read_pairs("agent_conflicts", conflicts, players, item_names)
-    return replace(draft.filled(0), limits=limits, barred=barred)
+    return replace(
+        draft if source.lower_is_better else draft.filled(0), limits=limits, barred=barred
+    )
 
 
 def _is_empty(content: Any) -> bool:

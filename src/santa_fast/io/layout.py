@@ -11,6 +11,7 @@ from santa_fast.io.sheet import Sheet
 from santa_fast.io.vocabulary import folded, heads_names, role_of
 
 ROWS_TO_LOOK_AT = 50
+ONE_LIST = "To split one list of numbers into K bundles, pass --parts K"
 
 
 def value_test(sheet: Sheet) -> Callable[[str], bool]:
@@ -25,7 +26,8 @@ def below_title(sheet: Sheet) -> Sheet:
     top = 0
     while top < len(sheet) - 1 and _is_title(sheet, top):
         top += 1
-    if _filled(sheet, top) == 1 and top == len(sheet) - 1:  # one column is not all title
+    one_column = top and (top == len(sheet) - 1 or sheet.filled_width() == 1)
+    if one_column and _filled(sheet, top) == 1:  # which is not all title
         top = 0
     details = top
     while details < min(len(sheet) - 1, top + ROWS_TO_LOOK_AT) and _filled(sheet, details) <= 2:
@@ -72,7 +74,7 @@ def choose_layout(sheet: Sheet) -> str:
         return "rows"
     if sheet.width.max() == 1:
         advice = "; name what separates cells with --delimiter" * (sheet.line_word == "line")
-        raise sheet.error(0, f"there is only one column{advice}")
+        raise sheet.error(0, f"there is only one column{advice}. {ONE_LIST}")
     if len(sheet) == 1 and not is_number(header[-1]):
         raise sheet.error(0, "there is nothing below the header")
     is_value = value_test(sheet)
@@ -143,8 +145,9 @@ def _lists_pairs(sheet: Sheet, header: list[str], sample: list[list[str]]) -> bo
 
 
 def _ambiguous(sheet: Sheet, doubt: str) -> Exception:
+    is_list = min(len(sheet), sheet.filled_width()) <= 2
     return sheet.error(
         0,
-        f"{doubt}. Pass --format table (names along the top and down the left), "
+        f"{doubt}. {f'{ONE_LIST}. ' * is_list}Pass --format table (names along the top and down the left), "
         "--format matrix (every number is a value) or --format rows (player,item,value)",
     )

@@ -112,10 +112,21 @@ def with_constraints(draft: Draft, source: Source, path: FilePath) -> Draft:
         for sign in (-1, 1)
     )
     unscored = draft.named.table.find(*forced) < 0
+    if unscored.any() and _lower_is_better(draft, source):
+        player, item = (ends[unscored.argmax()] for ends in forced)
+        raise side.error(
+            f"{draft.named.players.one(player)}, {draft.named.items.one(item)}: the pair is "
+            f"forced, but has no cost or rank in {source.name}; add one, or pass --missing"
+        )
     if unscored.any():
         side.notice(f"{unscored.sum():,} of its forced pairs have no value, and count as 0")
         draft = draft.offering((forced[0][unscored], forced[1][unscored]))
     return replace(draft, barred=joined(draft.barred, barred), forced=joined(draft.forced, forced))
+
+
+def _lower_is_better(draft: Draft, source: Source) -> bool:
+    """By the caller's word, or by that of one of our own files."""
+    return source.lower_is_better or any(map(draft.limits.get, ("chores", "ranks")))
 
 
 def _resolved(rules: Draft, draft: Draft) -> Pairs:
@@ -235,16 +246,15 @@ def finished(draft: Draft, source: Source) -> Instance:
     if table.shared and len(draft.barred[0]) + len(draft.forced[0]):
         source.check_implied(table.n_players * len(table.item))
     masks = {"forbidden": _mask(draft.barred, table), "forced": _mask(draft.forced, table)}
+    limits = draft.limits | {kind: True for kind in ("chores", "ranks") if getattr(source, kind)}
     if draft.function is not None:
         _, players, items = draft.named
         names: dict[str, Any] = {"players": players.labels, "items": items.labels}
         if len(draft.forced[0]):
             raise source.error("a submodular instance cannot have forced pairs")
         barred = {"forbidden": masks["forbidden"]}
-        return Instance.submodular(
-            draft.function, table.to_sparse(), **names, **barred, **draft.limits
-        )
-    return Instance(draft.named, **masks, **draft.limits)
+        return Instance.submodular(draft.function, table.to_sparse(), **names, **barred, **limits)
+    return Instance(draft.named, **masks, **limits)
 
 
 def _mask(pairs: Pairs, table: Table) -> Any:

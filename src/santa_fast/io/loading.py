@@ -17,7 +17,8 @@ from santa_fast.io.documents import HEADER_ARRAY, Fields, npz_document, parse_js
 from santa_fast.io.draft import Draft, values_table
 from santa_fast.io.fairpyx import HONOURED, fairpyx_draft
 from santa_fast.io.instance_file import instance_draft, is_ours, kind_of
-from santa_fast.io.layout import below_title, choose_layout
+from santa_fast.io.layout import ONE_LIST, below_title, choose_layout
+from santa_fast.io.lists import read_list, refuse_list
 from santa_fast.io.matrix_market import BANNER, read_matrix_market
 from santa_fast.io.numbers import is_number
 from santa_fast.io.preflib import read_preflib
@@ -28,6 +29,7 @@ from santa_fast.io.source import Content, Source
 from santa_fast.io.table import read_matrix, read_table
 from santa_fast.io.text import as_utf8
 from santa_fast.io.workbook import workbook_sheet
+from santa_fast.model.values import is_mapping
 
 SHEET_READERS = {"table": read_table, "matrix": read_matrix, "rows": read_rows}
 READ_FORMATS = (*SHEET_READERS, "openreview", "fairpyx", "preflib", "matrix-market")
@@ -41,7 +43,8 @@ def load(source: Source) -> Any:
     """A draft of an instance, a result, a certificate, or bundles by name."""
     content, source = _opened(source)
     if content.startswith(arrays.NPY_MAGIC):
-        return Draft(values_table(arrays.load_npy(content, source)))
+        array = arrays.load_npy(content, source)
+        return Draft(values_table(array[None] if source.parts and array.ndim == 1 else array))
     if content.startswith(arrays.ZIP_MAGIC):
         if _is_workbook(content, source):
             return _from_sheet(workbook_sheet(content, source))
@@ -129,10 +132,19 @@ def _from_sheet(sheet: Sheet) -> Any:
         return read_report(sheet)
     if form is not None and form not in SHEET_READERS:
         raise sheet.source.error(f"a workbook cannot be read as {form}")
-    return SHEET_READERS[form or choose_layout(sheet)](sheet)
+    if sheet.source.parts and form != "rows" and not sheet.source.columns:
+        return read_list(sheet)
+    draft = SHEET_READERS[form or choose_layout(sheet)](sheet)
+    if form is None:
+        refuse_list(sheet, draft)
+    return draft
 
 
 def from_document(document: Any, source: Source) -> Any:
+    if _is_list(document):
+        if not source.parts:
+            raise source.error(f"it holds one list of numbers. {ONE_LIST}")
+        return Draft(values_table({"list": document} if is_mapping(document) else [document]))
     if is_ours(document):
         fields = Fields(document, source)
         readers = {
@@ -153,6 +165,12 @@ def from_document(document: Any, source: Source) -> Any:
         if _is_allocation(document):
             return _bundles(document, source)
     return Draft(values_table(document))
+
+
+def _is_list(document: Any) -> bool:
+    """Whether it is numbers, bare or by name."""
+    entries = list(document.values()) if is_mapping(document) else document
+    return isinstance(entries, list) and bool(entries) and set(map(type, entries)) <= {int, float}
 
 
 def _is_allocation(document: Mapping[Any, Any]) -> bool:

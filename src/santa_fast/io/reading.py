@@ -9,6 +9,7 @@ from typing import Any
 from santa_fast.arguments import one_of, whole_number
 from santa_fast.io import limits
 from santa_fast.io.draft import DUPLICATE_RULES, Draft
+from santa_fast.io.lists import split_among
 from santa_fast.io.loading import READ_FORMATS, from_document, load
 from santa_fast.io.numbers import finite_number
 from santa_fast.io.source import Categories, FilePath, Source
@@ -31,6 +32,9 @@ def read(
     missing: float | None = None,
     duplicates: str | None = None,
     ignore: Sequence[str] = (),
+    chores: bool = False,
+    ranks: bool = False,
+    parts: int | None = None,
     constraints: FilePath | None = None,
     quotas: FilePath | None = None,
     copies: Any = None,
@@ -59,6 +63,11 @@ def read(
     - `duplicates`: "first", "last", "min", "max" or "sum", for a pair listed twice.
     - `ignore`: constraints, rows or columns to go on without, by name.
 
+    What the numbers mean:
+
+    - `chores`, `ranks`: as for `Instance`. A blank is then never taken for 0.
+    - `parts`: the file is one list of numbers, to be split among so many identical players.
+
     `constraints` and `quotas` are OpenReview's files. The other limits are those of `Instance`,
     and each may also be the path of a file. All speak of players and items after `transpose`.
 
@@ -79,15 +88,31 @@ def read(
         categories=categories,
         duplicates=_choice("duplicates", duplicates, DUPLICATE_RULES),
         ignore=[ignore] if isinstance(ignore, str) else ignore,
+        chores=chores,
+        ranks=ranks,
+        parts=None if parts is None else whole_number("parts", parts, 1),
     )
+    if parts and (transpose or missing is not None):
+        raise InvalidOption(
+            "parts splits one list of numbers, so transpose and missing do not apply"
+        )
     draft = _loaded(path, source)
     if not isinstance(draft, Draft):
         changes = (missing, constraints, quotas, *(given[name] for name in LIMITS))
-        if transpose or any(change is not None for change in changes):
+        if (
+            transpose
+            or parts
+            or source.lower_is_better
+            or any(change is not None for change in changes)
+        ):
             raise InvalidOption(f"{source.name} holds no instance, so limits do not apply to it")
         return draft
-    if draft.function is not None and (transpose or missing is not None):
-        raise InvalidOption(f"{source.name} is submodular, so transpose and missing do not apply")
+    if draft.function is not None and (transpose or missing is not None or parts):
+        raise InvalidOption(
+            f"{source.name} is submodular, so transpose and missing do not apply, nor does parts"
+        )
+    if source.parts:
+        draft = split_among(draft, source.parts, source)
     if transpose:
         table = draft.named.table
         source.check_implied(table.n_players * len(table.item) if table.shared else 0)

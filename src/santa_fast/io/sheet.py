@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -135,6 +138,17 @@ def split_sheet(content: Content, delimiter: str, source: Source) -> Sheet:
     text = np.frombuffer(buffer, np.uint8)
     sheet = Sheet(source, delimiter, text, ends, first[:-1], np.diff(first), lines)
     return sheet.rows(slice(int(np.searchsorted(lines, source.skip_lines, "right")), None))
+
+
+def sheet_of(
+    rows: Iterable[Iterable[object]], source: Source, line_word: str, delimiter: str = ","
+) -> Sheet:
+    """Cells that came from elsewhere, by way of delimited text. None is a blank."""
+    text, delimiter = io.StringIO(), delimiter.replace(" ", ",")
+    csv.writer(text, delimiter=delimiter).writerows(rows)
+    content = text.getvalue().encode(errors="replace")
+    sheet = split_sheet(content, delimiter, replace(source, skip_lines=0))
+    return replace(sheet, source=source, line_word=line_word)
 
 
 def delimited_sheet(content: Content, source: Source) -> Sheet:

@@ -54,7 +54,15 @@ class Source:
     categories: Categories | None = None
     duplicates: str | None = None
     ignore: Sequence[str] = ()
+    names: Sequence[str] = ()
+    chores: bool = False
+    ranks: bool = False
+    parts: int | None = None
     n_bytes: int = 0
+
+    @property
+    def lower_is_better(self) -> bool:
+        return self.chores or self.ranks
 
     def beside(self, path: FilePath) -> Source:
         """A file of limits that goes with this one. Only the way of spelling carries over."""

@@ -59,7 +59,7 @@ class Grid(NamedTuple):
 
 def read_table(sheet: Sheet) -> Draft:
     """Item names along the top, and player names down the left."""
-    return _read_grid(sheet, True, name_column(sheet) or 0)
+    return read_grid(sheet, True, True)
 
 
 def read_matrix(sheet: Sheet) -> Draft:
@@ -67,10 +67,11 @@ def read_matrix(sheet: Sheet) -> Draft:
     is_value, first = value_test(sheet), sheet.row(0)
     has_header = any(cell and not is_value(cell) for cell in first[1:])
     corner = sheet.row(min(int(has_header), len(sheet) - 1))[0]
-    return _read_grid(sheet, has_header, 0 if corner and not is_value(corner) else None)
+    return read_grid(sheet, has_header, bool(corner) and not is_value(corner))
 
 
-def _read_grid(sheet: Sheet, has_header: bool, names_at: int | None) -> Draft:
+def read_grid(sheet: Sheet, has_header: bool, has_names: bool) -> Draft:
+    names_at = (has_header and name_column(sheet)) or 0 if has_names else None
     source, body = sheet.source, sheet.rows(slice(int(has_header), None))
     if len(body) == 0:
         raise sheet.error(0, "there is nothing below the header")
