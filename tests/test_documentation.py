@@ -31,10 +31,11 @@ def test_the_python_examples_run(page):
     assert "sf" in names
 
 
-def test_the_readmes_commands_run():
-    text = "\n".join(blocks(PAGES[0], "sh")).replace("\\\n", "")
+@pytest.mark.parametrize(("page", "count"), [("README.md", 6), ("docs/chores.md", 2)])
+def test_the_commands_run(page, count):
+    text = "\n".join(blocks(ROOT / page, "sh")).replace("\\\n", "")
     commands = re.findall(r"santa-fast ([^#\n]*)", text)
-    assert [main(shlex.split(command)) for command in commands] == [0] * 5
+    assert [main(shlex.split(command)) for command in commands] == [0] * count
 
 
 def test_the_reviewer_example_runs():

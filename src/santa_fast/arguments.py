@@ -94,8 +94,8 @@ def objective_for(instance: Instance, given: Any) -> str:
     accepted = OBJECTIVE_NAMES if instance.chores else OBJECTIVES
     if isinstance(given, str) and given in OBJECTIVE_NAMES and given not in accepted:
         raise InvalidOption(
-            f"objective={given!r} is for chores, and this instance has goods; give it chores=True "
-            f"(--chores) if lower is better, or else use {OBJECTIVE_NAMES[given]!r}"
+            f"objective={given!r} is for chores, and this instance has goods; if lower is better, "
+            f"use Instance(..., chores=True) or --chores, and otherwise {OBJECTIVE_NAMES[given]!r}"
         )
     return OBJECTIVE_NAMES[one_of("objective", given, accepted)]
 

@@ -68,7 +68,9 @@ class Method:
             return None if self.submodular_entry else "needs additive values, not submodular ones"
         if instance.chores and not self.takes_chores:
             return "cannot honour chores" + " (which ranks are)" * instance.ranks
-        limits = instance.limits if instance.ranks else instance._stated_limits
+        limits = dict.fromkeys(
+            instance._stated_limits + (instance.limits if instance.ranks else ())
+        )
         refused = [limit for limit in limits if limit not in self.limits]
         if refused:
             return f"cannot honour {', '.join(refused)}"

@@ -22,7 +22,7 @@ def defaults(function):
 
 
 def test_the_signatures_match_the_tables():
-    limits = list(defaults(sf.Instance).items())[3:-1]
+    limits = list(defaults(sf.Instance).items())[3 : 3 + len(LIMITS)]
     assert limits == [(name, limit.default) for name, limit in LIMITS.items()]
     assert list(defaults(sf.read).items())[-len(LIMITS) :] == [(name, None) for name in LIMITS]
     assert defaults(sf.solve)["objective"] == DEFAULT_OBJECTIVE

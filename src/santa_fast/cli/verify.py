@@ -15,6 +15,7 @@ from santa_fast.model.certificate import Certificate
 from santa_fast.model.direction import direction
 from santa_fast.model.errors import InvalidInstance, InvalidOption, SantaError, VerificationError
 from santa_fast.model.instance import Instance
+from santa_fast.model.objectives import OBJECTIVES
 from santa_fast.model.printing import show, show_upper
 from santa_fast.model.result import TOLERANCE, Result, bracket, is_closed, relative_gap, show_gap
 from santa_fast.verification.allocation import check_allocation
@@ -31,6 +32,11 @@ Claims that the proof does not bear out are listed as "not checked"; the exit co
 
 def _worst(result: Result) -> str:
     return "highest" if result.chores else "lowest"
+
+
+def _status_claim(result: Result) -> str:
+    name = OBJECTIVES[result.objective].for_chores if result.chores else result.objective
+    return f"it is the best possible under the objective {name}"
 
 
 def _bound_claim(result: Result) -> str:
@@ -63,7 +69,7 @@ CLAIMS: Mapping[str, Callable[[Result], str]] = {
     "value": lambda result: f"its value is {show(result.value)}; rounding has moved it",
     "lower_bound": _bound_claim,
     "upper_bound": _bound_claim,
-    "status": lambda result: f"it is the best possible under the objective {result.objective}",
+    "status": _status_claim,
     "guarantee": _guarantee_claim,
     "levels_proved": lambda result: (
         f"its {_worst(result)} {result.levels_proved:,} levels are the best possible"

@@ -85,7 +85,8 @@ def explain(
     unit = "" if result.entitlements is None else " for each unit of entitlement"
     words, value, proof = direction(result.chores), show(result.value), result.certificate
     standing = f"{result._value_name.capitalize()} " if result.chores else "Worst off, with "
-    lines = [f"{standing}{value}{unit}: {_some(worst_off, most)}."]
+    who = f"player{'s' * (len(worst_off) > 1)} " * result.chores
+    lines = [f"{standing}{value}{unit}: {who}{_some(worst_off, most)}."]
     if exempt:
         lines.append(f"Exempt, and so left out of the value: {_some(exempt, most)}.")
 
@@ -99,7 +100,8 @@ def explain(
         lines.append(f"Whoever takes {next(iter(burdens))} cannot {better}.")
     elif burdens or len(players) == 0 or len(players) == n_counted > 1:
         lead = "There is no way" if result.chores else "There is not enough"
-        lines.append(f"{lead} for all {n_counted} players to {better}.")
+        everyone = f"all {n_counted} players" if n_counted > 1 else "the player"
+        lines.append(f"{lead} for {everyone} to {better}.")
         if len(players) > most and len(set(players.values())) > 1:
             lines.append(f"Hardest to satisfy: {_some_shares(players, most)}.")
     elif len(players) == 1:
@@ -134,7 +136,7 @@ def explain(
 
 def _advice_on_signs(result: Outcome, instance: Instance | None) -> list[str]:
     """Negative numbers are most likely costs with the wrong sign."""
-    how = "give them as positive numbers with chores=True (--chores on the command line)."
+    how = "make them positive, and use Instance(..., chores=True) or the flag --chores."
     if instance is None:
         is_empty = not result.chores and result.allocation.nnz == 0 < len(result.items)
         return [f"Nothing is given out. If the values are costs, {how}"] * is_empty
