@@ -100,7 +100,7 @@ class PriceAscent:
     def _run_epoch(self) -> Iterator[None]:
         """Yields whenever a stage is over or the budget has run out."""
         tuning, largest = self._tuning, self._tuning.largest_step
-        if self.problem.has_tight_sizes:
+        if self.problem.has_tight_sizes or self.problem.chores is not None:
             largest = tuning.sized_step * SIZED_STEPS[self.epoch % len(SIZED_STEPS)]
         smallest = tuning.smallest_step / (1 + self.epoch / 2)
         length = int(tuning.epoch_growth ** min(self.epoch, 16)) + self.epoch

@@ -156,12 +156,13 @@ class Problem:
 
     @lazy
     def has_common_values(self) -> bool:
-        """Whether each item is worth the same to all its takers, as a good or as a chore."""
+        """Whether each item is a good or a chore, and worth the same to all its takers."""
         if self.chores is None:
             return self.worth is not None
         one_value = np.zeros(self.n_items, np.int64)
         one_value[self.table.item] = self.table.value
-        return np.array_equal(one_value[self.table.item], self.table.value)
+        has_other_losses = ((one_value < 0) & ~self.chores).any()
+        return not has_other_losses and np.array_equal(one_value[self.table.item], self.table.value)
 
     def if_scarce(self, prices: Floats) -> Floats:
         """A certificate pays for every copy, so an item with copies to spare is better left free.

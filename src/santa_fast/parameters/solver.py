@@ -89,9 +89,8 @@ class SearchParameters(Section):
     firm_factor: float = tunable(1.7, 0, 100)
     gentle_factor: float = tunable(0.3, 0, 100)
     gentle_knapsack_share: float = tunable(0.3, 0, 1)
+    # A factor on the penalty where there are chores, since placing one disturbs several players.
     chore_penalty: float = tunable(2, 0, 100)
-    chore_rise: float = tunable(1.5, 0, 100)
-    chore_own_share: float = tunable(0.5, 0, 1)
     # A repair after a warm start should disturb few bundles: factors on the penalty and the rise.
     repair_penalty: float = tunable(2, 0, 100)
     repair_rise: float = tunable(3, 0.1, 10)

@@ -57,7 +57,8 @@ cdef class Knapsack:
     cdef i64 most_value(self, const Request* request) noexcept nogil
 
     cdef bint screen(self) noexcept nogil
-    cdef double relax_cover(self) noexcept nogil
+    cdef double relax_with_losses(self) noexcept nogil
+    cdef double relax_cover(self, i64 need) noexcept nogil
     cdef Totals pick(self, double rate, bint by_value) noexcept nogil
     cdef void sift_down(self, i32 place, i32 size) noexcept nogil
     cdef void adopt_pick(self, Totals picked) noexcept nogil

@@ -72,7 +72,11 @@ cdef class Knapsack:
         self.size_price, self.work = 0, 100 + 12 * <i64>request.n
         if self.allowed.fewest > self.allowed.most:
             return False
-        rate = self.relax_cover() if self.screen() else self.relax_sized()
+        cdef bint has_losses = self.screen()
+        if self.sized:
+            rate = self.relax_sized()
+        else:
+            rate = self.relax_with_losses() if has_losses else self.relax_cover(self.target)
         if rate < 0:
             return False
         self.set_reduced_costs(rate)
@@ -95,7 +99,7 @@ cdef class Knapsack:
         return self.pick(0, True).value
 
     cdef bint screen(self) noexcept nogil:
-        """Cap the values and list the offers worth a look. True if it is a plain cover problem."""
+        """Cap the values and list the offers worth a look. True if one of those is a loss."""
         cdef i32 i, n_live = 0
         cdef i64 losses = 0, cap, largest = 0, lowest_cost = 0, single = SUM_BOUND
         cdef bint useful
@@ -119,12 +123,32 @@ cdef class Knapsack:
             n_live += useful & (self.cost[i] <= single)
         self.n_live = n_live
         self.largest_value = max(largest, losses, llabs(self.target), 1)
-        return not self.sized and losses == 0
+        return losses > 0
 
-    cdef double relax_cover(self) noexcept nogil:
+    cdef double relax_with_losses(self) noexcept nogil:
+        """A loss is on offer only if it pays. Take them all: giving one up is then a gain to buy."""
+        cdef i32 i, k
+        cdef i64 need = self.target, paid = 0
+        cdef double rate
+        for k in range(self.n_live):
+            i = self.live[k]
+            self.reduced_cost[i] = self.value[i] < 0  # a mark, until the rate is known
+            if self.reduced_cost[i]:
+                need, paid = need - self.value[i], paid + self.cost[i]
+                self.value[i], self.cost[i] = -self.value[i], -self.cost[i]
+        rate = self.relax_cover(need)
+        for k in range(self.n_live):
+            i = self.live[k]
+            if self.reduced_cost[i]:
+                self.value[i], self.cost[i] = -self.value[i], -self.cost[i]
+                self.chosen[i] ^= 1
+        self.best_cost += paid
+        return rate
+
+    cdef double relax_cover(self, i64 need) noexcept nogil:
         """The rate of the break offer, found by splitting about the mean rate; -1 if none."""
         cdef i32 i, k, n_pool = 0, n_cheap, n_dear, closer = -1
-        cdef i64 need = self.target, spent = 0, pool_value = 0, pool_cost = 0
+        cdef i64 spent = 0, pool_value = 0, pool_cost = 0
         cdef i64 cheap_value, cheap_cost, closing_cost = SUM_BOUND
         cdef double rate = 0
         cdef bint cheap

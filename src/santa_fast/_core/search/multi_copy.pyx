@@ -16,7 +16,7 @@ from santa_fast._core.flat cimport Columns, Flat
 from santa_fast._core.random cimport random_below
 from santa_fast._core.search.holders cimport NOT_HELD, Holders, Slot, Stock
 from santa_fast._core.search.turns cimport (
-    Search, choose, lower_idle_price, move_price, rescale_prices,
+    Search, call, choose, lower_idle_price, may_refill, move_price, rescale_prices,
 )
 from santa_fast._core.types cimport SUM_BOUND, i32, i64, prefetch, u64
 
@@ -30,14 +30,13 @@ cdef class MultiCopySearch(Search):
 
     cdef Columns columns
     cdef Holders holders
-    cdef bint has_min_copies
     cdef i64[::1] target
     cdef i32[::1] turns
 
     def __init__(self, Flat flat, Columns columns, Holders holders, u64 seed, parameters):
         marks = np.zeros(flat.n_players + <Py_ssize_t>flat.n_items, np.uint8)
         Search.__init__(self, flat, marks, seed, parameters)
-        self.columns, self.holders, self.has_min_copies = columns, holders, np.any(flat.min_copies)
+        self.columns, self.holders = columns, holders
         self.target = np.zeros(flat.n_players, np.int64)
         self.turns = np.zeros(flat.n_players, np.int32)
 
@@ -138,14 +137,14 @@ cdef class MultiCopySearch(Search):
         if self.queue.size() > 2 and self.flat.n_items > FEWEST_ITEMS_TO_PREFETCH:
             self.prefetch_turns()
         if j < 0:
-            return self.take_turn(entry) if self.is_short(entry) else 10
+            return self.take_turn(entry) if self.is_short(entry) or may_refill(self) else 10
         if self.shortfall(j) <= 0:
             return 10
         work = self.take_turn(self.likely_taker(j))
         if self.shortfall(j) > 0:
             fall = self.tuning.fall_per_rise * self.rule.rise
             move_price(self, &self.holders.stock[j].price, -fall)
-            self.queue.push(entry)
+            call(self, entry)
         return work
 
     cdef i32 likely_taker(self, i32 j) noexcept nogil:
@@ -215,7 +214,7 @@ cdef class MultiCopySearch(Search):
         else:
             self.holders.release(p, pair)
             if self.has_min_copies and self.shortfall(j) > 0:
-                self.queue.push(self.flat.n_players + j)
+                call(self, self.flat.n_players + j)
 
     cdef void evict(self, i32 j) noexcept nogil:
         """Free a copy, from the less needy of two holders drawn at random."""
@@ -227,7 +226,7 @@ cdef class MultiCopySearch(Search):
             if self.surplus_without(other) > self.surplus_without(loser):
                 loser = other
         self.holders.release(loser.player, loser.pair)
-        if self.is_short(loser.player):
+        if self.is_short(loser.player) or self.flat.value[loser.pair] < 0:
             self.queue.push(loser.player)
             if self.queue.size() < 4:
                 self.prefetch_row(loser.player)

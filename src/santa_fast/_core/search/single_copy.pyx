@@ -23,7 +23,7 @@ from santa_fast._core.flat cimport Columns
 from santa_fast._core.random cimport random_below
 from santa_fast._core.search.queue cimport UNTOUCHED
 from santa_fast._core.search.turns cimport (
-    Search, choose, lower_idle_price, move_price, rescale_prices,
+    Search, call, choose, lower_idle_price, may_refill, move_price, rescale_prices,
 )
 from santa_fast._core.simd cimport WIDTH, vectorised
 from santa_fast._core.types cimport MARGIN_BYTES, i32, i64, prefetch, u8
@@ -58,7 +58,6 @@ cdef class SingleCopySearch(Search):
     cdef i32[::1] owner  # by offer, for the row in hand
     cdef bint is_limited  # if not, all bundles are allowed, and a turn need not load the limits
     cdef Columns columns
-    cdef bint has_min_copies
     cdef i32 n_unplaced  # idle items in the row in hand that must be given out
     cdef char[MARGIN_BYTES] margin
 
@@ -72,7 +71,7 @@ cdef class SingleCopySearch(Search):
         Search.__init__(self, flat, marks, seed, parameters)
         self.stock, self.players, self.held, self.halt = stock, players, held, halt
         self.is_limited, self.owner = is_limited, np.zeros_like(self.idle)
-        self.columns, self.has_min_copies = columns, columns is not None
+        self.columns = columns
 
     def aim(self, const i64[::1] targets):
         cdef i32 p
@@ -124,7 +123,8 @@ cdef class SingleCopySearch(Search):
                     continue
                 utility = size = self.n_unplaced = 0
                 if self.has_min_copies:  # a race may have hidden from her an item that she owns
-                    self.read_row(p, &self.flat.item[0] + self.flat.start[p], self.players[p].length)
+                    k = self.flat.start[p]
+                    self.read_row(p, &self.flat.item[0] + k, self.flat.stop[p] - k)
                 for k in range(self.flat.start[p], self.flat.stop[p]):
                     self.prefetch_if_held(<i64>k + PAIRS_AHEAD)
                     self.held[k] = held = self.held[k] & (self.stock_if_held(k).owner == p)
@@ -202,7 +202,7 @@ cdef class SingleCopySearch(Search):
         for i in range(self.exchange.n_held):
             utility += values[self.exchange.held[i]]
         player.utility = utility
-        if self.is_content(p, utility, self.exchange.n_held) and not (self.has_min_copies and self.queue.size() > self.tuning.lift_divisor):
+        if self.is_content(p, utility, self.exchange.n_held) and not may_refill(self):
             return work // 2
         player.turns += player.turns < 0x7FFFFFFF
         cdef Request request = request_for(items, values, n, player.target, self.allowed(p))
@@ -227,7 +227,7 @@ cdef class SingleCopySearch(Search):
 
     cdef inline void call_taker(self, i32 j) noexcept nogil:
         cdef i32 first = self.columns.start[j], n_takers = self.columns.start[j + 1] - first
-        self.queue.push(self.columns.row[first + random_below(&self.random, n_takers)])
+        call(self, self.columns.row[first + random_below(&self.random, n_takers)])
 
     cdef inline void read_row(self, i32 p, const i32* items, i32 n) noexcept nogil:
         """Note the prices, what player p holds and what lies idle."""
@@ -253,8 +253,8 @@ cdef class SingleCopySearch(Search):
         for i in range((n + WIDTH - 1) & -WIDTH):
             contested[i] = <float>((owner[i] != p) & (owner[i] != NOBODY))
         self.n_unplaced = 0
-        for i in range(n * self.has_min_copies):  # keeping or placing such an item earns a penalty
-            contested[i] -= (1 - contested[i]) * self.flat.min_copies[items[i]]
+        for i in range(n * self.has_min_copies):  # the penalty is now for leaving it idle
+            contested[i] -= self.flat.min_copies[items[i]]
             self.n_unplaced += (owner[i] == NOBODY) & self.flat.min_copies[items[i]]
         self.exchange.n_held, self.n_idle = n_held, n_idle
         self.total, self.largest = total, largest

@@ -33,6 +33,8 @@ cdef class Search:
     cdef Queue queue
     cdef MoveTuning tuning
     cdef u64 random
+    cdef bint has_min_copies
+    cdef u64 last_call  # the place in the queue of the latest call for an item that lacks a taker
     cdef public PriceRule rule
     cdef readonly i64 steps
     # The row in hand. `contested` is how many penalties an offer carries.
@@ -84,6 +86,21 @@ cdef inline bint choose(Search self, const Request* request) noexcept nogil:
             n_flips += chosen[i]
         self.exchange.n_flips, self.exchange.utility = n_flips, utility
     return found
+
+
+cdef inline bint may_refill(Search self) noexcept nogil:
+    """Whether a player who has lost an item takes a turn even if she is content.
+
+    Losing a chore leaves her with room. By filling it from others she passes that room on, until
+    it reaches someone who can place an idle chore. That stops once no chore is waiting.
+    """
+    return self.queue.head < self.last_call
+
+
+cdef inline void call(Search self, i32 entry) noexcept nogil:
+    """Queue a turn for the sake of an item that is short of `min_copies`."""
+    self.queue.push(entry)
+    self.last_call = self.queue.tail
 
 
 cdef inline void move_price(Search self, float* price, float step) noexcept nogil:

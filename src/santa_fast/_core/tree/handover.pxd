@@ -27,10 +27,9 @@ cdef inline Outcome pack_node(
     cdef i32 j, p, tier, i, place
     cdef Request request
     cdef const Bundle* bundle
-    packer.begin(&relaxation.whole_price[0], &node.most[0], relaxation.slack, work_limit)
-    for j in range(node.n_goods):
-        if node.fewest[j]:
-            return TOO_HARD
+    packer.begin(
+        &relaxation.whole_price[0], &node.fewest[0], &node.most[0], relaxation.slack, work_limit
+    )
     for p in range(node.flat.n_players):
         if join_twins(packer, node, &relaxation.floor[0], p):
             continue

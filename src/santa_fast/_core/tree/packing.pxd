@@ -12,7 +12,7 @@ cdef struct Offer:
     i64 value, cost
     i32 good, place
     # Over this offer and those after it:
-    i64 value_left
+    i64 value_left, refund_left
     double saving_left
 
 cdef struct Bundle:
@@ -35,6 +35,7 @@ cdef class Packer:
 
     cdef const i64* prices
     cdef i64 slack, work_limit
+    cdef bint keeps_minimal
     cdef i32 n_goods, n_groups, n_bundles, n_entries, n_offers
     cdef i32[::1] group_head, next_twin  # each group's players, as a linked list
     # The request in hand.
@@ -44,11 +45,13 @@ cdef class Packer:
     cdef double rate
     cdef i32 first_quota
 
-    cdef i32[::1] path, left, waiting, cover, choices
+    cdef i32[::1] path, needed, left, waiting, cover, choices
     cdef i64[::1] least
     cdef i32* lists
 
-    cdef void begin(self, const i64* prices, const i32* most, i64 slack, i64 limit) noexcept nogil
+    cdef void begin(
+        self, const i64* prices, const i32* fewest, const i32* most, i64 slack, i64 limit
+    ) noexcept nogil
     cdef void add_group(self, i32 p) noexcept nogil
     cdef void join_group(self, i32 group, i32 p) noexcept nogil
     cdef bint list_bundles(

@@ -1,20 +1,21 @@
 """Settle a node of the branch and bound outright, by listing bundles and packing them.
 
-At any prices from 0 up, an allocation that meets the targets splits the slack exactly:
+At any prices, an allocation that meets the targets has
 
-    slack = sum of (bundle's cost - its player's floor) + sum of the prices of idle copies
+    slack >= sum of (bundle's cost - its player's floor) + sum of the positive prices of idle copies
 
-So if the slack is small, few minimal bundles can take part. They are listed, and a depth-first
-search picks one for each player. It branches on the player, or the item too dear to lie idle,
-that has the fewest bundles left. Twins form a group with one list, so their order is never tried.
+So if the slack is small, few bundles can take part. They are listed, and a depth-first search picks
+one for each player. It branches on the player, or the item that needs a taker or is too dear to lie
+idle, that has the fewest bundles left. Twins form a group with one list, so their order is never
+tried. While no item needs a taker, only minimal bundles are listed.
 
-No item may need a taker. The caller caps the work.
+The caller caps the work.
 """
 
 import numpy as np
 
 cimport cython
-from libc.stdlib cimport free, malloc, qsort
+from libc.stdlib cimport free, llabs, malloc, qsort
 
 from santa_fast._core.bundle.allowed cimport is_allowed
 
@@ -28,9 +29,17 @@ cdef enum:
 
 
 cdef int by_falling_value(const void* one, const void* other) noexcept nogil:
+    """The gains, and then the losses, each from the largest."""
     cdef const Offer* a = <const Offer*>one
     cdef const Offer* b = <const Offer*>other
-    return a.place - b.place if a.value == b.value else 1 if a.value < b.value else -1
+    if a.value == b.value:
+        return a.place - b.place
+    return 1 if (a.value < b.value) != (a.value < 0 and b.value < 0) else -1
+
+
+cdef inline double rounded_up(i64 value) noexcept nogil:
+    """By far more than the error of the floats."""
+    return value + 1e-6 * llabs(value)
 
 
 cdef int by_rising_excess(const void* one, const void* other) noexcept nogil:
@@ -47,7 +56,7 @@ cdef class Packer:
         self.n_goods = n_goods
         by_player = np.empty((5, n_players), np.int32)
         self.taken, self.waiting, self.choices, self.group_head, self.next_twin = by_player
-        self.left, self.cover = np.empty((2, n_goods), np.int32)
+        self.left, self.needed, self.cover = np.empty((3, n_goods), np.int32)
         self.path, self.least = np.empty(MOST_DEPTH, np.int32), np.empty(n_players, np.int64)
         self.offers = <Offer*>malloc((longest_row + 1) * sizeof(Offer))
         self.bundles = <Bundle*>malloc(MOST_BUNDLES * sizeof(Bundle))
@@ -62,12 +71,16 @@ cdef class Packer:
         free(self.entries)
         free(self.lists)
 
-    cdef void begin(self, const i64* prices, const i32* most, i64 slack, i64 limit) noexcept nogil:
+    cdef void begin(
+        self, const i64* prices, const i32* fewest, const i32* most, i64 slack, i64 limit
+    ) noexcept nogil:
         cdef i32 j
         self.prices, self.slack, self.work_limit, self.work = prices, slack, limit, self.n_goods
         self.n_groups = self.n_bundles = self.n_entries = self.n_taken = 0
+        self.keeps_minimal = True
         for j in range(self.n_goods):
-            self.left[j] = most[j]
+            self.needed[j], self.left[j] = fewest[j], most[j]
+            self.keeps_minimal &= fewest[j] == 0
 
     cdef void add_group(self, i32 p) noexcept nogil:
         self.waiting[self.n_groups], self.group_head[self.n_groups] = 0, -1
@@ -81,28 +94,29 @@ cdef class Packer:
     cdef bint list_bundles(
         self, const Request* request, i64 floor, double rate, i32 first_quota
     ) noexcept nogil:
-        """Add the last group's minimal bundles that the slack allows. False if there are too many,
-        or a value is negative. Each also takes up the goods from `first_quota` on.
+        """Add the last group's bundles that the slack allows. False if there are too many.
 
+        Each also takes up the goods from `first_quota` on.
         `rate` is any cost per unit of value: a good one prunes the listing.
         """
         cdef i32 i, j, n_offers = request.n
-        cdef i64 quota_cost = 0, cap = max(request.target, 0)
+        cdef i64 quota_cost = 0, losses = 0
         cdef Offer* offers = self.offers
         self.n_offers, self.allowed = n_offers, request.allowed
         self.floor, self.rate, self.first_quota = floor, rate, first_quota
         for i in range(n_offers):
-            if request.values[i] < 0:
-                return False
+            losses -= min(request.values[i], 0)
+        for i in range(n_offers):
             j = request.items[i]
-            offers[i] = Offer(min(request.values[i], cap), self.prices[j], j, i, 0, 0)
+            offers[i] = Offer(request.values[i], self.prices[j], j, i, 0, 0, 0)
+            offers[i].value = min(offers[i].value, max(request.target + losses, 0))
         qsort(offers, n_offers, sizeof(Offer), by_falling_value)
-        offers[n_offers].value_left, offers[n_offers].saving_left = 0, 0
+        offers[n_offers] = Offer(0, 0, 0, 0, 0, 0, 0)
         for i in range(n_offers - 1, -1, -1):
-            offers[i].value_left = offers[i + 1].value_left + offers[i].value
-            # Rounded up by far more than the error of the floats.
+            offers[i].value_left = offers[i + 1].value_left + max(offers[i].value, 0)
+            offers[i].refund_left = offers[i + 1].refund_left - min(offers[i].cost, 0)
             offers[i].saving_left = offers[i + 1].saving_left + max(
-                (1 + 1e-6) * rate * offers[i].value - offers[i].cost, 0.0
+                rate * rounded_up(offers[i].value) - offers[i].cost, 0.0
             )
         for i in range(first_quota, self.n_goods):
             quota_cost += self.prices[i]
@@ -110,13 +124,16 @@ cdef class Packer:
         return self.extend(0, 0, request.target, quota_cost)
 
     cdef bint extend(self, i32 start, i32 size, i64 need, i64 cost) noexcept nogil:
-        """Try each later offer as the next of the bundle in `path`. Values fall along a path."""
+        """Try each later offer as the next of the bundle in `path`. Gains fall along a path."""
         cdef i64 affordable = self.floor + self.slack - cost
-        cdef double shortfall = (1 - 1e-6) * self.rate * max(need, 0) - affordable
+        cdef double shortfall = -self.rate * rounded_up(-need) - affordable
         cdef const Offer* offer
         cdef i32 i
         if need <= 0 and is_allowed(self.allowed, size):
-            return affordable < 0 or self.record(size, cost)
+            if affordable >= 0 and not self.record(size, cost):
+                return False
+            if self.keeps_minimal:
+                return True
         if size >= self.allowed.most:
             return True
         if size == MOST_DEPTH or self.work > self.work_limit:
@@ -125,11 +142,15 @@ cdef class Packer:
         for i in range(start, self.n_offers):
             offer = &self.offers[i]
             self.work += 3
-            if offer.value_left < need or offer.saving_left + 1 < shortfall:
+            if offer.value_left < need or offer.refund_left + affordable < 0:
                 break
-            if <double>offer.value * (self.allowed.most - size) < (1 - 1e-6) * need:
+            if offer.saving_left + 1 < shortfall:
                 break
-            if offer.cost <= affordable:
+            if need > 0 and rounded_up(offer.value) * (self.allowed.most - size) < need:
+                break
+            if offer.cost <= affordable + offer[1].refund_left and (
+                offer.value + offer[1].value_left >= need
+            ):
                 self.path[size] = i
                 if not self.extend(i + 1, size + 1, need - offer.value, cost + offer.cost):
                     return False
@@ -215,15 +236,20 @@ cdef class Packer:
                 slack[0] -= self.least[k] * self.waiting[k]
                 if self.choices[k] < fewest:
                     want, fewest = self.n_goods + k, self.choices[k]
+        for k in range(0 if self.keeps_minimal else self.n_goods):
+            if self.needed[k] > 0 and self.cover[k] == 0:
+                return DEAD_END
         if fewest > n_live:
             return want
         for k in range(self.n_goods):
             if self.cover[k] == 0:
-                slack[0] -= self.prices[k] * self.left[k]
+                slack[0] -= max(self.prices[k], 0) * self.left[k]
         if slack[0] < 0:
             return DEAD_END
         for k in range(self.n_goods):
-            if 0 < self.cover[k] < fewest and self.prices[k] * self.left[k] > slack[0]:
+            if 0 < self.cover[k] < fewest and (
+                self.needed[k] > 0 or self.prices[k] * self.left[k] > slack[0]
+            ):
                 want, fewest = k, self.cover[k]
         return want
 
@@ -272,3 +298,4 @@ cdef class Packer:
         self.waiting[bundle.group] -= count
         for i in range(bundle.first, bundle.first + bundle.size):
             self.left[self.entries[i].good] -= count
+            self.needed[self.entries[i].good] -= count

@@ -69,9 +69,7 @@ class PriceSearch:
         penalty *= tuning.repair_penalty if is_repair else variation.penalty_factor(tuning)
         rise = min(max(tuning.rise_per_surplus * surplus, tuning.least_rise), tuning.most_rise)
         own = max(min(self._spread - tuning.usual_spread, 0.9), tuning.own_price_share)
-        if self.problem.chores is not None:
-            penalty, own = penalty * tuning.chore_penalty, max(own, tuning.chore_own_share)
-            rise *= tuning.chore_rise
+        penalty *= 1 if self.problem.chores is None else tuning.chore_penalty
         is_gentle = variation is Variation.GENTLE
         self.kernel.set_rule(
             penalty=penalty * own,

@@ -31,7 +31,7 @@ def solve_total(run: Run, raise_floor: RaiseFloor) -> int:
         _reach(run, run.settings.floor, raise_floor)
         return _raise_total(run)
     is_timed, share = run.settings.time_limit is not None, run.parameters.total.floor_share
-    if run.problem.worth is not None and not run.problem.has_size_limits:
+    if run.problem.has_common_values and not run.problem.has_size_limits:
         share = 1 - run.parameters.upper.share  # handing out every item gives the greatest total
     last_seconds, work = run.parameters.upper.share * run.budget.seconds_left, 0
     while True:

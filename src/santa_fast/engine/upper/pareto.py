@@ -22,8 +22,11 @@ ROUNDING = 1e-14  # a float utility may fall by this share, where two sums tie b
 
 
 def may_have_waste(problem: Problem, holding: Holding) -> bool:
-    """If items have one value and all are given out, no allocation has a greater total."""
-    return problem.worth is None or len(holding.pairs) < problem.supply
+    """Not if items have one value each, all goods are given out, and no more chores than must be."""
+    if problem.chores is None:
+        return problem.worth is None or len(holding.pairs) < problem.supply
+    best_loads = np.where(problem.chores, problem.min_copies, problem.copies).clip(0, problem.takers)
+    return not (problem.has_common_values and np.array_equal(problem.loads(holding), best_loads))
 
 
 def remove_waste(run: Run, budget: Budget) -> None:
