@@ -91,8 +91,9 @@ METHODS: Mapping[str, Method] = {
         takes_chores=True,
     ),
     "lp-rounding": Method(
-        "algorithms.lp_rounding:solve_lp_rounding", "additive", "Bezakova and Dani",
-        "the LP value less the largest value",
+        "algorithms.lp_rounding:solve_lp_rounding", "additive",
+        "Bezakova and Dani; for chores Lenstra, Shmoys and Tardos",
+        "the LP value less the largest value; 2 for chores", takes_chores=True,
     ),
     "equal-value-flow": Method(
         "algorithms.equal_value_flow:solve_equal_value_flow", RESTRICTED, f"{CTW} 1.2",

@@ -9,6 +9,7 @@ from santa_fast._core.arrays import Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.flat import Columns
 from santa_fast._core.graph.flow import push_relabel
+from santa_fast._problem.leftovers import with_leftovers
 from santa_fast._problem.problem import Holding, Problem
 from santa_fast._problem.reduction import Reduction
 from santa_fast._problem.subproblem import sample_identical
@@ -34,6 +35,11 @@ def make_feasible(reduction: Reduction, holding: Holding) -> Holding:
         return meet_lower_limits(reduction.problem, holding)
     except Shortage as shortage:
         raise _explained(reduction, shortage) from None
+
+
+def complete(problem: Problem, holding: Holding) -> Holding:
+    """An allocation that meets all limits, from one that meets the upper ones."""
+    return meet_lower_limits(problem, with_leftovers(problem, holding))
 
 
 def meet_lower_limits(problem: Problem, holding: Holding) -> Holding:

@@ -164,7 +164,7 @@ class Problem:
         has_other_losses = ((one_value < 0) & ~self.chores).any()
         return not has_other_losses and np.array_equal(one_value[self.table.item], self.table.value)
 
-    def if_scarce(self, prices: Floats) -> Floats:
+    def if_scarce(self, prices: NDArray[Any]) -> NDArray[Any]:
         """A certificate pays for every copy, so an item with copies to spare is better left free.
 
         Only an item that must be given out can have a negative price.

@@ -106,11 +106,15 @@ class Record:
         return is_closed(self.value, self.bound.value)
 
     def meets_ratio(self, ratio: Fraction | float) -> bool:
-        """Whether ratio x value reaches the bound: exactly, or for floats within the tolerance."""
+        """Whether ratio x value reaches the bound: exactly, or for floats within the tolerance.
+
+        A negative value, which is a load, is divided by the ratio instead.
+        """
         if self.is_proved or not math.isfinite(self.bound.value):
             return self.is_proved
         slack = 0 if self.instance.is_integral else Fraction(TOLERANCE)
-        return Fraction(ratio) * Fraction(self.value) >= Fraction(self.bound.value) * (1 - slack)
+        bound, factor = Fraction(self.bound.value), Fraction(ratio) ** (-1 if self.value < 0 else 1)
+        return factor * Fraction(self.value) >= bound - slack * abs(bound)
 
     @property
     def gap_is_closed(self) -> bool:

@@ -21,6 +21,7 @@ from santa_fast.engine.dual.resuming import resumed_prices
 from santa_fast.engine.effort import default_work, is_large
 from santa_fast.engine.guarantee import Classes, classes_of, inherit_guarantee
 from santa_fast.engine.primal.greedy import allocate_at_once
+from santa_fast.engine.primal.repartition import RepartitionTask
 from santa_fast.engine.primal.search import SearchTask, SpareSearchTask
 from santa_fast.engine.primal.weighted_cycles import CycleTask
 from santa_fast.engine.task import AdditiveTask
@@ -34,7 +35,15 @@ from santa_fast.model.result import relative_gap
 Table = Sequence[type[AdditiveTask]]
 
 # Of tasks that have had equal work, the earlier goes first.
-TASKS: Table = (SearchTask, CycleTask, AscentTask, BranchAndBoundTask, BottleneckTask, FlowTask)
+TASKS: Table = (
+    RepartitionTask,
+    SearchTask,
+    CycleTask,
+    AscentTask,
+    BranchAndBoundTask,
+    BottleneckTask,
+    FlowTask,
+)
 
 
 def solve_auto(run: Run, table: Table = TASKS) -> None:
@@ -157,6 +166,8 @@ def _raise_the_worst_off(
         return
     spares: Table = [SpareSearchTask] * (0 if is_large(run) else run.settings.threads - 1)
     tasks = [task(run, shared) for task in [*table, *spares] if task.applies(run)]
+    for task in tasks:
+        run_rounds(run, [task], budget, partial(lambda task: done() or not task.goes_first, task))
     if shared.is_resumed:
         repairs = [task for task in tasks if task.helps_repair]
         run_rounds(run, repairs, budget, lambda: done() or shared.has_stalled)

@@ -31,12 +31,15 @@ class Classes(NamedTuple):
 
 class FallBack(NamedTuple):
     ratio: Fraction | int
-    method: str
+    method: str | None
     options: Mapping[str, object] = MappingProxyType({})
 
 
 # Forcing takes near-linear time, and keeps HiGHS out of the default method.
 FOR_TWO_TAKERS = FallBack(2, "orientation", MappingProxyType({"route": "forcing"}))
+FOR_CHORES = FallBack(2, "lp-rounding")
+# Graham's ratio. The first allocation is longest-first, and the first bounds bear the ratio out.
+FOR_IDENTICAL_CHORES = FallBack(Fraction(4, 3), None)
 
 
 def inherit_guarantee(run: Run, known: Classes | None) -> None:
@@ -44,8 +47,11 @@ def inherit_guarantee(run: Run, known: Classes | None) -> None:
     fall_backs = [] if known is None else _for_restricted(known)
     if _has_two_takers(run):
         fall_backs.append(FOR_TWO_TAKERS)
+    if _are_plain_chores(run):
+        fall_backs += [FOR_CHORES, *[FOR_IDENTICAL_CHORES] * run.problem.table.shared]
     for fall_back in sorted(fall_backs, key=lambda fall_back: fall_back.ratio):
-        if not (run.gap_is_closed or run.meets_ratio(fall_back.ratio) or run.budget.exhausted):
+        is_met = run.gap_is_closed or run.meets_ratio(fall_back.ratio)
+        if fall_back.method and not (is_met or run.budget.exhausted):
             _fall_back(run, fall_back)
         if claim_guarantee(run, fall_back.ratio):
             return
@@ -89,13 +95,20 @@ def _has_two_takers(run: Run) -> bool:
     return bool(problem.takers.max(initial=0) <= 2) and not run.instance.limits
 
 
+def _are_plain_chores(run: Run) -> bool:
+    problem = run.problem
+    if problem.chores is None or run.instance.limits != ("min_copies",):
+        return False
+    return bool(problem.chores.all())
+
+
 def _fall_back(run: Run, fall_back: FallBack) -> None:
     whole_budget, best = run.budget, run.best
     if run.settings.time_limit is None:
         run.budget = whole_budget.part(WORK_FACTOR * default_work(run))
     run.count("fall_backs")
     try:
-        METHODS[fall_back.method].load()(run, **fall_back.options)
+        METHODS[str(fall_back.method)].load()(run, **fall_back.options)
     finally:
         run.budget = whole_budget
         if run.best.value <= best.value:

@@ -54,6 +54,11 @@ class AdditiveTask(Task):
     def applies(run: Run) -> bool:
         return True
 
+    @property
+    def goes_first(self) -> bool:
+        """Whether it runs alone for now, before the others are set up."""
+        return False
+
     @abstractmethod
     def decide(self, budget: Budget) -> Answer:
         """Work for one slice, without changing the run or the shared state."""

@@ -12,8 +12,8 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from santa_fast.model.errors import InvalidOption
-from santa_fast.parameters.cycles import CycleParameters
 from santa_fast.parameters.dual import AscentParameters, AssignmentParameters, ProofParameters
+from santa_fast.parameters.exchanges import CycleParameters, RepartitionParameters
 from santa_fast.parameters.kernels import MoveParameters, SmallParameters, TreeParameters
 from santa_fast.parameters.solver import (
     BottleneckParameters,
@@ -40,6 +40,7 @@ class Parameters:
     search: SearchParameters = field(default_factory=SearchParameters)
     targets: TargetParameters = field(default_factory=TargetParameters)
     cycles: CycleParameters = field(default_factory=CycleParameters)
+    repartition: RepartitionParameters = field(default_factory=RepartitionParameters)
     bottleneck: BottleneckParameters = field(default_factory=BottleneckParameters)
     branching: BranchingParameters = field(default_factory=BranchingParameters)
     total: TotalParameters = field(default_factory=TotalParameters)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
-from santa_fast._core.arrays import SUM_BOUND, Floats, Ints
+from santa_fast._core.arrays import SUM_BOUND, Bools, Floats, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._problem.problem import Problem
 from santa_fast.relaxations.highs import Rows, minimise
@@ -39,7 +39,9 @@ def lp_size(problem: Problem) -> int:
     return 3 * problem.n_offered + 2 * problem.n_players + problem.n_items
 
 
-def widest_margin(problem: Problem, targets: Ints, caps: Ints, budget: Budget) -> Margin | None:
+def widest_margin(
+    problem: Problem, targets: Ints, caps: Ints, budget: Budget, left_out: Bools | None = None
+) -> Margin | None:
     """A vertex of the LP with each player's values cut to her cap. None if HiGHS did not finish."""
     table, n_players, shares = problem.table, problem.n_players, problem.shares
     owners, shape = table.owners(), (n_players, problem.n_pairs)
@@ -64,6 +66,8 @@ def widest_margin(problem: Problem, targets: Ints, caps: Ints, budget: Budget) -
     margin = csr_array(1.0 * np.isin(np.arange(len(sides)), problem.counted)[:, None])
     bounds = np.tile([0.0, 1.0], (problem.n_pairs + 1, 1))
     bounds[-1] = -np.inf, np.inf
+    if left_out is not None:
+        bounds[:-1][left_out] = 0
     vertex = minimise(
         np.append(np.zeros(problem.n_pairs), -1.0),
         Rows(hstack([vstack([block.matrix for block in blocks]), margin]), sides),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from santa_fast._core.sorting import sorted_distinct
 from santa_fast._dual.flow_bounds import FLOW_BOUND, ParametricFlow, restricted_worth
 from santa_fast._dual.proof import certify, exact_sum
 from santa_fast._problem.levels import between, is_narrow, lowest_where
-from santa_fast._problem.problem import Holding, Level
+from santa_fast._problem.problem import Holding, Level, Problem
 from santa_fast._problem.subproblem import Excerpt, with_own_rows
 from santa_fast._run.run import Run
 from santa_fast.model.structure import item_worth
@@ -48,10 +49,13 @@ class AssignmentSearch:
     """Raises `split` and lowers the run's certificate until they meet.
 
     With `capped`, no value counts for more than the target, so each target has an LP of its own.
+    With `drops_large_losses`, it leaves out the pairs that no bundle worth the target can hold. The
+    only limit must then be that every item is given out.
     """
 
-    def __init__(self, run: Run, capped: bool) -> None:
+    def __init__(self, run: Run, capped: bool, drops_large_losses: bool = False) -> None:
         self.run, self.reduction, self.capped = run, run.reduction, capped
+        self.drops_large_losses = drops_large_losses
         self.split = Split(run.best.level, run.best.holding, np.ones(len(run.best.holding.pairs)))
 
     @property
@@ -129,24 +133,35 @@ class AssignmentSearch:
     def _iterate(self, rows: Excerpt) -> None:
         """Ask at the top of the bracket, which mostly settles it; then bisect every other time."""
         run, problem = self.run, rows.problem
+        highest = self._highest_levels(problem)
         for step in range(MOST_STEPS):
             before = self.split.level, run.certified.level
             share = 1 if step < NEWTON_STEPS or step % 2 else 0.5
             level = between(problem, *before, share)
             targets = problem.targets_above(level)
             caps = value_caps(targets, problem.losses, self.capped)
-            answer = widest_margin(problem, targets, caps, run.budget)
+            left_out = highest <= level
+            answer = widest_margin(problem, targets, caps, run.budget, left_out)
             run.count("lp_solves")
             if answer is None:
                 return
-            self._keep(rows, answer.fractions)
-            self._refute(answer, level, caps)
+            self._keep(rows, answer.fractions, highest)
+            lowest = highest[left_out].max().item() if left_out.any() else -math.inf
+            self._refute(answer, level, caps, max(lowest, self.split.level))
             # A bisection that hardly narrows the bracket shows that floats can tell no more.
             is_stuck = run.certified.level - self.split.level > 0.9 * (before[1] - before[0])
             if self.is_done or (share < 1 and is_stuck):
                 return
 
-    def _keep(self, rows: Excerpt, fractions: Floats) -> None:
+    def _highest_levels(self, problem: Problem) -> Ints | Floats:
+        """By pair, the highest level whose LP has it."""
+        table = problem.table
+        if not self.drops_large_losses:
+            return np.full(problem.n_pairs, np.inf)
+        highest: Ints = problem.best_utilities[table.owners()] + np.minimum(table.value, 0)
+        return highest
+
+    def _keep(self, rows: Excerpt, fractions: Floats, highest: Ints | Floats) -> None:
         """Adopt a solution if it reaches a higher level, with the caps of that level."""
         problem = rows.problem
         holding = problem.holding(fractions > 1e-13)
@@ -160,14 +175,18 @@ class AssignmentSearch:
             utilities = np.bincount(holding.players, gains, problem.n_players)
             return bool((utilities < targets - _noise(targets)).any())
 
-        missed = lowest_where(problem, self.split.level, self.run.certified.level, falls_short)
+        ceiling = min([self.run.certified.level, *np.sort(highest[holding.pairs])[:1].tolist()])
+        missed = lowest_where(problem, self.split.level, ceiling, falls_short)
         if problem.entitlements is not None:
             missed = problem.level_missing(problem.targets_above(missed))
         if missed > self.split.level:
             self.split = Split(missed, rows.outward(holding), fractions)
 
-    def _refute(self, answer: Margin, asked: Level, caps: Ints) -> None:
-        """The player weights refute each level whose targets outweigh what the LP could give."""
+    def _refute(self, answer: Margin, asked: Level, caps: Ints, low: Level) -> None:
+        """The player weights refute each level whose targets outweigh what the LP could give.
+
+        Below `low` the LP may have more pairs.
+        """
         problem, high = self.run.problem, self.run.certified.level
         base = problem.targets_above(asked)
         given = answer.margin * (answer.weights @ problem.slopes)
@@ -180,7 +199,7 @@ class AssignmentSearch:
 
         high = asked if caps_matter else high
         if is_refuted(high):
-            self._prove(answer.prices, lowest_where(problem, self.split.level, high, is_refuted))
+            self._prove(answer.prices, lowest_where(problem, low, high, is_refuted))
 
 
 def _noise(targets: Ints) -> Floats:

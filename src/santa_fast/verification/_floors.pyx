@@ -116,6 +116,10 @@ cdef class Checker:
                     return TOO_LARGE
                 self.offers[self.n_offers] = offer
                 self.n_offers += 1
+        n, self.n_offers = self.n_offers, 0
+        for i in range(n):  # no bundle holds a loss that all the gains cannot make up for
+            self.offers[self.n_offers] = self.offers[i]
+            self.n_offers += min(self.offers[i].value, 0) + gains >= self.target
         self.fewest, self.most = max(self.fewest, 0), min(self.most, self.n_offers)
         if self.fewest > self.most or gains < self.target or (self.floor <= 0 and not refunds):
             return HOLDS

@@ -57,6 +57,7 @@ cdef class Knapsack:
     cdef i64 most_value(self, const Request* request) noexcept nogil
 
     cdef bint screen(self) noexcept nogil
+    cdef void drop_large_losses(self) noexcept nogil
     cdef double relax_with_losses(self) noexcept nogil
     cdef double relax_cover(self, i64 need) noexcept nogil
     cdef Totals pick(self, double rate, bint by_value) noexcept nogil

@@ -73,6 +73,8 @@ cdef class Knapsack:
         if self.allowed.fewest > self.allowed.most:
             return False
         cdef bint has_losses = self.screen()
+        if self.allowed.fewest > self.n_live:
+            return False
         if self.sized:
             rate = self.relax_sized()
         else:
@@ -122,8 +124,21 @@ cdef class Knapsack:
             self.live[n_live] = i
             n_live += useful & (self.cost[i] <= single)
         self.n_live = n_live
+        if losses:
+            self.drop_large_losses()
         self.largest_value = max(largest, losses, llabs(self.target), 1)
         return losses > 0
+
+    cdef void drop_large_losses(self) noexcept nogil:
+        """Those that all the gains together cannot make up for."""
+        cdef i32 k, n_live = 0
+        cdef i64 least = self.target
+        for k in range(self.n_live):
+            least -= max(self.value[self.live[k]], 0)
+        for k in range(self.n_live):
+            self.live[n_live] = self.live[k]
+            n_live += self.value[self.live[k]] >= min(least, 0)
+        self.n_live = n_live
 
     cdef double relax_with_losses(self) noexcept nogil:
         """A loss is on offer only if it pays. Take them all: giving one up is then a gain to buy."""

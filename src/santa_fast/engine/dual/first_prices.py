@@ -6,33 +6,34 @@ import math
 
 import numpy as np
 
-from santa_fast._core.arrays import Floats
+from santa_fast._core.arrays import PRICE_BOUND, Floats
 from santa_fast._core.budget import Budget
 from santa_fast._core.threads import together
 from santa_fast._dual.assignment import LONG_SCHEDULE, SCHEDULES, WARM_UP, AssignmentEstimate
 from santa_fast._dual.chore_bounds import refute_by_chore_count, refute_identical_chores
 from santa_fast._dual.flow_bounds import refute_by_count
-from santa_fast._dual.proof import Proof, certify, certify_by_weights
+from santa_fast._dual.proof import Proof, certify, certify_by_weights, exact_sum
+from santa_fast._problem.feasibility import complete
 from santa_fast._problem.problem import Holding, Level, Problem
 from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
 from santa_fast.engine.effort import has_few_players, is_large
-from santa_fast.engine.primal.greedy import complete
 from santa_fast.engine.task import SharedState
 
 FLOAT_MARGIN = 2e-6  # more than the error of a bound that was summed in single precision
+PRICE_MARGIN = 1e-7  # and than what is usually lost by rounding prices to 30 bits
 
 
 def first_prices(run: Run, budget: Budget, counting: bool = False) -> SharedState:
     """The bound and the allocation go to the run. With `counting`, so does a count of the items."""
     problem = run.problem
+    if problem.table.shared and problem.chores is not None:
+        return _identical_chores(run, budget, counting)
     if problem.table.shared:
         prices, bound = _identical_prices(problem, run.bound.level)
         level = _level_near(problem, bound, run.bound.level)
         if level is not None:
             run.prove(certify(problem, problem.if_scarce(prices), level, budget, effort=0))
-        if counting and problem.chores is not None and not budget.exhausted:
-            run.prove(refute_identical_chores(problem, run.best.level, run.certified.level))
         return _state(problem, prices, bound)
     estimate = AssignmentEstimate(
         problem, run.bound.level, run.settings.threads, run.parameters.assignment
@@ -61,6 +62,22 @@ def first_prices(run: Run, budget: Budget, counting: bool = False) -> SharedStat
     if counting and problem.chores is not None and not (is_large(run) or budget.exhausted):
         run.prove(refute_by_chore_count(problem, run.best.level, run.certified.level))
     return _state(problem, estimate.prices, estimate.bound, holding)
+
+
+def _identical_chores(run: Run, budget: Budget, counting: bool) -> SharedState:
+    """Each item is priced at its value, which proves the mean. A chore can offset any good."""
+    problem, prices = run.problem, np.zeros(run.problem.n_items, np.int64)
+    prices[problem.table.item] = problem.table.value
+    counts = np.where(prices > 0, problem.usable_copies, problem.min_copies)
+    mean = float(prices.astype(np.float64) @ counts / problem.slopes.sum())
+    level = _level_near(problem, mean, run.bound.level, PRICE_MARGIN)
+    if problem.entitlements is None and np.abs(prices).max() < PRICE_BOUND:
+        level = exact_sum(prices * counts) // problem.n_levels
+    if level is not None and level < run.certified.level:
+        run.prove(certify(problem, problem.if_scarce(prices), level, budget, effort=0))
+    if counting and not (run.is_certified or budget.exhausted):
+        run.prove(refute_identical_chores(problem, run.best.level, run.certified.level))
+    return _state(problem, prices.astype(np.float64), mean)
 
 
 def _state(
@@ -95,9 +112,11 @@ def _schedule(run: Run, estimate: AssignmentEstimate, used: float) -> tuple[int,
     return next((each for each in SCHEDULES if len(each) <= sweeps), SCHEDULES[-1])
 
 
-def _level_near(problem: Problem, bound: float, known: Level) -> Level | None:
+def _level_near(
+    problem: Problem, bound: float, known: Level, margin: float = FLOAT_MARGIN
+) -> Level | None:
     """The level to prove for a bound that was computed in floats; None if it is no news."""
-    bound += FLOAT_MARGIN * abs(bound)
+    bound += margin * abs(bound)
     if not bound < known:
         return None
     return math.floor(bound) if problem.entitlements is None else bound
@@ -106,11 +125,6 @@ def _level_near(problem: Problem, bound: float, known: Level) -> Level | None:
 def _identical_prices(problem: Problem, ceiling: Level) -> tuple[Floats, float]:
     """Values capped just above the level that the capped values just afford, and that level."""
     table, total_share = problem.table, problem.slopes.sum()
-    if problem.chores is not None:  # which can offset any value, so none is capped
-        prices = np.zeros(problem.n_items)
-        prices[table.item] = table.value
-        counts = np.where(prices > 0, problem.usable_copies, problem.min_copies)
-        return prices, float(prices @ counts / total_share)
     copies = np.minimum(problem.copies[table.item], problem.n_players)
     values, level = np.maximum(table.value, 0).astype(np.float64), max(float(ceiling), 0)
     for _ in range(40):

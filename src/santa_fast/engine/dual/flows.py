@@ -10,12 +10,12 @@ from santa_fast._core.budget import Budget
 from santa_fast._dual.chore_bounds import refute_by_largest_chore
 from santa_fast._dual.flow_bounds import ParametricFlow, count_items, restricted_worth
 from santa_fast._dual.proof import Proof, certify
+from santa_fast._problem.feasibility import complete
 from santa_fast._problem.levels import between
 from santa_fast._problem.problem import Level, Problem
 from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
 from santa_fast.engine.effort import is_large
-from santa_fast.engine.primal.greedy import complete
 from santa_fast.engine.task import AdditiveTask, SharedState
 
 
@@ -48,10 +48,13 @@ def refute_by_matching(problem: Problem, level: Level, budget: Budget) -> Proof 
 
 
 def count_bound(run: Run, budget: Budget) -> None:
-    """Settle whether the optimum is above 0, or the optimum itself if all values agree."""
+    """Settle whether the optimum is above 0, or the optimum itself if all values agree.
+
+    For chores, the bound is that of the largest one.
+    """
     problem, values = run.problem, run.problem.table.value
     if problem.chores is not None:
-        _count_chores(run, budget)
+        run.prove(refute_by_largest_chore(problem))
     if problem.table.shared or problem.n_pairs == 0:
         return
     if values[0] != values[-1] or values.min() != values.max():
@@ -63,11 +66,6 @@ def count_bound(run: Run, budget: Budget) -> None:
         run.accept(decide_by_count(problem, level, budget))
         if run.best.level <= level < run.bound.level:
             return
-
-
-def _count_chores(run: Run, budget: Budget) -> None:
-    problem = run.problem
-    run.prove(refute_by_largest_chore(problem))
 
 
 class FlowTask(AdditiveTask):

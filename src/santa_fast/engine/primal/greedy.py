@@ -7,17 +7,11 @@ import numpy as np
 from santa_fast._core.dual.small import MOST_ITEMS, MOST_PLAYERS, SmallSolver
 from santa_fast._core.search.greedy import first_picks
 from santa_fast._dual.proof import Proof, widen
-from santa_fast._problem.feasibility import meet_lower_limits
 from santa_fast._problem.leftovers import with_leftovers
-from santa_fast._problem.problem import Holding, Problem
+from santa_fast._problem.problem import Holding
 from santa_fast._problem.subproblem import isolate
 from santa_fast._run.run import Run
 from santa_fast.engine.effort import has_time_for
-
-
-def complete(problem: Problem, holding: Holding) -> Holding:
-    """An allocation that meets all limits, from one that meets the upper ones."""
-    return meet_lower_limits(problem, with_leftovers(problem, holding))
 
 
 def hand_out_leftovers(run: Run) -> None:

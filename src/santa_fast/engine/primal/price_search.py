@@ -40,7 +40,7 @@ class PriceSearch:
     ) -> None:
         """From an allocation, with the pairs that suit `level`; with None, all pairs.
 
-        Where items have one copy and may lie idle, players first give up what they hold beyond the level.
+        Where items have one copy and may lie idle, players first shed what is beyond the level.
         """
         part, prices, start = self._set_up(holding, level, budget)
         moves = self.parameters.moves

@@ -1,9 +1,9 @@
 """Raise the value by cycles of exchanges, with a charge on each player's shortfall.
 
 Where bundles are large or items nearly alike, a target leaves each player so little slack that the
-price search's turns find no bundle to change to. A cycle changes several bundles at once. At a local
-optimum, the charge rises for those who are still short. This is the weighting scheme of Yagiura,
-Ibaraki and Glover, "An Ejection Chain Approach for the Generalized Assignment Problem".
+price search's turns find no bundle to change to. A cycle changes several bundles at once. At a
+local optimum, the charge rises for those who are still short. This is the weighting scheme of
+Yagiura, Ibaraki and Glover, "An Ejection Chain Approach for the Generalized Assignment Problem".
 """
 
 from __future__ import annotations
@@ -104,7 +104,7 @@ class CycleTask(AdditiveTask):
         setup = run.parameters.upper.setup_per_pair * run.n_pairs
         has_work = not run.is_optimal and (self.search is not None or has_time_for(run, setup))
         least = self.parameters.effort.least_weight
-        return has_work * (least + self.tuning.weight * self.freshness**self.tuning.decay)
+        return has_work * (least + self.tuning.weight * self.freshness)
 
     def decide(self, budget: Budget) -> Answer:
         problem, bound, answer = self.run.problem, self.run.bound.level, Answer()
@@ -143,7 +143,7 @@ class CycleTask(AdditiveTask):
             self._descents_on_target = 0
             if self.schedule.gives_up(search.n_short):
                 self.aimed = None
-                if self.schedule.stalls % self.tuning.stalls_per_restart == 0:
+                if self.schedule.stalls % self.parameters.targets.stalls_per_restart == 0:
                     self.search = None
 
     def _start(self, holding: Holding | None, level: Level, budget: Budget) -> WeightedCycles:

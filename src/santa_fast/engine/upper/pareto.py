@@ -22,10 +22,12 @@ ROUNDING = 1e-14  # a float utility may fall by this share, where two sums tie b
 
 
 def may_have_waste(problem: Problem, holding: Holding) -> bool:
-    """Not if items have one value each, all goods are given out, and no more chores than must be."""
+    """Not if items have one value each, all goods are given out, and no needless chore is."""
     if problem.chores is None:
         return problem.worth is None or len(holding.pairs) < problem.supply
-    best_loads = np.where(problem.chores, problem.min_copies, problem.copies).clip(0, problem.takers)
+    best_loads = np.where(problem.chores, problem.min_copies, problem.copies).clip(
+        0, problem.takers
+    )
     return not (problem.has_common_values and np.array_equal(problem.loads(holding), best_loads))
 
 
@@ -43,6 +45,7 @@ def remove_waste(run: Run, budget: Budget) -> None:
             _cancel_cycles(run, budget)
         tiers = tiers_beyond(run.uncapped, rows, run.best.own)
         prices = item_worth(replace(rows.problem.table, value=tiers.values[0])).astype(np.float64)
+        prices -= rows.problem.least_costs
         found = TreeSearch(run, rows, 0, prices, tiers).decide(budget).holding
         before = run.best.own
         if found is None or not _keep_if_nobody_loses(run, found) or (run.best.own <= before).all():

@@ -1,0 +1,45 @@
+"""The tuning numbers of the searches that exchange items among several players at once."""
+
+from dataclasses import dataclass
+
+from santa_fast.parameters.section import Section, tunable
+
+
+@dataclass(frozen=True, kw_only=True)
+class CycleParameters(Section):
+    """Cycles of exchanges, with a charge on shortfalls."""
+
+    # Each descent scans all items, so with more players or copies the price search is quicker.
+    most_players: int = tunable(300, 0, 2**31)
+    most_copies: int = tunable(20_000, 0, 2**31)
+    weight: float = tunable(4, 0, 100)  # where it gains, it gains faster than any other task
+    # A row keeps this many pairs, and some more for each item of the bundle. Few make a descent
+    # quick, and many are needed where the assignment LP is far off, so each start draws a number.
+    base_width: int = tunable(8, 1, 1e6)
+    least_width: int = tunable(4, 1, 100)
+    most_width: int = tunable(8, 1, 100)
+    # It only breaks ties among reduced costs. More would drown them where values are nearly alike.
+    noise: float = tunable(1e-4, 0, 10)
+    most_scans: int = tunable(4, 1, 1e6)  # of an item in a descent; more find little
+    rise: float = tunable(0.5, 0, 10)  # of a short player's charge, after each descent
+    # Now and then all charges are raised to this power, so that old ones fade.
+    relief_chance: float = tunable(0.1, 0, 1)
+    relief: float = tunable(0.5, 0, 0.9)
+    # What a unit of utility counts for beside one of shortfall. A stuck search tries each in turn:
+    # a high one suits large bundles, and a low one those where the number of items decides.
+    thrift: float = tunable(0.4, 0, 1e3)
+    low_thrift: float = tunable(0.03, 0, 1e3)
+    high_thrift: float = tunable(4, 0, 1e3)
+    # A target gets so many descents, or this share of all so far, whichever is more.
+    patience: int = tunable(15, 1, 1e9)
+    patience_share: float = tunable(0.1, 0, 10)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RepartitionParameters(Section):
+    """Evening out pairs of identical players' bundles."""
+
+    # Changes in doubt at first. Each two more double the work, and make the split four times finer.
+    first_changes: int = tunable(12, 1, 28)
+    # The other tasks, whose set-up is far longer, wait until so many sweeps in a row gain nothing.
+    opening_sweeps: int = tunable(12, 0, 1e6)
