@@ -19,6 +19,7 @@ from santa_fast.model.errors import (
     VerificationError,
 )
 from santa_fast.model.explanation import Explanation
+from santa_fast.model.groups import Group, Pool
 from santa_fast.model.instance import Instance
 from santa_fast.model.result import Progress, Result, Stats
 from santa_fast.solving import solve
@@ -53,11 +54,13 @@ __all__ = [
     "Bound",
     "Certificate",
     "Explanation",
+    "Group",
     "Infeasible",
     "Instance",
     "Interrupted",
     "InvalidInstance",
     "InvalidOption",
+    "Pool",
     "Progress",
     "Result",
     "SantaError",

@@ -98,7 +98,7 @@ def read(
         )
     draft = _loaded(path, source)
     if not isinstance(draft, Draft):
-        changes = (missing, constraints, quotas, *(given[name] for name in LIMITS))
+        changes = (missing, constraints, quotas, *map(given.get, LIMITS))
         if (
             transpose
             or parts

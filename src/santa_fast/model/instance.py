@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any, Self
@@ -15,12 +15,15 @@ from santa_fast._core.arrays import Bools, Floats, Indices
 from santa_fast.model.chores import check_ranks, implied_limits, read_kind
 from santa_fast.model.errors import InvalidInstance, InvalidOption
 from santa_fast.model.graphs import read_graph
+from santa_fast.model.groups import Group, Pool
+from santa_fast.model.item_sets import BundleSets, ItemSets
 from santa_fast.model.lazy import lazy
 from santa_fast.model.limit_input import check_order, read_numbers
 from santa_fast.model.limits import LIMITS, NOT_GIVEN
 from santa_fast.model.names import Names
 from santa_fast.model.offers import apply_pair_limits, items_of, read_wants
 from santa_fast.model.set_function import SetFunction
+from santa_fast.model.set_input import read_sets
 from santa_fast.model.table import Table, check_size, read_only
 from santa_fast.model.user_functions import Function
 from santa_fast.model.values import (
@@ -53,6 +56,13 @@ class Instance:
     bounds or the leximin order. They keep their limits, count in the total, and get what the others
     have no need of.
 
+    Four limits are on sets of items:
+
+    - `groups`: a list of `Group`, each the fewest and most of some items in a bundle.
+    - `conflicts`: (item, item) pairs that no bundle holds both of.
+    - `together`: collections of items, of which each bundle holds all or none.
+    - `pools`: a list of `Pool`, each the most copies of some items among all players.
+
     With `chores`, the values are costs, and the largest load, or load / entitlement, is minimised.
     Every copy of every item is given out, except where `min_copies` is given.
 
@@ -77,6 +87,8 @@ class Instance:
     _players: Names
     _items: Names
     _forced: Bools | None
+    _bundle_sets: BundleSets | None = None
+    _pools: ItemSets | None = None
 
     def __init__(
         self,
@@ -92,6 +104,10 @@ class Instance:
         forced: Any = None,
         entitlements: Any = None,
         exempt: Any = None,
+        groups: Iterable[Group] | None = None,
+        conflicts: Any = None,
+        together: Any = None,
+        pools: Iterable[Pool] | None = None,
         chores: bool = False,
         ranks: bool = False,
         copy: bool = True,
@@ -122,6 +138,7 @@ class Instance:
             limits["limits"] = ()
         else:
             check_order(limits, names)
+            limits |= read_sets(given, player_names, item_names)
         self.__setstate__(
             {"_table": table, "_players": player_names, "_items": item_names} | limits
         )
@@ -263,6 +280,32 @@ class Instance:
         if self._forced is None:
             return csr_array((self.n_players, self.n_items), dtype=bool)
         return replace(self._table, value=self._forced).select(self._forced).to_sparse()
+
+    @lazy
+    def groups(self) -> tuple[Group, ...]:
+        """The groups in the order given. Each `most` is at most the group's size."""
+        sets = self._bundle_sets
+        return () if sets is None else sets.as_groups(self._players, self._items)
+
+    @lazy
+    def conflicts(self) -> tuple[tuple[Hashable, Hashable], ...]:
+        """Each conflict once, in the order of the items."""
+        if self._bundle_sets is None:
+            return ()
+        ends = map(self._items.pick, self._bundle_sets.conflicts.T.tolist())
+        return tuple(zip(*ends, strict=True))
+
+    @lazy
+    def together(self) -> tuple[tuple[Hashable, ...], ...]:
+        """The sets of items that go together. Those that overlap are merged."""
+        if (sets := self._bundle_sets) is None:
+            return ()
+        return tuple(tuple(self._items.pick(sets.items_of(s))) for s in sets.span("together"))
+
+    @lazy
+    def pools(self) -> tuple[Pool, ...]:
+        """The pools in the order given."""
+        return () if self._pools is None else self._pools.as_pools(self._items)
 
     @property
     def is_integral(self) -> bool:

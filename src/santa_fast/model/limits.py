@@ -25,15 +25,15 @@ class Limit:
 
     - `kind`: an instance holds a "count" as int32, a "share" as float64 or None, and a "subset"
       as a mask or None, under the limit's name. It holds "pairs" as a mask or None, under the name
-      after an underscore.
+      after an underscore. It holds "sets" in `_pools` or `_bundle_sets`.
     - `default`: the keyword's default. For a count, None is no limit.
     - `at_most`: the limit that this one may nowhere exceed.
     - `binds`: whether a limit that is set is also in force, given its numbers and the pairs.
     """
 
     name: str
-    owner: Literal["player", "item", "pair"]
-    kind: Literal["count", "share", "subset", "pairs"]
+    owner: Literal["player", "item", "pair", "set"]
+    kind: Literal["count", "share", "subset", "pairs", "sets"]
     help: str
     default: int | None = None
     at_most: str | None = None
@@ -43,9 +43,13 @@ class Limit:
     def default_count(self) -> int:
         return NO_LIMIT if self.default is None else self.default
 
-    def held_by(self, instance: object) -> Any:
+    def held_by(self, instance: Any) -> Any:
         if self.kind == "pairs":  # forbidden ones leave no mask: they are simply not on offer
             return getattr(instance, f"_{self.name}", None)
+        if self.kind == "sets":
+            if self.name == "pools":
+                return instance._pools
+            return (instance._bundle_sets and instance._bundle_sets.span(self.name)) or None
         return getattr(instance, self.name)
 
     def is_set(self, instance: object) -> bool:
@@ -74,11 +78,15 @@ _ROWS = (
         "players' shares: the least utility / share is maximised; for chores, their speeds",
     ),
     Limit("exempt", "player", "subset", "players who do not count as the worst-off"),
+    Limit("groups", "set", "sets", "the fewest and most items of a set in each bundle"),
+    Limit("conflicts", "set", "sets", "two items never to put in one bundle"),
+    Limit("together", "set", "sets", "items of which a bundle holds all or none"),
+    Limit("pools", "set", "sets", "the most copies of a set of items among all players"),
 )
 LIMITS: Mapping[str, Limit] = {limit.name: limit for limit in _ROWS}
-PLAYER_LIMITS, ITEM_LIMITS, PAIR_LIMITS = (
+PLAYER_LIMITS, ITEM_LIMITS, PAIR_LIMITS, SET_LIMITS = (
     tuple(name for name, limit in LIMITS.items() if limit.owner == owner)
-    for owner in ("player", "item", "pair")
+    for owner in ("player", "item", "pair", "set")
 )
 # Those with a number or a mark for each player or each item.
-NUMBER_LIMITS = {name: limit for name, limit in LIMITS.items() if limit.kind != "pairs"}
+NUMBER_LIMITS = {name: limit for name, limit in LIMITS.items() if limit.owner in ("player", "item")}
