@@ -25,9 +25,7 @@ def may_have_waste(problem: Problem, holding: Holding) -> bool:
     """Not if items have one value each, all goods are given out, and no more chores than must be."""
     if problem.chores is None:
         return problem.worth is None or len(holding.pairs) < problem.supply
-    best_loads = np.where(problem.chores, problem.min_copies, problem.copies).clip(
-        0, problem.takers
-    )
+    best_loads = np.where(problem.chores, problem.min_copies, problem.copies).clip(0, problem.takers)
     return not (problem.has_common_values and np.array_equal(problem.loads(holding), best_loads))
 
 
