@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from santa_fast import arguments, methods
 from santa_fast._problem.chores import in_own_numbers, mirrored, negated
+from santa_fast._problem.set_feasibility import repaired
 from santa_fast._run.chores import open_run, own_terms
 from santa_fast._run.run import Run, Settings
 from santa_fast._run.warm_start import recall, warm_start
+from santa_fast.engine.effort import default_work
 from santa_fast.model.errors import Interrupted, InvalidOption
 from santa_fast.model.instance import Instance, as_instance
 from santa_fast.model.result import Progress, Result
@@ -117,7 +119,9 @@ def _open_run(instance: Instance, settings: Settings, started: float) -> Run | S
 def _start_from(run: Run | SubmodularRun, start: Any, chores: bool) -> None:
     players, items = arguments.start_pairs(run.instance, start)
     if isinstance(run, Run):
-        run.start = warm_start(run.reduction, players, items)
+        holding = warm_start(run.reduction, players, items)
+        budget = run.budget.part(default_work(run))
+        run.start = repaired(run.problem, holding, budget, run.parameters) or run.best.holding
         run.adopt(run.start)
         if isinstance(start, Result) and start.chores == chores:
             run.earlier = recall(run.reduction, mirrored(start) if chores else start)

@@ -1,4 +1,6 @@
 from santa_fast._core.arrays import Bools, Indices, Ints
+from santa_fast._core.bundle.groups import GroupTable
+from santa_fast._core.pools import PoolTable
 
 class Flat:
     n_players: int
@@ -15,6 +17,8 @@ class Flat:
         max_items: Indices,
         min_copies: Indices,
         copies: Indices,
+        groups: GroupTable | None = None,
+        pools: PoolTable | None = None,
     ) -> None: ...
 
 class Columns:

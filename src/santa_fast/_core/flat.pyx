@@ -16,8 +16,12 @@ cdef class Flat:
     `Columns`, need CSR rows instead: stop[p] == start[p + 1].
     """
 
-    def __init__(self, start, stop, item, value, min_items, max_items, min_copies, copies):
+    def __init__(
+        self, start, stop, item, value, min_items, max_items, min_copies, copies, groups=None,
+        pools=None,
+    ):
         cdef i32 p
+        self.groups, self.pools = groups, pools
         self.start, self.stop, self.item, self.value = start, stop, item, value
         self.min_items, self.max_items = min_items, max_items
         self.min_copies, self.copies = min_copies, copies

@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from santa_fast._core.arrays import Ints
-from santa_fast._dual.proof import CHECKED_STEPS, Proof, proof_from
-from santa_fast._problem.levels import lowest_where
+from santa_fast._dual.proof import CHECKED_STEPS, Proof, lowest_refuted, proof_from
 from santa_fast._problem.problem import Level, Problem
 
 
@@ -67,7 +66,7 @@ def refute_by_chore_count(problem: Problem, low: Level, high: Level) -> Proof | 
             return None
         return _proof(problem, targets, -problem.chores.astype(np.int64), -counts)
 
-    return _lowest(problem, low, high, refute)
+    return lowest_refuted(problem, low, high, refute)
 
 
 def refute_identical_chores(problem: Problem, low: Level, high: Level) -> Proof | None:
@@ -83,7 +82,7 @@ def refute_identical_chores(problem: Problem, low: Level, high: Level) -> Proof 
     costs, items = -table.value[order], table.item[order]
     for rewards in _candidates(problem, costs):
         if (
-            proof := _lowest(problem, low, high, _refuter(problem, costs, items, rewards))
+            proof := lowest_refuted(problem, low, high, _refuter(problem, costs, items, rewards))
         ) is not None:
             best, high = proof, problem.level_missing(proof.targets)
     return best
@@ -138,15 +137,6 @@ def _refuter(
         return _proof(problem, targets, prices, -earned)
 
     return refute
-
-
-def _lowest(
-    problem: Problem, low: Level, high: Level, refute: Callable[[Level], Proof | None]
-) -> Proof | None:
-    """The proof of the lowest level that is refuted, if one below `high` is."""
-    if high <= problem.above(low) or refute(problem.below(high)) is None:
-        return None
-    return refute(lowest_where(problem, low, problem.below(high), lambda x: bool(refute(x))))
 
 
 def _proof(problem: Problem, targets: Ints, prices: Ints, floors: Ints) -> Proof | None:

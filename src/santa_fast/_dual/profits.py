@@ -15,7 +15,7 @@ from santa_fast._core.arrays import Floats, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.dual.pricing import Pricing
 from santa_fast._core.threads import ranges, side_by_side
-from santa_fast._dual.proof import exact_sum
+from santa_fast._dual.proof import exact_sum, supply_cost
 from santa_fast._problem.problem import Problem
 from santa_fast._problem.reduction import Reduction
 from santa_fast.model.certificate import TotalCertificate
@@ -71,12 +71,10 @@ class Profits:
             Pricing(problem.flat, *players, not problem.table.shared, self.worth.by_pair)
             for players in ranges(problem.n_players, min(threads, problem.n_players))
         ]
-        # An item with a copy for each of its takers needs no price.
-        self._is_scarce = problem.copies < problem.takers
         table, worth = problem.table, self.worth.by_pair
         prices = np.zeros(problem.n_items, np.int64)
         np.maximum.at(prices, table.item, worth)
-        prices *= self._is_scarce
+        prices *= problem.is_scarce
         floors = table.totals(np.minimum(prices[table.item] - worth, 0))
         self.proof = self._proof(prices, floors, np.zeros((len(floors), 3), np.int64))[0]
 
@@ -84,7 +82,7 @@ class Profits:
         """The unrounded bound at these prices, in units of value. None if the budget ran out."""
         highest, pricings = self.worth.highest_price, self._pricings
         lowest = np.where(self.problem.min_copies > 0, -highest, 0)
-        prices = np.ldexp(prices, self.worth.shift).clip(lowest, highest * self._is_scarce)
+        prices = np.ldexp(prices, self.worth.shift).clip(lowest, highest * self.problem.is_scarce)
         whole = prices.astype(np.int64)
         for each in pricings:
             each.begin(whole, self.targets, effort)
@@ -109,9 +107,8 @@ class Profits:
         return np.concatenate([each.bundles()[1] for each in self._pricings], dtype=np.int64)
 
     def _proof(self, prices: Ints, floors: Ints, multipliers: Ints) -> tuple[TotalProof, float]:
-        counts = np.where(prices > 0, self.problem.copies, self.problem.min_copies)
-        upper, lower = (exact_sum(half * counts) for half in (prices >> 30, prices & (1 << 30) - 1))
-        most, offset = (upper << 30) + lower - exact_sum(floors), exact_sum(self.problem.offset)
+        most = supply_cost(self.problem, prices) - exact_sum(floors)
+        offset = exact_sum(self.problem.offset)
         shift, bound = self.worth.shift, self.worth.in_values(most) + offset
         proof = TotalProof(self.targets, prices, floors, multipliers, shift, bound)
         return proof, most * 2.0**-shift + offset

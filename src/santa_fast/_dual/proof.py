@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from santa_fast._core.arrays import PRICE_BOUND, Floats, Ints
+from santa_fast._core.arrays import PRICE_BOUND, Floats, Indices, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.dual.pricing import UNREACHABLE, Pricing, floors_at_rates, round_prices
 from santa_fast._core.threads import ranges, side_by_side
+from santa_fast._problem.levels import lowest_where
 from santa_fast._problem.problem import Level, Problem
 from santa_fast._problem.reduction import Reduction
 from santa_fast._problem.subproblem import Group
@@ -49,12 +51,22 @@ def first_proof(problem: Problem) -> Proof:
 
 def supply_cost(problem: Problem, prices: Ints) -> int:
     """What all items cost, exactly."""
+    pooled = 0
+    if problem.pools is not None:
+        limits = problem.min_copies, problem.copies
+        prices, pool_prices = problem.pools.table.split_prices(prices, *limits)
+        pooled = exact_dot(pool_prices, problem.pools.most)
     counts = problem.copies
-    if problem.has_lower_limits:
+    if problem.has_lower_limits or problem.pools is not None:
         counts = np.where(prices > 0, counts, problem.min_copies)
-    if problem.has_single_copies:  # so that the sum is within 2**61
-        return int(prices.sum() if counts.all() else prices @ counts)
-    return exact_sum(prices * counts)
+    if problem.has_single_copies and np.abs(prices).max(initial=0) <= PRICE_BOUND:
+        return int(prices.sum() if counts.all() else prices @ counts)  # within 2**61
+    return exact_dot(prices, counts) + pooled
+
+
+def exact_dot(numbers: Ints, counts: Indices) -> int:
+    upper, lower = (exact_sum(half * counts) for half in (numbers >> 31, numbers & 0x7FFFFFFF))
+    return (upper << 31) + lower
 
 
 def exact_sum(numbers: Ints) -> int:
@@ -103,7 +115,7 @@ def certify_by_weights(
     problem: Problem, prices: Floats, weights: Floats, level: Level, budget: Budget
 ) -> Proof | None:
     """As `certify`, for prices that are the highest of the bids weight x capped value."""
-    if problem.has_lower_limits or problem.has_size_limits:
+    if problem.has_lower_limits or problem.has_size_limits or problem.has_sets:
         return certify(problem, prices, level, budget, effort=0)
     whole, targets = whole_prices(problem, prices), problem.targets_above(level)
     largest = prices.max(initial=0)
@@ -145,6 +157,22 @@ def certify_at_rates(
         if level >= ceiling or level == tried[0]:
             break
     return proof
+
+
+def lowest_refuted(
+    problem: Problem, low: Level, high: Level, refute: Callable[[Level], Proof | None]
+) -> Proof | None:
+    """By bisection, the proof of the lowest level that is refuted, if one below `high` is."""
+    proofs = []
+
+    def is_refuted(level: Level) -> bool:
+        if (proof := refute(level)) is not None:
+            proofs.append(proof)
+        return proof is not None
+
+    if high > problem.above(low) and is_refuted(problem.below(high)):
+        lowest_where(problem, low, problem.below(high), is_refuted)
+    return proofs[-1] if proofs else None
 
 
 def rates_of(multipliers: Ints) -> Floats:

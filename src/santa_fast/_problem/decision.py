@@ -49,6 +49,10 @@ def branch_and_bound(
     items = np.column_stack([problem.min_copies, problem.copies]).astype(np.int64)
     by_item = columns.starts[:-1], columns.starts[1:], columns.rows
     grids = list(tiers.values)
+    if problem.groups is not None:
+        players = np.column_stack([players, problem.groups.player_kinds])
+    for sets in filter(None, (problem.groups, problem.pools)):
+        items = np.column_stack([items, sets.by_item.kinds()])
     if rounded is not None:
         grids, players = [*grids, rounded.pairs], np.column_stack([players, rounded.players])
     # Twins must agree on every grid, so each round tells apart those that the last found equal.

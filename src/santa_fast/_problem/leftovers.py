@@ -6,16 +6,19 @@ import numpy as np
 
 from santa_fast._core.arrays import Indices
 from santa_fast._core.flat import Columns
+from santa_fast._core.search.filling import fill
 from santa_fast._core.search.greedy import Taker, hand_out
 from santa_fast._core.search.longest_first import deal
 from santa_fast._problem.problem import Holding, Problem
-from santa_fast.model.rows import positions
+from santa_fast.model.rows import positions, row_sums, starts_of
 from santa_fast.model.table import check_size
 
 
 def with_leftovers(problem: Problem, holding: Holding) -> Holding:
     """The allocation with its chores, and each idle copy with the worst-off who can use it."""
     holding = with_chores(problem, _without_needless_losses(problem, holding))
+    if problem.has_sets:
+        return _filled(problem, holding)
     taker = Taker.WORST_OFF if len(holding.pairs) else Taker.WORST_OFF_BY_VALUE
     return _extended(problem, holding, problem.copies - problem.loads(holding), taker)
 
@@ -57,14 +60,36 @@ def _extended(problem: Problem, holding: Holding, spare: Indices, taker: Taker) 
     return holding.joined(Holding(*dealt))
 
 
+def _filled(problem: Problem, holding: Holding) -> Holding:
+    """With idle goods added, where they break no group and no pool that was not broken before."""
+    table, spare = problem.table, problem.copies - problem.loads(holding)
+    room = problem.max_items - problem.sizes(holding)
+    is_wanted = (table.value > 0) & (spare > 0)[table.item]
+    if not table.shared:
+        is_wanted &= (room > 0).repeat(np.diff(table.indptr))
+    wanted = positions(is_wanted)
+    if len(wanted) == 0:
+        return holding
+    wanted = wanted[np.lexsort((-table.value[wanted], table.owners()[wanted]))]
+    starts = starts_of(row_sums(table.indptr, is_wanted))
+    lists = wanted, table.by_player(starts[:-1]).copy(), table.by_player(starts[1:])
+    most = min(int(np.minimum(spare, problem.takers).sum()), int(room.sum()))
+    check_size("pairs in the allocation", most + len(holding.pairs))
+    players, pairs = (np.append(each, np.empty(most + 1, np.int32)) for each in holding)
+    stock = spare, room, problem.exempt_last(problem.utilities(holding)), problem.shares
+    count = fill(problem.flat, *lists, players, pairs, len(holding.pairs), *stock)
+    return holding if count == len(holding.pairs) else Holding(players[:count], pairs[:count])
+
+
 def _without_needless_losses(problem: Problem, holding: Holding) -> Holding:
     """Drop the pairs worth nothing or less that no lower limit calls for."""
+    is_sought = False if problem.groups is None else problem.groups.is_sought
     while problem.has_lower_limits:
         items = problem.table.item[holding.pairs]
         needless = np.flatnonzero(
             (problem.table.value[holding.pairs] <= 0)
             & (problem.sizes(holding) > problem.min_items)[holding.players]
-            & (problem.loads(holding) > problem.min_copies)[items]
+            & ((problem.loads(holding) > problem.min_copies) & ~np.asarray(is_sought))[items]
         )
         if len(needless) == 0:
             break

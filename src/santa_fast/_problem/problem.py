@@ -14,10 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from santa_fast._core.arrays import SUM_BOUND, Bools, Floats, Indices, Ints
+from santa_fast._core.bundle.groups import all_are_met
 from santa_fast._core.dual.pricing import best_utilities
 from santa_fast._core.flat import Columns, Flat, column_sizes
 from santa_fast._core.one_value import one_value_each
 from santa_fast._core.tally import add_values, count_holders, list_held
+from santa_fast._problem.sets import Groups, Pools, by_player
 from santa_fast.model.lazy import lazy
 from santa_fast.model.table import Table
 
@@ -68,6 +70,8 @@ class Problem:
     entitlements: Floats | None = None
     tolerance: float = 0.0
     exempt: Bools | None = None
+    groups: Groups | None = None
+    pools: Pools | None = None
 
     @property
     def n_players(self) -> int:
@@ -101,7 +105,8 @@ class Problem:
     def flat(self) -> Flat:
         table = self.table
         limits = (self.min_items, self.max_items, self.min_copies, self.copies)
-        return Flat(table.start, table.stop, table.item, table.value, *limits)
+        sets = self.groups and self.groups.table, self.pools and self.pools.table
+        return Flat(table.start, table.stop, table.item, table.value, *limits, *sets)
 
     @lazy
     def columns(self) -> Columns:
@@ -116,7 +121,18 @@ class Problem:
 
     @lazy
     def has_single_copies(self) -> bool:
-        return bool(self.copies.max(initial=0) <= 1)
+        """Whether one owner for each item says all that the limits need to know."""
+        return bool(self.copies.max(initial=0) <= 1) and not self.has_sets
+
+    @property
+    def has_sets(self) -> bool:
+        return self.groups is not None or self.pools is not None
+
+    @lazy
+    def is_scarce(self) -> Bools:
+        """By item: whether some taker may have to go without it."""
+        scarce = self.copies < self.takers
+        return scarce if self.pools is None else scarce | self.pools.is_pooled
 
     @lazy
     def usable_copies(self) -> Indices:
@@ -169,7 +185,7 @@ class Problem:
 
         Only an item that must be given out can have a negative price.
         """
-        return prices * np.where(prices < 0, self.min_copies > 0, self.copies < self.takers)
+        return prices * np.where(prices < 0, self.min_copies > 0, self.is_scarce)
 
     @lazy
     def shares(self) -> Floats:
@@ -306,6 +322,21 @@ class Problem:
 
     def loads(self, holding: Holding) -> Indices:
         return count_holders(self.table.item, holding.pairs, self.n_items)
+
+    def keeps_sets(self, holding: Holding) -> bool:
+        """Whether an allocation keeps to the groups and the pools."""
+        if self.pools is not None and not self.pools.have_room_for(self.loads(holding)):
+            return False
+        if self.groups is None:
+            return True
+        bundles = by_player(holding.players, self.table.item[holding.pairs], self.n_players)
+        return all_are_met(self.groups.table, *bundles)
+
+    def within_pools(self, holding: Holding) -> Holding:
+        if self.pools is None:
+            return holding
+        kept = self.pools.table.first_that_fit(self.table.item[holding.pairs])
+        return Holding(holding.players[kept], holding.pairs[kept])
 
     def with_table(self, table: Table) -> Problem:
         return replace(self, table=table)

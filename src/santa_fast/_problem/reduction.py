@@ -15,11 +15,12 @@ from santa_fast._core.flat import column_sizes
 from santa_fast._core.tally import sum_exactly
 from santa_fast._problem.grid import Grid, to_grid
 from santa_fast._problem.problem import Holding, Problem, without_exempt
+from santa_fast._problem.sets import Groups, Pools, by_player
 from santa_fast.model.errors import Infeasible
 from santa_fast.model.instance import Instance
 from santa_fast.model.names import Names
 from santa_fast.model.result import TOLERANCE
-from santa_fast.model.rows import starts_of
+from santa_fast.model.rows import positions, starts_of
 from santa_fast.model.table import Table
 
 # Among more players than this, a bound is raised past the error of floats instead of made exact.
@@ -141,7 +142,10 @@ def reduce(instance: Instance, *, capped: bool = True, ceiling: float | None = N
             *_less_forced(instance._items, "copies", loads, *limits[2:]),
         ]
     min_items, max_items, min_copies, copies = limits
-    kept = _useful_pairs(table, min_items, min_copies, copies)
+    groups, pools = _sets(instance, forced.players, table.item[forced.pairs])
+    if pools is not None:
+        copies = copies * ~pools.is_closed
+    kept = _useful_pairs(table, min_items, min_copies, copies, groups)
     if instance.exempt is not None and not table.shared:
         kept &= (~instance.exempt | (max_items > 0)).repeat(np.diff(table.indptr))
     if is_forced is not None:
@@ -172,8 +176,29 @@ def reduce(instance: Instance, *, capped: bool = True, ceiling: float | None = N
         _shares(instance),
         tolerance,
         instance.exempt,
+        groups,
+        pools,
     )
     return Reduction(instance, table, problem, grid, origin, forced)
+
+
+def _sets(
+    instance: Instance, players: Indices, items: Indices
+) -> tuple[Groups | None, Pools | None]:
+    """Given the forced pairs."""
+    groups = pools = None
+    if (sets := instance._bundle_sets) is not None:
+        forced = by_player(players, items, instance.n_players)
+        groups = Groups.of(sets, instance.n_players, instance.n_items, forced)
+    if instance._pools is not None:
+        pools = Pools.of(instance._pools, instance.n_items, items)
+        if pools.most.min(initial=0) < 0:
+            overfull = pools.members.pick(positions(pools.most < 0)[:1]).entries
+            raise Infeasible(
+                f"more copies are forced than the pool of {instance._items.some(overfull)} allows",
+                items=instance._items.pick(overfull),
+            )
+    return groups, pools
 
 
 def _shares(instance: Instance) -> Floats | None:
@@ -213,13 +238,17 @@ def _less_forced(
     return np.maximum(fewest - forced, 0), most - forced
 
 
-def _useful_pairs(table: Table, min_items: Indices, min_copies: Indices, copies: Indices) -> Bools:
+def _useful_pairs(
+    table: Table, min_items: Indices, min_copies: Indices, copies: Indices, groups: Groups | None
+) -> Bools:
     """Pairs with a copy to give that are worth something, or that a lower limit may need."""
     useful: Bools = table.value > 0
     if np.count_nonzero(min_items):
         useful |= True if table.shared else (min_items > 0).repeat(np.diff(table.indptr))
     if np.count_nonzero(min_copies):
         useful |= (min_copies > 0)[table.item]
+    if groups is not None:
+        useful |= groups.is_sought[table.item]
     if np.count_nonzero(copies) < len(copies):
         useful &= (copies > 0)[table.item]
     return useful

@@ -105,5 +105,7 @@ def isolate(problem: Problem, players: Indices) -> Group:
         offset=problem.offset[players],
         entitlements=None if problem.entitlements is None else problem.entitlements[players],
         exempt=None if problem.exempt is None else problem.exempt[players],
+        groups=problem.groups and problem.groups.among(players, items),
+        pools=None,
     )
     return Group(part, players, items, pairs)

@@ -17,6 +17,7 @@ from santa_fast._problem.feasibility import make_feasible
 from santa_fast._problem.leftovers import with_leftovers
 from santa_fast._problem.problem import Holding, Level, Problem
 from santa_fast._problem.reduction import Reduction, reduce
+from santa_fast._problem.set_feasibility import meet_sets
 from santa_fast._run.answer import Answer
 from santa_fast._run.floor import TotalBound, reaches, total_fields
 from santa_fast._run.record import CERTIFICATE, Bound, Record, Settings
@@ -89,10 +90,20 @@ class Run(Record):
             holding = Holding.empty()
             if self.problem.has_lower_limits:
                 holding = make_feasible(self.reduction, with_leftovers(self.problem, holding))
+            if self.problem.has_sets:
+                holding = meet_sets(self.reduction, holding, self._patience(), self.parameters)
             self.adopt(holding)
             self._certify(first_proof(self.problem))
             self.bound = Bound(self.certified.level, self.certified.value, CERTIFICATE)
         self.budget = Budget(seconds=self._seconds_to_spend())
+
+    def _patience(self) -> Budget:
+        """For a first allocation that only a search can find."""
+        tuning, settings = self.parameters.sets, self.settings
+        work = max(tuning.most_work, tuning.most_work_per_pair * self.n_pairs)
+        has_limit = settings.time_limit is not None or settings.gap is not None
+        has_limit |= settings.method == "exact"
+        return Budget(None if has_limit else work, self._seconds_to_spend())
 
     @property
     def problem(self) -> Problem:
@@ -146,10 +157,15 @@ class Run(Record):
         return Incumbent(self.reduction, holding, utilities, level, own, value)
 
     def offer(self, holding: Holding, utilities: Ints | None = None) -> bool:
-        """Keep an allocation that meets the limits if its worst-off player is better off."""
+        """Keep an allocation that meets the limits if its worst-off player is better off.
+
+        Flows and roundings know nothing of groups and pools, so one that breaks those is ignored.
+        """
         if utilities is None:
             utilities = self.problem.utilities(holding)
         better = self.problem.level(utilities) > self.best.level
+        if (better or self.audits) and not self.problem.keeps_sets(holding):
+            return False
         if better:
             self.adopt(holding, utilities)
         else:

@@ -49,7 +49,10 @@ class RelaxationTask(AdditiveTask):
     """
 
     phase = "configuration bound"
-    applies = staticmethod(ProofTask.applies)
+
+    @staticmethod
+    def applies(run: Run) -> bool:
+        return ProofTask.applies(run) and not run.problem.has_sets
 
     def __init__(self, run: Run, shared: SharedState) -> None:
         super().__init__(run, shared)

@@ -15,6 +15,7 @@ from santa_fast.model.errors import InvalidOption
 from santa_fast.parameters.dual import AscentParameters, AssignmentParameters, ProofParameters
 from santa_fast.parameters.exchanges import CycleParameters, RepartitionParameters
 from santa_fast.parameters.kernels import MoveParameters, SmallParameters, TreeParameters
+from santa_fast.parameters.sets import SetParameters
 from santa_fast.parameters.solver import (
     BottleneckParameters,
     BranchingParameters,
@@ -43,6 +44,7 @@ class Parameters:
     repartition: RepartitionParameters = field(default_factory=RepartitionParameters)
     bottleneck: BottleneckParameters = field(default_factory=BottleneckParameters)
     branching: BranchingParameters = field(default_factory=BranchingParameters)
+    sets: SetParameters = field(default_factory=SetParameters)
     total: TotalParameters = field(default_factory=TotalParameters)
     upper: UpperParameters = field(default_factory=UpperParameters)
     submodular: SubmodularParameters = field(default_factory=SubmodularParameters)

@@ -9,6 +9,7 @@ class Outcome(IntEnum):
     TOO_HARD = 2
     TOO_LARGE = 3
 
+def credits(values: NDArray[np.int64], rate: int, shift: int) -> NDArray[np.int64]: ...
 def check_floors(
     players: NDArray[np.int64],
     start: NDArray[np.int32],
@@ -18,4 +19,5 @@ def check_floors(
     role: NDArray[np.uint8],
     prices: NDArray[np.int64],
     claims: NDArray[np.int64],
+    doubtful: list[int] | None = None,
 ) -> tuple[int, Outcome]: ...

@@ -229,10 +229,19 @@ cdef class Checker:
         return HOLDS
 
 
+def credits(const int64_t[::1] values, int64_t rate, int64_t shift):
+    """The credit of each value, or 2**60 if it would be too large."""
+    cdef int64_t[::1] given = np.empty(values.shape[0], np.int64)
+    cdef Py_ssize_t i
+    for i in range(values.shape[0]):
+        given[i] = credit(values[i], rate, shift)
+    return np.asarray(given)
+
+
 def check_floors(
     const int64_t[::1] players, const int32_t[::1] start, const int32_t[::1] stop,
     const int32_t[::1] item, const int64_t[::1] value, const uint8_t[::1] role,
-    const int64_t[::1] prices, const int64_t[:, ::1] claims,
+    const int64_t[::1] prices, const int64_t[:, ::1] claims, doubtful=None,
 ):
     """The first of `players` whose claim does not hold, and why; or (-1, HOLDS).
 
@@ -240,6 +249,8 @@ def check_floors(
     price. Targets, floors and size prices lie within 2**60, as does the sum of the forced pairs'
     prices. Prices lie within 2**62, values in [-2**61, 2**62], rates in [0, 2**31), and shifts
     are not negative. `role` is empty if all pairs are optional.
+
+    Groups are ignored here. Given a list, a player whose floor may hold by them is added to it.
     """
     cdef Checker checker = Checker(np.subtract(stop, start).max(initial=0))
     cdef Outcome outcome = HOLDS
@@ -268,7 +279,9 @@ def check_floors(
             checker.target = -LIMIT
         with nogil:
             outcome = checker.check(claims[p, 4], claims[p, 5], claims[p, 6])
-        if outcome != HOLDS:
+        if outcome != HOLDS and doubtful is None:
             return p, outcome
+        if outcome != HOLDS:
+            doubtful.append(p)
         PyErr_CheckSignals()
     return -1, HOLDS

@@ -13,6 +13,8 @@ from santa_fast.model.direction import direction
 from santa_fast.model.errors import VerificationError
 from santa_fast.model.instance import Instance
 from santa_fast.verification._floors import Outcome, check_floors
+from santa_fast.verification.groups import GroupedFloors
+from santa_fast.verification.supply import dot, forced_copies, most_cost, open_copies
 from santa_fast.verification.utilities import exact, merit
 
 Ints = NDArray[np.int64]
@@ -49,7 +51,7 @@ def check_inequality(instance: Instance, certificate: Any, values: Ints, targets
     claims = read_claims(instance, certificate, targets)
     if np.abs(prices).sum(dtype=np.float64) >= LIMIT:
         raise VerificationError("the certificate's prices sum to more than the overflow bound")
-    supply = dot(prices, np.where(prices > 0, instance.copies, instance.min_copies))
+    supply = most_cost(instance, prices) + dot(prices, forced_copies(instance))
     spending = dot(claims[:, 1], np.ones(len(claims), np.int32))
     if spending <= supply:
         raise VerificationError(
@@ -113,16 +115,6 @@ def read_scale(instance: Instance, scale: Any) -> int:
     return exponent
 
 
-def dot(numbers: Ints, counts: NDArray[np.int32]) -> int:
-    """The exact inner product, by pieces so small that no partial sum overflows."""
-    total = 0
-    for shift in range(0, 64, 16):
-        piece = numbers >> shift if shift == 48 else (numbers >> shift) & 0xFFFF
-        total += int(piece @ (counts & 0xFFFF).astype(np.int64)) << shift
-        total += int(piece @ (counts >> 16).astype(np.int64)) << (shift + 16)
-    return total
-
-
 def scaled(instance: Instance, exponent: int) -> Ints:
     """Values times a power of two, which is exact in binary floats, rounded up."""
     values = merit(instance, instance._table.value)
@@ -143,22 +135,30 @@ def check_claims(
     """Each player's floor must hold, when pair k costs prices[places[k]]."""
     table = instance._table
     players = np.arange(instance.n_players, dtype=np.int64)
-    if table.shared:
+    sets, role = instance._bundle_sets, roles(instance)
+    if table.shared and (sets is None or not sets.is_scoped.any()):
         players = np.unique(claims, axis=0, return_index=True)[1].astype(np.int64)
-    player, outcome = check_floors(
-        players, table.start, table.stop, places, values, roles(instance), prices, claims
-    )
+    doubtful: list[int] = []
+    start, stop = table.start, table.stop
+    arguments = players, start, stop, places, values, role, prices, claims
+    player, outcome = check_floors(*arguments, None if sets is None else doubtful)
+    if sets is not None and doubtful and outcome == Outcome.HOLDS:
+        grouped = GroupedFloors(sets, instance.n_players, instance.n_items)
+        role = role if len(role) else np.full(len(values), OPTIONAL, np.uint8)
+        for player in doubtful:
+            row = start[player] + np.flatnonzero(role[start[player] : stop[player]] != TAKEN_UP)
+            offers = table.item[row], values[row], prices[places[row]], role[row] == FORCED
+            if (outcome := grouped.check(player, *offers, claims[player])) != Outcome.HOLDS:
+                break
     if outcome != Outcome.HOLDS:
         raise VerificationError(f"{instance._players.one(player)} {FAILURES[outcome]}")
 
 
 def roles(instance: Instance) -> NDArray[np.uint8]:
-    """Which pairs are forced, and which cannot be had because every copy is forced elsewhere."""
+    """Which pairs are forced, and which cannot be had because no copy is left for them."""
     item, forced = instance._table.item, instance._forced
-    left = instance.copies
-    if forced is not None:
-        left = left - np.bincount(item[forced], minlength=instance.n_items)
-    elif left.all():
+    left = open_copies(instance)
+    if forced is None and left.all():
         return np.empty(0, np.uint8)
     role = np.where(left[item] > 0, OPTIONAL, TAKEN_UP).astype(np.uint8)
     if forced is not None:

@@ -18,6 +18,7 @@ from santa_fast.model.errors import VerificationError
 from santa_fast.model.instance import Instance
 from santa_fast.verification import prices as checks
 from santa_fast.verification.prices import FORCED, LIMIT, OPTIONAL, Ints
+from santa_fast.verification.supply import most_cost
 from santa_fast.verification.utilities import exact, merit
 
 MOST_SHIFT = 60
@@ -71,7 +72,5 @@ def _most_total(
     worth = worth << shift if shift >= 0 else -(-worth >> -shift)
     costs = np.where(is_open, prices[table.item] - worth, 0)
     checks.check_claims(instance, values, np.arange(len(costs), dtype=np.int32), costs, claims)
-    forced = np.bincount(table.item[is_forced], minlength=instance.n_items)
-    counts = np.maximum(np.where(prices > 0, instance.copies, instance.min_copies) - forced, 0)
-    profit = checks.dot(prices, counts.astype(np.int32)) - sum(claims[:, 1].tolist())
+    profit = most_cost(instance, prices) - sum(claims[:, 1].tolist())
     return math.floor(profit / Fraction(2) ** shift) + int(sum(values[is_forced].tolist()))

@@ -1,4 +1,5 @@
-# What makes a bundle allowed, and the question that every kernel asks about one player.
+# The sizes that a bundle may have, and the question that every kernel asks about one player.
+# An allowed bundle also keeps to her groups, which `groups.pxd` counts.
 
 from santa_fast._core.types cimport i32, i64
 
@@ -13,6 +14,9 @@ cdef struct Request:
     i32 n
     i64 target
     Allowed allowed
+    # Only where there are groups: whose bundle it is, and the items that are in it already.
+    i32 player, n_fixed
+    const i32* fixed
 
 
 cdef inline Request request_for(
@@ -21,6 +25,7 @@ cdef inline Request request_for(
     cdef Request request  # Cython's own constructor leaves unused code in each module
     request.items, request.values, request.n = items, values, n
     request.target, request.allowed = target, allowed
+    request.player, request.n_fixed, request.fixed = 0, 0, NULL
     return request
 
 

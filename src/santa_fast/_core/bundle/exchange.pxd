@@ -1,6 +1,7 @@
 cimport cython
 
 from santa_fast._core.bundle.allowed cimport Request
+from santa_fast._core.bundle.groups cimport Tally
 from santa_fast._core.bundle.knapsack cimport Knapsack
 from santa_fast._core.types cimport MARGIN_BYTES, i32, i64, u64
 
@@ -26,6 +27,7 @@ cdef class Exchange:
     cdef i64 utility, work
 
     cdef Knapsack knapsack
+    cdef Tally tally  # or None, without groups
     cdef ExchangeTuning tuning
     cdef object scratch
     cdef i32* value

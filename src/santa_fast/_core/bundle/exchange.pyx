@@ -33,6 +33,7 @@ cdef struct Change:
 
 cdef struct Best:
     i32 cost, subset, need, closing_cost
+    i32 closing_offer  # known only where there are groups
 
 
 cdef inline i32 clipped(i64 value) noexcept nogil:
@@ -113,6 +114,46 @@ cdef inline void choose_core(
     self.n_core = self.n_drops + lowest_ranks(rank, padded, room, &self.core[self.n_drops])
 
 
+cdef void shift_core(Exchange self, const i32* items, i32 subset, bint forward) noexcept nogil:
+    cdef i32 k
+    for k in range(self.n_core):
+        if (subset >> k) & 1:
+            self.tally.shift(items[self.core[k]], (k >= self.n_drops) == forward)
+
+
+cdef void try_within_groups(
+    Exchange self, const Request* request, const Change* flip, Change base, i32 high, i32* bound,
+    Best* best,
+) noexcept nogil:
+    """The subsets from the lowest `bound` up, which is their cost if groups are ignored."""
+    cdef i32 s, k, i, n_subsets = 1 << min(self.n_core, BITS)
+    cdef Change change
+    while True:
+        s = 0
+        for k in range(n_subsets):
+            s = k if bound[k] < bound[s] else s
+        if bound[s] >= best.cost:
+            return
+        bound[s], change = NONE, Change(base.need, base.cost + COST_BOUND, base.size)
+        for k in range(BITS):
+            if (s >> k) & 1:
+                change.need, change.cost = change.need + flip[k].need, change.cost + flip[k].cost
+                change.size += flip[k].size
+        shift_core(self, request.items, high + s, True)
+        self.work += 100
+        if change.need <= 0 and change.cost < best.cost and self.tally.is_met():
+            if is_allowed(request.allowed, change.size):
+                best[0] = Best(change.cost, high + s, 0, 0, NONE)
+        if self.tally.excess == 0 and self.tally.missing <= self.tally.table.most_helped:
+            for i in range(request.n * is_allowed(request.allowed, change.size + 1)):
+                if (self.value[i] >= change.need) & (change.cost + self.cost[i] < best.cost):
+                    self.work += 15
+                    if self.tally.is_met_with(request.items[i]):
+                        best[0] = Best(change.cost + self.cost[i], high + s, 0, 0, i)
+            self.work += request.n
+        shift_core(self, request.items, high + s, False)
+
+
 cdef inline void try_subsets(
     Exchange self, const Request* request, const Change* flip, Change base, i32 high, Best* best
 ) noexcept nogil:
@@ -142,11 +183,14 @@ cdef inline void try_subsets(
         taken = <i32>closing[s] >> 31
         total[s] = ((total[s] + <i32>closing[s]) & ~taken) | (NONE & taken)
         least = total[s] if total[s] < least else least
+    if self.tally is not None:
+        try_within_groups(self, request, flip, base, high, total, best)
+        return
     for s in range(SUBSETS):
         k = s | (SUBSETS & -<i32>(total[s] != least))
         winner = k if k < winner else winner
     if least < best.cost:
-        best[0] = Best(least, high + winner, need[winner], <i32>closing[winner] - COST_BOUND)
+        best[0] = Best(least, high + winner, need[winner], <i32>closing[winner] - COST_BOUND, NONE)
 
 
 cdef inline i32 closing_offer(Exchange self, i32 padded, Best best) noexcept nogil:
@@ -179,7 +223,7 @@ cdef vectorised exchange(Exchange self, const Request* request, i32 width, u64 s
     cdef i32* value = self.value
     cdef Change[MAX_CORE] flip
     cdef Change base
-    cdef Best best = Best(NONE, 0, 0, 0)
+    cdef Best best = Best(NONE, 0, 0, 0, NONE)
     cdef i32 i, k, sign, high, taken, shift = 0, n = request.n, n_flips = 0
     cdef i32 padded = (n + WIDTH - 1) & -WIDTH
     cdef i64 spent, utility = 0, largest = llabs(request.target)
@@ -212,12 +256,15 @@ cdef vectorised exchange(Exchange self, const Request* request, i32 width, u64 s
         self.flips[n_flips] = self.core[k]
         n_flips += taken
         utility += taken * flip[k].size * values[self.core[k]]
-    if best.closing_cost or utility < request.target or not is_allowed(request.allowed, 0):
+    i = best.closing_offer
+    if self.tally is None and (
+        best.closing_cost or utility < request.target or not is_allowed(request.allowed, 0)
+    ):
         i = closing_offer(self, padded, best)
-        if i != NONE:
-            self.flips[n_flips] = i
-            n_flips += 1
-            utility += values[i]
+    if i != NONE:
+        self.flips[n_flips] = i
+        n_flips += 1
+        utility += values[i]
     self.utility = utility
     self.n_flips = n_flips if best.cost < NONE and utility >= request.target else -1
     if self.n_held < BITS and request.allowed.most >= n and request.target >> shift > 0:
@@ -232,17 +279,25 @@ cdef vectorised exchange(Exchange self, const Request* request, i32 width, u64 s
 
 @cython.final
 cdef class Exchange:
-    def __init__(self, i32 max_offers, i64 max_effort, parameters):
+    def __init__(self, i32 max_offers, i64 max_effort, parameters, groups=None):
         cdef Py_ssize_t room = max_offers + 2 * WIDTH + MARGIN_BYTES // sizeof(i32)
         cdef i32[:, ::1] scratch = np.zeros((5, room), np.int32)
         self.scratch, self.tuning, self.steepness = scratch, vars(parameters), 1
         self.cost, self.held, self.flips = &scratch[0, 0], &scratch[1, 0], &scratch[2, 0]
         self.value, self.rank = &scratch[3, 0], &scratch[4, 0]
-        self.knapsack = Knapsack(max_offers, max_effort)
+        self.knapsack = Knapsack(max_offers, max_effort, groups)
+        self.tally = None if groups is None else self.knapsack.groups.tally
 
     cdef bint solve(self, const Request* request, i32 width, u64* random) noexcept nogil:
         """False if it is a case for the knapsack. `width` sizes the core."""
+        cdef i32 k, n_counted = 0 if self.tally is None else self.n_held
+        if self.tally is not None:
+            self.tally.begin(request.player)
+        for k in range(n_counted):
+            self.tally.add(request.items[self.held[k]])
         exchange(self, request, max(min(width, MAX_CORE), 2), random_word(random))
+        for k in range(n_counted):
+            self.tally.remove(request.items[self.held[k]])
         return self.n_flips >= 0
 
     cdef bint ask_knapsack(self, const Request* request, i64 effort) noexcept nogil:

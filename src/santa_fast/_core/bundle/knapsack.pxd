@@ -2,6 +2,7 @@ cimport cython
 from libc.math cimport ldexp
 
 from santa_fast._core.bundle.allowed cimport Allowed, Request
+from santa_fast._core.bundle.grouped cimport GroupSearch
 from santa_fast._core.types cimport i32, i64, u8
 
 ctypedef fused Price:
@@ -40,6 +41,8 @@ cdef class Knapsack:
     cdef i64[::1] reduced_cost
     cdef i64 dearest  # offers that cost more were left out, and have no reduced cost
     cdef i64 work
+    cdef bint keeps_groups  # if not, the effort ran out, and `chosen` is only a guide
+    cdef GroupSearch groups  # or None
 
     cdef i32 n_offers, n_live
     cdef Allowed allowed
@@ -56,6 +59,8 @@ cdef class Knapsack:
     cdef bint solve(self, const Request* request, i64 effort) noexcept nogil
     cdef i64 most_value(self, const Request* request) noexcept nogil
 
+    cdef bint heed_groups(self, const Request* request, i64 effort) noexcept nogil
+    cdef i64 cost_of_chosen(self) noexcept nogil
     cdef bint screen(self) noexcept nogil
     cdef void drop_large_losses(self) noexcept nogil
     cdef double relax_with_losses(self) noexcept nogil

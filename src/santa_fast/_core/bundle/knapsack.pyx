@@ -12,6 +12,8 @@ few flips can pay, each half of them is listed on its own, and the two lists are
 
 Floats only choose the multipliers; the floor follows from them in integers. If the effort runs
 out, `floor` is still a true lower bound: every bundle not yet seen needs one of the flips left.
+
+All that ignores groups. If its bundle breaks one, the search in `grouped.pyx` takes over.
 """
 
 import numpy as np
@@ -22,12 +24,14 @@ from libc.string cimport memcpy
 
 from santa_fast._core.bundle.allowed cimport Allowed, Request, allows_all, is_allowed
 from santa_fast._core.bundle.credit cimport credit, shift_up, whole_rate
+from santa_fast._core.bundle.grouped cimport GroupSearch, Multipliers
 from santa_fast._core.types cimport SUM_BOUND, i32, i64
 
 # Caps on memory and on loops. Reaching one only weakens the floor.
 cdef enum:
     MAX_STATES = 16384
     MAX_RATE_STEPS = 40
+    STEPS_PER_STATE = 16  # of the search among groups; the checker allows twice the most
     HALF = 8  # the most flips in one half
 
 
@@ -41,13 +45,14 @@ cdef inline bint comes_first(const State* one, const State* other) noexcept nogi
 cdef class Knapsack:
     """Scratch space for up to `max_offers` offers, reused from one bundle to the next."""
 
-    def __cinit__(self, i32 max_offers, i64 max_effort):
+    def __cinit__(self, i32 max_offers, i64 max_effort, groups=None):
         cdef Py_ssize_t room = max_offers + <Py_ssize_t>1
         cdef Py_ssize_t n_states = 2 * min(max_effort, MAX_STATES) + 4
         self.value, self.cost, self.reduced_cost, self.key = np.empty((4, room), np.int64)
         self.live, self.pool = np.empty((2, room), np.int32)
         self.chosen = np.empty(room, np.uint8)
-        self.max_effort = max_effort
+        self.max_effort, self.keeps_groups = max_effort, True
+        self.groups = None if groups is None else GroupSearch(groups, max_offers)
         self.states = <State*>malloc(n_states * sizeof(State))
         self.flipped = <State*>malloc(n_states * sizeof(State))
         self.merged = <State*>malloc(n_states * sizeof(State))
@@ -84,7 +89,38 @@ cdef class Knapsack:
         self.set_reduced_costs(rate)
         if effort != RELAX_ONLY and self.floor < self.best_cost:
             self.close_gap(min(effort, self.max_effort))
-        return True
+        if self.groups is None or effort == RELAX_ONLY:
+            return True
+        self.groups.begin(request)
+        cdef bint is_reachable = self.heed_groups(request, min(effort, self.max_effort))
+        self.groups.end(request)
+        self.work += self.groups.work
+        return is_reachable
+
+    cdef bint heed_groups(self, const Request* request, i64 effort) noexcept nogil:
+        """False if it is certain that no bundle keeps to them."""
+        cdef Multipliers given = Multipliers(self.rate, self.shift, self.size_price)
+        cdef i64 steps = STEPS_PER_STATE * effort
+        self.keeps_groups = self.groups.allows(request, &self.chosen[0])
+        if self.keeps_groups or effort == 0:
+            return True
+        self.groups.search(request, &self.cost[0], given, steps, &self.chosen[0])
+        if self.groups.has_found:
+            self.best_cost, self.keeps_groups = self.groups.best_cost, True
+            self.floor = self.best_cost if self.groups.is_complete else self.floor
+            return True
+        # A proof that there is no bundle has no prices, so the checker will search without them.
+        self.groups.search(request, NULL, Multipliers(0, 0, 0), steps, &self.chosen[0])
+        if self.groups.has_found:
+            self.best_cost, self.keeps_groups = self.cost_of_chosen(), True
+        return self.groups.has_found or not self.groups.is_complete
+
+    cdef i64 cost_of_chosen(self) noexcept nogil:
+        cdef i32 i
+        cdef i64 total = 0
+        for i in range(self.n_offers):
+            total += self.cost[i] * self.chosen[i]
+        return total
 
     cdef i64 most_value(self, const Request* request) noexcept nogil:
         """The value of the best allowed bundle at any cost. There must be one."""

@@ -54,6 +54,21 @@ cdef i32 score_row(
     return size
 
 
+cdef void keep_sought(
+    Flat flat, i32 start, i32 n, i32 width, const float* score, float* scratch, u8* kept
+) noexcept nogil:
+    """Also keep a row's best among the items that a group may call for, however dear they are."""
+    cdef i32 k, n_sought = 0
+    cdef float cutoff
+    for k in range(start, start + n):
+        scratch[n_sought] = score[k]
+        n_sought += flat.groups.is_sought[flat.item[k]]
+    if n_sought:
+        cutoff = nth_smallest(scratch, n_sought, min(width, n_sought - 1))
+        for k in range(start, start + n):
+            kept[k] |= flat.groups.is_sought[flat.item[k]] & (score[k] <= cutoff)
+
+
 def shortlist(
     Flat flat, Columns columns, const i64[::1] prices, const i64[::1] targets, i32 base_width,
     i32 width_per_item, u64 seed, Budget budget, parameters,
@@ -91,6 +106,8 @@ def shortlist(
                 cutoff = nth_smallest(&scratch[0], n, <i32>width)
                 for i in range(n):
                     kept[start + i] = (score[start + i] < cutoff) | knapsack.chosen[i]
+                if flat.groups is not None:
+                    keep_sought(flat, start, n, <i32>width // 2, &score[0], &scratch[0], &kept[0])
             for i in range(start, start + n):
                 takers[flat.item[i]] += kept[i]
         for j in range(0 if stopped else flat.n_items):

@@ -46,7 +46,7 @@ cdef class Pricing:
     def __init__(self, Flat flat, i32 first, i32 last, bint keep_bundles=False, worth=None):
         self.worth, self.has_worth = worth, worth is not None
         self.flat, self.first, self.last, self.keep_bundles = flat, first, last, keep_bundles
-        self.knapsack = Knapsack(flat.longest_row, MAX_EFFORT)
+        self.knapsack = Knapsack(flat.longest_row, MAX_EFFORT, flat.groups)
         self.floor_of = self.floors = np.zeros(last - first, np.int64)
         self.cost_of = self.costs = np.zeros(last - first, np.int64)
         self.multipliers_of = self.multipliers = np.zeros((last - first, 3), np.int64)

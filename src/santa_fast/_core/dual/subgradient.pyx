@@ -4,6 +4,8 @@ Prices move little in one step, so last step's bundle is often nearly the cheape
 a fraction of one with exact knapsacks. One player in `period`, in rotation, also solves her
 knapsack, which measures what the exchanges miss. Nothing here proves anything: the prices are
 candidates for an exact pass.
+
+A pool is priced like one more item, and its price is added to those of its own items.
 """
 
 import numpy as np
@@ -44,7 +46,7 @@ cdef class Demand:
         self.flat, (self.first, self.last) = flat, players
         self.shares, self.cost_of, self.held, self.demand = shares, cost_of, held, demand
         self.width, self.effort = parameters.core_width, parameters.sample_effort
-        self.exchange = Exchange(flat.longest_row, self.effort, moves)
+        self.exchange = Exchange(flat.longest_row, self.effort, moves, flat.groups)
         self.player, self.random = self.first, self.first
 
     def advance(self, const i64[::1] targets, i32 period, i64 passes, Budget budget):
@@ -82,7 +84,9 @@ cdef class Demand:
             if self.exchange.ask_knapsack(&request, self.effort * sampled):
                 rate = self.exchange.knapsack.marginal_cost()
                 self.total.slope += sampled * <double>period * twins * self.shares[p] * rate
-                if not exchanged or self.exchange.knapsack.best_cost < cost:
+                if not exchanged or (
+                    self.exchange.knapsack.best_cost < cost and self.exchange.knapsack.keeps_groups
+                ):
                     cost -= self.exchange.knapsack.best_cost
                     self.total.missed += exchanged * <double>twins * cost
                     for i in range(n):
@@ -122,29 +126,42 @@ cdef class Subgradient:
     cdef Flat flat
     cdef i32[:, ::1] demand
     cdef i32[::1] cost_of
+    cdef i32 n_priced  # the items, and then the pools
+    cdef const i32[::1] fewest, most
     cdef float[::1] price, direction
     cdef float memory, most_excess
     cdef double price_offset, offset, largest, supply, supplied
     cdef readonly i64 passes
-    cdef readonly object prices
     cdef readonly list parts
 
     def __init__(self, Flat flat, prices, shares, ranges, parameters, moves):
         """Each of the `ranges` of players can answer the prices on a thread of its own."""
         self.flat, self.memory, self.most_excess = flat, parameters.memory, parameters.most_excess
         self.price_offset = parameters.price_offset
-        held = np.zeros(flat.n_pairs, np.uint8)
-        self.demand = demand = np.zeros((len(ranges), flat.n_items + 1), np.int32)
-        self.cost_of = cost_of = np.zeros(flat.n_items, np.int32)
+        self.fewest, self.most = flat.min_copies, flat.copies
+        if flat.pools is not None:
+            none = np.zeros(flat.pools.n_pools, np.int32)
+            self.fewest, prices = np.append(flat.min_copies, none), np.append(prices, none)
+            self.most = np.append(flat.copies, flat.pools.most)
+        self.n_priced, held = len(prices), np.zeros(flat.n_pairs, np.uint8)
+        self.demand = demand = np.zeros((len(ranges), self.n_priced + 1), np.int32)
+        self.cost_of = cost_of = np.zeros(self.n_priced, np.int32)
         self.parts = [
             Demand(flat, players, shares, cost_of, held, wanted, parameters, moves)
             for players, wanted in zip(ranges, demand)
         ]
         scaled = prices / max(np.abs(prices).max(initial=0), 1e-300)
-        self.price = self.prices = scaled.astype(np.float32)
-        self.direction = np.zeros(flat.n_items, np.float32)
+        self.price = scaled.astype(np.float32)
+        self.direction = np.zeros(self.n_priced, np.float32)
         self.largest = 1
         self.round_prices()
+
+    @property
+    def prices(self):
+        """By item, with those of its pools."""
+        if self.flat.pools is None:
+            return np.asarray(self.price)
+        return np.asarray(self.cost_of)[:self.flat.n_items]
 
     def take_sums(self):
         """The shortfall, missed saving and slope, summed over the passes since the last call."""
@@ -197,18 +214,20 @@ cdef class Subgradient:
             for j in range(self.flat.n_items):
                 demand[j] += self.demand[part, j]
                 self.demand[part, j] = 0
-        for j in range(self.flat.n_items):
+        for j in range(0 if self.flat.pools is None else self.flat.n_items):
+            self.flat.pools.count(demand + self.flat.n_items, j, demand[j])
+        for j in range(self.n_priced):
             price = self.price[j]
-            over = demand[j] - self.flat.copies[j]
-            under = demand[j] - self.flat.min_copies[j]
+            over = demand[j] - self.most[j]
+            under = demand[j] - self.fewest[j]
             excess = over if price > zero else max(over, zero)
-            excess /= max(<float>self.flat.copies[j], one)
+            excess /= max(<float>self.most[j], one)
             if price < zero or (price == zero and under < zero):
-                excess = under / self.flat.min_copies[j]
+                excess = under / self.fewest[j]
             excess += memory * (self.direction[j] - excess)
             self.direction[j] = excess if fabs(excess) > 1e-9 else zero
             moved = price + step * (<float>fabs(price) + offset) * min(excess, most_excess)
-            if moved * price < zero or (moved < zero and self.flat.min_copies[j] == 0):
+            if moved * price < zero or (moved < zero and self.fewest[j] == 0):
                 moved = zero
             self.price[j] = moved
             largest = max(largest, <float>fabs(moved))
@@ -217,15 +236,20 @@ cdef class Subgradient:
 
     cdef void round_prices(self) noexcept nogil:
         """Bring the largest price back to 1, and round the prices for the exchange."""
-        cdef i32 j
+        cdef i32 j, k
         cdef double total = 0, supply = 0
         cdef float scale = 1 / self.largest if self.largest > 1e-20 else 1, cost_scale = COST_BOUND
-        for j in range(self.flat.n_items):
+        if self.flat.pools is not None:
+            cost_scale /= 1 + self.flat.pools.most_per_item
+        for j in range(self.n_priced):
             self.price[j] *= scale
             self.cost_of[j] = <i32>(self.price[j] * cost_scale)
             total += fabs(self.price[j])
             supply += <double>self.cost_of[j] * (
-                self.flat.copies[j] if self.cost_of[j] > 0 else self.flat.min_copies[j]
+                self.most[j] if self.cost_of[j] > 0 else self.fewest[j]
             )
+        for j in range(self.n_priced - self.flat.n_items):
+            for k in range(self.flat.pools.start[j], self.flat.pools.start[j + 1]):
+                self.cost_of[self.flat.pools.items[k]] += self.cost_of[self.flat.n_items + j]
         self.supply = supply
-        self.offset = self.price_offset * total / self.flat.n_items if total > 0 else 1
+        self.offset = self.price_offset * total / self.n_priced if total > 0 else 1

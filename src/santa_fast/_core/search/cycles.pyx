@@ -1,7 +1,7 @@
 """Raise the sum of the players' welfare by cycles of exchanges, with nobody below her floor.
 
-The nodes are the items and one more, the pool. An arc from item i to item j is a holder of i who
-takes j in its place, and gains what her welfare does. An arc from the pool is a player who takes
+The nodes are the items and one more, the depot. An arc from item i to item j is a holder of i who
+takes j in its place, and gains what her welfare does. An arc from the depot is a player who takes
 one item more, or an item that loses a holder; an arc to it is a player who drops one, or an item
 with a spare copy. A cycle through distinct players changes the allocation within all limits, and
 gains exactly the sum of its arcs. Bellman and Ford's labels find such cycles.
@@ -21,6 +21,7 @@ from libc.math cimport INFINITY
 
 from santa_fast._core.budget cimport Budget
 from santa_fast._core.bundle.allowed cimport is_allowed
+from santa_fast._core.bundle.groups cimport Tally
 from santa_fast._core.flat cimport Flat
 from santa_fast._core.search.holders cimport NOT_HELD, Holders, Slot
 from santa_fast._core.search.queue cimport Queue
@@ -51,7 +52,9 @@ cdef class CycleSearch:
     cdef Flat flat
     cdef Holders holders
     cdef Queue queue
-    cdef i32 pool, most_scans
+    cdef Tally tally  # or None, without groups
+    cdef i32 counted  # the player whose bundle is in the tally, or NONE
+    cdef i32 depot, most_scans
     cdef Arc[::1] arcs  # into each node
     cdef i32[::1] scans
     cdef i64[::1] floor
@@ -64,8 +67,9 @@ cdef class CycleSearch:
     cdef public bint keeps_order  # whether a cycle must also improve the sorted levels
 
     def __init__(self, Flat flat, Holders holders, offsets, shares):
-        self.flat, self.holders, self.pool = flat, holders, flat.n_items
+        self.flat, self.holders, self.depot = flat, holders, flat.n_items
         self.offsets, self.shares = offsets, shares
+        self.tally, self.counted = None if flat.groups is None else Tally(flat.groups), NONE
         self.queue = Queue(np.zeros(flat.n_items + 1, np.uint8))
         self.arcs = np.empty(flat.n_items + 1, "i4,i4,i4,i4")
         self.scans = np.empty(flat.n_items + 1, np.int32)
@@ -79,7 +83,7 @@ cdef class CycleSearch:
         self.breaks, self.slopes = breaks, slopes
 
     def begin(self, i32 most_scans, bint swaps_only=False):
-        """Labels near the items' prices, less the pool's 0, make the search much shorter.
+        """Labels near the items' prices, less the depot's 0, make the search much shorter.
 
         A node is left alone after `most_scans` in a row without a cycle through it. Labels can
         hide a cycle, so with `swaps_only` they stay at 0 and every cycle of two items is tried.
@@ -88,7 +92,7 @@ cdef class CycleSearch:
         self.most_scans, self.swaps_only = most_scans, swaps_only
         if swaps_only:
             self.labels.fill(0)
-        for node in range(self.pool + 1):
+        for node in range(self.depot + 1):
             self.arcs[node].parent, self.scans[node] = NONE, 0
             self.queue.push(node)
 
@@ -129,7 +133,7 @@ cdef class CycleSearch:
         self.scans[node] += 1
         if self.scans[node] > self.most_scans:
             return
-        if node == self.pool:
+        if node == self.depot:
             for k in range(self.flat.n_items):
                 if self.holders.n_holders(k) > self.flat.min_copies[k]:
                     self.relax(k, Arc(node, NONE, NONE, NONE), 0)
@@ -139,7 +143,7 @@ cdef class CycleSearch:
             self.work += 3 * (<i64>self.flat.n_items + self.flat.n_players)
             return
         if self.holders.stock[node].spare:
-            self.relax(self.pool, Arc(node, NONE, NONE, NONE), 0)
+            self.relax(self.depot, Arc(node, NONE, NONE, NONE), 0)
         first, k = self.holders.first_slot[node], 0
         while k < self.holders.n_holders(node):
             slot, k = self.holders.slots[first + k], k + 1
@@ -156,7 +160,7 @@ cdef class CycleSearch:
         cdef i32 k
         self.work += 20 + 2 * <i64>(self.flat.stop[p] - self.flat.start[p])
         if dropped != NONE and least <= 0 and self.holders.size[p] > self.flat.min_items[p]:
-            if self.relax(self.pool, Arc(node, p, dropped, NONE), self.gain(p, -lost)):
+            if self.relax(self.depot, Arc(node, p, dropped, NONE), self.gain(p, -lost)):
                 return
         for k in range(self.flat.start[p], self.flat.stop[p]):
             if (base + slope * value[k] > label[item[k]]) & (value[k] >= least):
@@ -170,6 +174,8 @@ cdef class CycleSearch:
         cdef double label = self.label[arc.parent] + gain
         cdef i32 node = arc.parent, _depth
         if label - self.label[head] <= NOISE * (abs(label) + abs(gain)):
+            return False
+        if not self.keeps_groups(arc):
             return False
         if self.swaps_only:
             return self.swap(head, arc)
@@ -194,26 +200,26 @@ cdef class CycleSearch:
         return False
 
     cdef bint swap(self, i32 head, Arc arc) noexcept nogil:
-        """Close an arc that gains: through the pool, or by a holder who takes what it drops."""
+        """Close an arc that gains: through the depot, or by a holder who takes what it drops."""
         cdef i32 k, low, high, middle, node = arc.parent
         cdef Slot slot
         self.arcs[head] = arc
-        if node == self.pool or head == self.pool:
+        if node == self.depot or head == self.depot:
             if self.close(node, Arc(head, NONE, NONE, NONE)):
                 return True
         elif self.holders.stock[head].spare:
-            self.arcs[self.pool] = Arc(head, NONE, NONE, NONE)
-            if self.close(node, Arc(self.pool, NONE, NONE, NONE)):
+            self.arcs[self.depot] = Arc(head, NONE, NONE, NONE)
+            if self.close(node, Arc(self.depot, NONE, NONE, NONE)):
                 return True
-        for k in range(0 if head == self.pool else self.holders.n_holders(head)):
+        for k in range(0 if head == self.depot else self.holders.n_holders(head)):
             slot = self.holders.slots[self.holders.first_slot[head] + k]
             low, high = self.flat.start[slot.player], self.flat.stop[slot.player]
-            while node != self.pool and high - low > 1:
+            while node != self.depot and high - low > 1:
                 middle = low + (high - low) // 2
                 low, high = (middle, high) if self.flat.item[middle] <= node else (low, middle)
             self.work += 20
-            if node == self.pool or self.flat.item[low] == node:
-                low = NONE if node == self.pool else low
+            if node == self.depot or self.flat.item[low] == node:
+                low = NONE if node == self.depot else low
                 self.arcs[head] = arc
                 if self.close(node, Arc(head, slot.player, slot.pair, low)):
                     return True
@@ -230,7 +236,7 @@ cdef class CycleSearch:
         """Whether the arc still exists."""
         cdef i32 p = arc.player
         if p == NONE:
-            if head == self.pool:
+            if head == self.depot:
                 return self.holders.stock[arc.parent].spare > 0
             return self.holders.n_holders(head) > self.flat.min_copies[head]
         return (
@@ -241,7 +247,32 @@ cdef class CycleSearch:
                 self.flat.allowed(p),
                 self.holders.size[p] + (arc.taken != NONE) - (arc.dropped != NONE),
             )
+            and self.keeps_groups(arc)
         )
+
+    cdef inline bint keeps_groups(self, Arc arc) noexcept nogil:
+        if self.tally is None or arc.player == NONE:
+            return True
+        self.count(arc.player)
+        if arc.dropped != NONE:
+            self.tally.remove(self.flat.item[arc.dropped])
+        cdef bint is_met = self.tally.is_met()
+        if arc.taken != NONE:
+            is_met = self.tally.is_met_with(self.flat.item[arc.taken])
+        if arc.dropped != NONE:
+            self.tally.add(self.flat.item[arc.dropped])
+        self.work += 20
+        return is_met
+
+    cdef void count(self, i32 p) noexcept nogil:
+        """Bring a player's bundle into the tally, or with NONE clear it."""
+        if p != self.counted:
+            if self.counted != NONE:
+                self.holders.count_groups(self.tally, self.counted, False)
+            if p != NONE:
+                self.holders.count_groups(self.tally, p, True)
+                self.work += 2 * (self.flat.stop[p] - self.flat.start[p])
+            self.counted = p
 
     cdef bint carry_out(self, i32 head, Arc closing) noexcept nogil:
         """The cycle of the closing arc and the path from `head` to its parent, if it does gain."""
@@ -265,18 +296,31 @@ cdef class CycleSearch:
         self.work += 30 * n
         if total <= NOISE * size or (self.keeps_order and not self.improves_order(cycle, n)):
             return self.cut(closing.parent, closing.parent)
-        for i in range(n):
-            if cycle[i].dropped != NONE:
-                self.holders.release(cycle[i].player, cycle[i].dropped)
-        for i in range(n):
-            if cycle[i].taken != NONE:
-                self.holders.take(cycle[i].player, cycle[i].taken)
+        if not self.move(cycle, n):
+            return self.cut(closing.parent, closing.parent)
         for i in range(n):
             self.arcs[cycle[i].parent].parent = NONE
             self.revisit(cycle[i].parent)
             if cycle[i].player != NONE:
                 self.revisit_bundle(cycle[i].player)
         self.cycles += 1
+        return True
+
+    cdef bint move(self, const Arc* cycle, i32 n) noexcept nogil:
+        """Change the allocation, unless that would overfill one of the problem's pools."""
+        cdef i32 i
+        self.count(NONE)
+        self.holders.begin()
+        for i in range(n):
+            if cycle[i].dropped != NONE:
+                self.holders.release(cycle[i].player, cycle[i].dropped)
+        for i in range(n):
+            if cycle[i].taken != NONE:
+                if not self.holders.pools_have_room(self.flat.item[cycle[i].taken]):
+                    self.holders.roll_back()
+                    return False
+                self.holders.take(cycle[i].player, cycle[i].taken)
+        self.holders.commit()
         return True
 
     cdef bint improves_order(self, const Arc* cycle, i32 n) noexcept nogil:
@@ -310,4 +354,4 @@ cdef class CycleSearch:
             if self.holders.slot_of[k] != NOT_HELD:
                 self.revisit(self.flat.item[k])
         if is_allowed(self.flat.allowed(p), self.holders.size[p] + 1):
-            self.revisit(self.pool)
+            self.revisit(self.depot)

@@ -20,7 +20,7 @@ JOURNAL_SIZE = 1 << 15
 @cython.final
 cdef class Holders:
     def __init__(self, Flat flat, Columns columns, const i32[::1] players, const i32[::1] pairs):
-        """Start from an allocation within the limits on copies."""
+        """Start from an allocation within `copies` and the pools."""
         cdef i32 i
         cdef i64 next_check = 0
         stock, first_slot = np.zeros(flat.n_items, STOCK), np.zeros(flat.n_items + 1, np.int32)
@@ -32,7 +32,11 @@ cdef class Holders:
         self.slot_of = np.full(flat.n_pairs, NOT_HELD, np.int32)
         self.utility = np.zeros(flat.n_players, np.int64)
         self.size = np.zeros(flat.n_players, np.int32)
-        self.journal, self.n_journal = np.empty(JOURNAL_SIZE + 2 * flat.longest_row, SLOT), -1
+        self.longest_turn = 2 * <i64>flat.longest_row
+        if flat.pools is not None:
+            self.pool_load = np.zeros(flat.pools.n_pools + 1, np.int32)
+            self.longest_turn += flat.pools.most_per_item * <i64>flat.longest_row
+        self.journal, self.n_journal = np.empty(JOURNAL_SIZE + self.longest_turn, SLOT), -1
         with nogil:
             for i in range(pairs.shape[0]):
                 heed_signals(i, &next_check)

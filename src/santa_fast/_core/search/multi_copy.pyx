@@ -1,8 +1,8 @@
 """The price search for any limits. An item below `min_copies` gets a price that pays its takers.
 
-Invariant: no item has more holders than copies and no bundle is too large. Every player who is
-short of her target or of `min_items`, and every item short of `min_copies`, is in the queue; so
-the first allocation must meet `min_copies`. Every item must have a copy.
+Invariant: no item has more holders than copies, no pool is overfull and no bundle is too large.
+After `aim`, every player who is short of her target or of `min_items` or who breaks a group, and
+every item short of `min_copies`, is in the queue. Every item must have a copy.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ from santa_fast._core.search.holders cimport NOT_HELD, Holders, Slot, Stock
 from santa_fast._core.search.turns cimport (
     Search, call, choose, lower_idle_price, may_refill, move_price, rescale_prices,
 )
-from santa_fast._core.types cimport SUM_BOUND, i32, i64, prefetch, u64
+from santa_fast._core.types cimport SUM_BOUND, i32, i64, prefetch, u8, u64
 
 cdef enum:
     FEWEST_ITEMS_TO_PREFETCH = 30000
@@ -32,6 +32,8 @@ cdef class MultiCopySearch(Search):
     cdef Holders holders
     cdef i64[::1] target
     cdef i32[::1] turns
+    cdef u8[::1] breaks_groups
+    cdef bint has_aimed
 
     def __init__(self, Flat flat, Columns columns, Holders holders, u64 seed, parameters):
         marks = np.zeros(flat.n_players + <Py_ssize_t>flat.n_items, np.uint8)
@@ -39,6 +41,7 @@ cdef class MultiCopySearch(Search):
         self.columns, self.holders = columns, holders
         self.target = np.zeros(flat.n_players, np.int64)
         self.turns = np.zeros(flat.n_players, np.int32)
+        self.breaks_groups = np.zeros(flat.n_players, np.uint8)
 
     @property
     def turns_taken(self):
@@ -46,12 +49,18 @@ cdef class MultiCopySearch(Search):
         return np.asarray(self.turns)
 
     def aim(self, const i64[::1] targets):
-        cdef i32 p
+        cdef i32 p, j
         with nogil:
             for p in range(self.flat.n_players):
                 self.target[p] = targets[p]
+                if not self.has_aimed:
+                    self.check_groups(p)
                 if self.is_short(p):
                     self.queue.push(p)
+            for j in range(0 if self.has_aimed else self.flat.n_items):
+                if self.shortfall(j) > 0:
+                    call(self, self.flat.n_players + j)
+        self.has_aimed = True
 
     def settle(self, Budget budget):
         """Serve the queue. True once all targets and limits are met."""
@@ -102,12 +111,19 @@ cdef class MultiCopySearch(Search):
         self.target[p] = before
         self.holders.roll_back()
         while self.queue.size():
-            self.queue.pop()
+            if (p := self.queue.pop()) < self.flat.n_players:
+                self.breaks_groups[p] = False
         return False
 
     cdef inline bint is_short(self, i32 p) noexcept nogil:
         cdef bint allowed = is_allowed(self.flat.allowed(p), self.holders.size[p])
-        return (self.holders.utility[p] < self.target[p]) | (not allowed)
+        return (self.holders.utility[p] < self.target[p]) | (not allowed) | self.breaks_groups[p]
+
+    cdef void check_groups(self, i32 p) noexcept nogil:
+        if self.exchange.tally is not None:
+            self.holders.count_groups(self.exchange.tally, p, True)
+            self.breaks_groups[p] = not self.exchange.tally.is_met()
+            self.holders.count_groups(self.exchange.tally, p, False)
 
     cdef inline i32 shortfall(self, i32 j) noexcept nogil:
         return self.flat.min_copies[j] - self.holders.n_holders(j)
@@ -140,6 +156,9 @@ cdef class MultiCopySearch(Search):
             return self.take_turn(entry) if self.is_short(entry) or may_refill(self) else 10
         if self.shortfall(j) <= 0:
             return 10
+        if self.columns.start[j] == self.columns.start[j + 1]:  # a sample of pairs may miss it
+            call(self, entry)
+            return 10
         work = self.take_turn(self.likely_taker(j))
         if self.shortfall(j) > 0:
             fall = self.tuning.fall_per_rise * self.rule.rise
@@ -170,16 +189,33 @@ cdef class MultiCopySearch(Search):
         cdef bint found = choose(self, &request)
         cdef i64 work = 150 + 5 * <i64>n + self.exchange.work
         if not found:
-            self.queue.push(p)
+            if self.is_short(p):
+                self.queue.push(p)
             return work
+        self.breaks_groups[p] = False
+        if self.flat.pools is not None:
+            self.drop_first(start)
         for i in range(self.exchange.n_flips):
             self.flip(p, start + self.exchange.flips[i])
+        if self.flat.pools is not None:  # a full pool may have taken back one of her own items
+            self.check_groups(p)
+            if self.is_short(p):
+                self.queue.push(p)
         for i in range(self.n_idle):
             stock = &self.holders.stock[request.items[self.idle[i]]]
             if stock.spare:
                 lower_idle_price(self, &stock.price)
         rescale_prices(self, &self.holders.stock[0].price if n else NULL)
         return work
+
+    cdef void drop_first(self, i32 start) noexcept nogil:
+        """Order the flips so that she frees her place in a pool before she takes another."""
+        cdef i32* flips = self.exchange.flips
+        cdef i32 i, n_drops = 0
+        for i in range(self.exchange.n_flips):
+            if self.holders.slot_of[start + flips[i]] != NOT_HELD:
+                flips[n_drops], flips[i] = flips[i], flips[n_drops]
+                n_drops += 1
 
     cdef void read_row(self, i32 start, i32 n) noexcept nogil:
         """Note a row's prices, what its player holds, and what lies idle."""
@@ -192,6 +228,7 @@ cdef class MultiCopySearch(Search):
         for i in range(n):
             stock = self.holders.stock[self.flat.item[start + i]]
             held = self.holders.slot_of[start + i] != NOT_HELD
+            stock.spare *= self.holders.pools_have_room(self.flat.item[start + i])
             price[i], contested[i] = stock.price, (not held) & (stock.spare == 0)
             total += fabsf(stock.price)
             largest = max(largest, fabsf(stock.price))
@@ -210,11 +247,31 @@ cdef class MultiCopySearch(Search):
         if self.holders.slot_of[pair] == NOT_HELD:
             if self.holders.stock[j].spare == 0:
                 self.evict(j)
+            if not self.holders.pools_have_room(j):
+                self.make_room_in_pools(j)
             self.holders.take(p, pair)
         else:
             self.holders.release(p, pair)
-            if self.has_min_copies and self.shortfall(j) > 0:
-                call(self, self.flat.n_players + j)
+            self.call_if_short(j)
+
+    cdef inline void call_if_short(self, i32 j) noexcept nogil:
+        if self.has_min_copies and self.shortfall(j) > 0:
+            call(self, self.flat.n_players + j)
+
+    cdef void make_room_in_pools(self, i32 j) noexcept nogil:
+        """Each full pool of the item loses a copy of one of its items, drawn at random."""
+        cdef i32 k, pool, first, size, place
+        for k in range(self.flat.pools.item_start[j], self.flat.pools.item_start[j + 1]):
+            pool = self.flat.pools.item_pools[k]
+            if self.holders.pool_load[pool] >= self.flat.pools.most[pool]:
+                first = self.flat.pools.start[pool]
+                size = self.flat.pools.start[pool + 1] - first
+                place = random_below(&self.random, size)
+                while self.holders.n_holders(self.flat.pools.items[first + place]) == 0:
+                    place = (place + 1) % size
+                self.evict(self.flat.pools.items[first + place])
+                self.call_if_short(self.flat.pools.items[first + place])
+                move_price(self, &self.holders.stock[j].price, self.rule.rise)
 
     cdef void evict(self, i32 j) noexcept nogil:
         """Free a copy, from the less needy of two holders drawn at random."""
@@ -226,6 +283,8 @@ cdef class MultiCopySearch(Search):
             if self.surplus_without(other) > self.surplus_without(loser):
                 loser = other
         self.holders.release(loser.player, loser.pair)
+        if self.flat.groups is not None and self.flat.groups.is_sought[j]:
+            self.check_groups(loser.player)
         if self.is_short(loser.player) or self.flat.value[loser.pair] < 0:
             self.queue.push(loser.player)
             if self.queue.size() < 4:

@@ -76,6 +76,7 @@ cdef inline bint choose(Search self, const Request* request) noexcept nogil:
         return True
     cdef bint found = self.exchange.ask_knapsack(request, self.tuning.knapsack_effort)
     self.exchange.work = self.exchange.knapsack.work
+    found = found and self.exchange.knapsack.keeps_groups
     if found:
         for i in range(request.n):
             utility += chosen[i] * request.values[i]

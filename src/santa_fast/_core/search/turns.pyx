@@ -17,7 +17,9 @@ cdef class Search:
         cdef Py_ssize_t i, room = flat.longest_row + WIDTH + MARGIN_BYTES // sizeof(float)
         self.flat, self.queue, self.random, self.tuning = flat, Queue(marks), seed, vars(parameters)
         self.has_min_copies = np.any(flat.min_copies)
-        self.exchange = Exchange(flat.longest_row, self.tuning.knapsack_effort, parameters)
+        self.exchange = Exchange(
+            flat.longest_row, self.tuning.knapsack_effort, parameters, flat.groups
+        )
         self.price, self.contested = np.zeros((2, room), np.float32)
         self.idle, self.noise = np.zeros(room, np.int32), np.ones(room + NOISE_OFFSETS, np.float32)
         for i in range(room + NOISE_OFFSETS):

@@ -44,7 +44,7 @@ cdef class BranchAndBound:
         self.tuning, self.root_price = self.relaxation.tuning, np.array(self.relaxation.price)
         self.packer = Packer(node.flat.n_players, node.n_goods, node.flat.longest_row)
         self.packing_credit = self.packing_limit = self.tuning.first_packing_work
-        self.may_pack = True
+        self.may_pack = node.flat.groups is None and node.flat.pools is None
 
     def count_total(self, worth, double unit, double highest_price):
         """Count these numbers by pair towards a total, with prices in multiples of `unit`.

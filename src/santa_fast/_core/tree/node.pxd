@@ -23,15 +23,16 @@ cdef class Node:
     cdef i32 n_trail, depth
     cdef bint propagated
     # Rebuilt by `propagate`: each player's open pairs and what she has; what is left of each good.
-    cdef i32[::1] open_pair, open_start, size, fewest, most
+    cdef i32[::1] open_pair, open_start, size, fewest, most, taken
     cdef i64[:, ::1] utility  # by grid and player
-    cdef i32[::1] row_items
+    cdef i32[::1] row_items, fixed_items
     cdef i64[::1] row_values
 
     cdef void decide(self, i32 pair) noexcept nogil
     cdef i32 undo_decision(self) noexcept nogil
     cdef bint propagate(self, i64* work) noexcept nogil
     cdef bint propagate_items(self) noexcept nogil
+    cdef bint pools_hold(self, const i32* more) noexcept nogil
     cdef bint propagate_players(self) noexcept nogil
     cdef Request request(self, i32 p, i32 tier) noexcept nogil
 

@@ -24,9 +24,9 @@ cdef class Node:
         self.trail, self.decision, self.decision_mark, self.open_pair = by_pair
         self.open_start, self.size = np.empty((2, flat.n_players + 1), np.int32)
         self.utility = np.empty((len(values), flat.n_players), np.int64)
-        self.fewest, self.most = np.zeros((2, self.n_goods + 1), np.int32)
+        self.fewest, self.most, self.taken = np.zeros((3, self.n_goods + 1), np.int32)
         np.asarray(self.most)[flat.n_items:self.n_goods] = quota
-        self.row_items = np.empty(flat.longest_row + 1, np.int32)
+        self.row_items, self.fixed_items = np.empty((2, flat.longest_row + 1), np.int32)
         self.row_values = np.empty(flat.longest_row + 1, np.int64)
 
     cdef void decide(self, i32 pair) noexcept nogil:
@@ -59,6 +59,7 @@ cdef class Node:
             for k in range(self.columns.start[j], self.columns.start[j + 1]):
                 taken += self.status[self.columns.pair[k]] == IN
                 n_open += self.status[self.columns.pair[k]] == OPEN
+            self.taken[j] = taken
             self.fewest[j] = max(self.flat.min_copies[j] - taken, 0)
             self.most[j] = min(self.flat.copies[j] - taken, n_open)
             if self.fewest[j] > self.most[j]:
@@ -68,6 +69,19 @@ cdef class Node:
                 for k in range(self.columns.start[j], self.columns.start[j + 1]):
                     if self.status[self.columns.pair[k]] == OPEN:
                         self.fix(self.columns.pair[k], forced)
+        return self.pools_hold(&self.fewest[0])
+
+    cdef bint pools_hold(self, const i32* more) noexcept nogil:
+        """Whether they have room for the pairs fixed in, and so many more copies of each item."""
+        cdef i32 pool, k, j
+        cdef i64 load
+        for pool in range(0 if self.flat.pools is None else self.flat.pools.n_pools):
+            load = 0
+            for k in range(self.flat.pools.start[pool], self.flat.pools.start[pool + 1]):
+                j = self.flat.pools.items[k]
+                load += self.taken[j] + more[j]
+            if load > self.flat.pools.most[pool]:
+                return False
         return True
 
     cdef bint propagate_players(self) noexcept nogil:
@@ -109,8 +123,13 @@ cdef class Node:
         for i in range(n):
             self.row_items[i] = self.flat.item[self.open_pair[first + i]]
             self.row_values[i] = self.values[grid, self.open_pair[first + i]]
-        return request_for(
+        cdef Request request = request_for(
             &self.row_items[0], &self.row_values[0], n,
             self.targets[p, tier] - self.utility[grid, p],
             narrowed(self.flat.allowed(p), self.size[p]),
         )
+        request.player, request.fixed = p, &self.fixed_items[0]
+        for i in range(self.flat.start[p], self.flat.stop[p] * (self.flat.groups is not None)):
+            self.fixed_items[request.n_fixed] = self.flat.item[i]
+            request.n_fixed += self.status[i] == IN
+        return request

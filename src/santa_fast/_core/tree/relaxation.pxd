@@ -22,6 +22,7 @@ cdef class Relaxation:
     cdef i64[::1] whole_price, regret, floor
     cdef i32[::1] demand, excess
     cdef u8[::1] chosen
+    cdef bint keeps_groups  # whether all the chosen bundles do
     cdef i64 slack  # what the goods cost, less the players' floors
     cdef double[:, ::1] rate  # by player and tier: what a unit of value costs her at the margin
     # Only where a total is asked for: each pair's worth, the total, and what a price of 1 is worth.

@@ -24,7 +24,9 @@ cdef class Relaxation:
     def __init__(self, Node node, prices, parameters):
         n_pairs, room = node.flat.n_pairs, node.n_goods + 1
         self.node, self.tuning = node, vars(parameters)
-        self.knapsack = Knapsack(node.flat.longest_row, self.tuning.knapsack_effort)
+        self.knapsack = Knapsack(
+            node.flat.longest_row, self.tuning.knapsack_effort, node.flat.groups
+        )
         self.price = np.concatenate([prices, np.zeros(node.n_tiers)])
         self.direction, self.usage = np.zeros(room), np.zeros(n_pairs)
         self.whole_price, self.regret = np.empty(room, np.int64), np.zeros(n_pairs, np.int64)
@@ -53,6 +55,7 @@ cdef class Relaxation:
         cdef i32 p, j
         cdef i64 floor
         self.round_prices()
+        self.keeps_groups = True
         self.slack = self.worth_of(False) - self.total if self.counts_total else 0
         for j in range(self.node.n_goods):
             self.demand[j] = 0
@@ -78,6 +81,7 @@ cdef class Relaxation:
                 quota_cost += self.whole_price[self.node.flat.n_items + tier]
             request = self.node.request(p, tier)
             if self.choose_bundle(&request, first):
+                self.keeps_groups &= self.knapsack.keeps_groups
                 self.rate[p, tier] = self.knapsack.marginal_cost()
                 floor = min(floor, self.knapsack.floor + quota_cost)
                 if self.knapsack.best_cost + quota_cost < best_cost:
@@ -138,6 +142,8 @@ cdef class Relaxation:
         for j in range(self.node.n_goods):
             if not self.node.fewest[j] <= self.demand[j] <= self.node.most[j]:
                 return False
+        if not (self.keeps_groups and self.node.pools_hold(&self.demand[0])):
+            return False
         return not self.counts_total or self.worth_of(True) >= self.total
 
     cdef void fix_by_regret(self) noexcept nogil:

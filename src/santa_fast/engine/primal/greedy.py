@@ -31,7 +31,8 @@ def allocate_at_once(run: Run) -> None:
     elif (
         run.n_pairs >= opening.greedy_pairs
         and len(run.best.holding.pairs) == 0
-        and not (problem.table.shared or problem.has_lower_limits or problem.has_size_limits)
+        and not (problem.table.shared or problem.has_sets)
+        and not (problem.has_lower_limits or problem.has_size_limits)
         and has_time_for(
             run,
             opening.rounding_per_pair * max(run.n_pairs - opening.cached_pairs, run.n_pairs / 3),

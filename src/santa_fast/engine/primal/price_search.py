@@ -71,13 +71,16 @@ class PriceSearch:
         own = max(min(self._spread - tuning.usual_spread, 0.9), tuning.own_price_share)
         penalty *= 1 if self.problem.chores is None else tuning.chore_penalty
         is_gentle = variation is Variation.GENTLE
+        knapsacks = tuning.gentle_knapsack_share if is_gentle else tuning.knapsack_share
+        if self.problem.groups is not None and self.problem.groups.whole.any():
+            knapsacks = max(knapsacks, self.parameters.sets.knapsack_share)
         self.kernel.set_rule(
             penalty=penalty * own,
             flat_penalty=penalty * (1 - own),
             rise=rise * (tuning.repair_rise if is_repair else 1),
             flat_rise=tuning.flat_rise,
             width=tuning.core_width + is_repair,
-            knapsack_share=tuning.gentle_knapsack_share if is_gentle else tuning.knapsack_share,
+            knapsack_share=knapsacks,
         )
 
     @property

@@ -82,7 +82,7 @@ class SpareSearchTask(AdditiveTask):
             prices = self.search.prices if self._restarts % 3 else prices
             start = start if self._settled is None else self._settled[0]()
         elif shared.rounded is not None and len(shared.rounded.pairs) > len(start.pairs):
-            start = start if run.earlier else shared.rounded
+            start = start if run.earlier or run.problem.has_sets else shared.rounded
         setup, level = run.budget.part(), self._expected_level(run.bound.level)
         search = PriceSearch(run.problem, prices, self.random, run.parameters)
         search.start(start, level, setup, self.most_threads)

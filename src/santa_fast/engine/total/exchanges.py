@@ -11,6 +11,7 @@ from santa_fast._core.arrays import Floats, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.search.cycles import CycleSearch
 from santa_fast._core.search.holders import Holders
+from santa_fast._problem import set_feasibility
 from santa_fast._problem.leftovers import with_leftovers
 from santa_fast._problem.problem import Holding, Problem
 from santa_fast.engine.primal.fixed_targets import UNKNOWN_SLACK, settle
@@ -51,6 +52,9 @@ def repaired(
     random: np.random.Generator,
 ) -> Holding | None:
     """Exchanges cost the total least, so the price search gets only what they leave short."""
+    if (within := set_feasibility.repaired(problem, holding, budget, parameters)) is None:
+        return None
+    holding = within
     for penalty in (parameters.total.mild_penalty, parameters.total.firm_penalty):
         if not (meets(problem, targets, holding) or budget.exhausted):
             holding = cancel_cycles(problem, targets, prices, budget, parameters, holding, penalty)
@@ -85,4 +89,5 @@ def with_better_items(problem: Problem, holding: Holding, random: np.random.Gene
 
 
 def meets(problem: Problem, targets: Ints, holding: Holding) -> bool:
-    return bool((problem.utilities(holding) - problem.offset >= targets).all())
+    is_enough = (problem.utilities(holding) - problem.offset >= targets).all()
+    return bool(is_enough) and problem.keeps_sets(holding)

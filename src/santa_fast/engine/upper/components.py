@@ -22,7 +22,7 @@ from santa_fast.model.instance import Instance
 def components(run: Run) -> Indices | None:
     """For each player, the first of her part. None unless two parts have something to divide."""
     table = run.problem.table
-    if table.shared or table.n_players < 3:
+    if table.shared or table.n_players < 3 or run.problem.has_sets:
         return None
     firsts = first_connected(table.indptr, table.item, table.n_items)
     sizes = np.bincount(firsts)

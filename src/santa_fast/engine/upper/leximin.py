@@ -31,7 +31,7 @@ def leximin_by_flow(run: Run, budget: Budget) -> Holding | None:
     is_compound = len(reduction.forced.pairs) or (
         problem.table.shared and problem.entitlements is not None
     )
-    if is_rounded and is_compound:
+    if (is_rounded and is_compound) or problem.has_sets:
         return None
     if takes_single_items(problem):
         return single_item_leximin(_by_ranks(run, values) if is_rounded else problem, budget)

@@ -77,7 +77,7 @@ def even_out_loads(run: Run, budget: Budget) -> None:
     if len(reduction.forced.pairs):
         forced = column_sizes(reduction.table.item[reduction.forced.pairs], run.problem.n_items)
     spread = spread_ties(reduction.problem, run.best.holding, budget, forced)
-    if spread is not None and spread is not run.best.holding:
+    if spread is not None and spread is not run.best.holding and run.problem.keeps_sets(spread):
         _keep_if_nobody_loses(run, spread)
 
 

@@ -1,0 +1,6 @@
+from santa_fast._core.arrays import Indices
+
+class GroupTable:
+    def __init__(self, groups: object) -> None: ...
+
+def all_are_met(table: GroupTable, starts: Indices, items: Indices) -> bool: ...
