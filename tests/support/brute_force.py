@@ -9,6 +9,8 @@ from scipy.sparse import csr_array
 
 import santa_fast as sf
 
+SET_LIMITS = ("groups", "conflicts", "together", "pools")
+
 
 @dataclass
 class Case:
@@ -54,8 +56,40 @@ class Case:
         fewest = self.limit("min_items", 0, n_players)[player]
         for size in range(fewest, self.limit("max_items", n_items, n_players)[player] + 1):
             for bundle in combinations(np.flatnonzero(self.allowed[player]), size):
-                if forced <= set(bundle):
+                if forced <= set(bundle) and self.meets_sets(player, set(bundle)):
                     yield list(bundle)
+
+    @property
+    def set_limits(self):
+        """Those in use. Their items and players are listed by position."""
+        return [name for name in SET_LIMITS if len(self.limits.get(name, ()))]
+
+    def meets_sets(self, player, bundle):
+        for group in self.limits.get("groups", ()):
+            count = len(bundle & set(group.items))
+            is_within = group.least <= count and (group.most is None or count <= group.most)
+            if not is_within and (group.players is None or player in group.players):
+                return False
+        return not any(set(pair) <= bundle for pair in self.limits.get("conflicts", ())) and all(
+            set(each) <= bundle or bundle.isdisjoint(each)
+            for each in self.limits.get("together", ())
+        )
+
+    def meets_loads(self, used):
+        """Whether these counts of copies, which are within `copies`, meet min_copies and pools."""
+        return (used >= self.limit("min_copies", 0, len(used))).all() and all(
+            sum(used[item] for item in pool.items) <= pool.most
+            for pool in self.limits.get("pools", ())
+        )
+
+    def allows(self, held):
+        """Whether a dense mask meets every limit."""
+        used = held.sum(axis=0)
+        return (
+            all(np.flatnonzero(row).tolist() in self.bundles(p) for p, row in enumerate(held))
+            and (used <= self.limit("copies", 1, len(used))).all()
+            and self.meets_loads(used)
+        )
 
     def utility(self, player, bundle):
         return sum(map(Fraction, self.values[player, bundle].tolist()), Fraction())
@@ -93,8 +127,7 @@ def leximin_optimum(case):
                     joined = levels if case.is_exempt(player) else tuple(sorted((*levels, level)))
                     extended[now] = max(extended.get(now, ()), joined)
         best = extended
-    fewest = case.limit("min_copies", 0, n_items)
-    return max((levels for used, levels in best.items() if (used >= fewest).all()), default=None)
+    return max((levels for used, levels in best.items() if case.meets_loads(used)), default=None)
 
 
 def best_total(case, floor):
@@ -112,8 +145,7 @@ def best_total(case, floor):
                     now = tuple(count + (item in bundle) for item, count in enumerate(used))
                     extended[now] = max(extended.get(now, total + utility), total + utility)
         best = extended
-    fewest = case.limit("min_copies", 0, n_items)
-    return max((total for used, total in best.items() if (used >= fewest).all()), default=None)
+    return max((total for used, total in best.items() if case.meets_loads(used)), default=None)
 
 
 def optimum(case):
@@ -123,7 +155,7 @@ def optimum(case):
 
 def certificate_holds(case, certificate):
     """The defining inequality, from the target, prices and scale alone."""
-    n_players, n_items = case.values.shape
+    n_players = len(case.values)
     targets = np.broadcast_to(case.merit(certificate.target), n_players).tolist()
     prices = certificate.prices.tolist()
     spending = 0
@@ -137,9 +169,25 @@ def certificate_holds(case, certificate):
         if not costs:
             return True
         spending += min(costs)
+    return spending > cost_of_items(case, prices)
+
+
+def cost_of_items(case, prices):
+    """The most that prices x loads can be within copies, min_copies and pools."""
+    pools, n_items = case.limits.get("pools", ()), len(prices)
     most, fewest = case.limit("copies", 1, n_items), case.limit("min_copies", 0, n_items)
-    counts = np.where(certificate.prices > 0, most, fewest).tolist()
-    return spending > sum(price * count for price, count in zip(prices, counts, strict=True))
+    best = {tuple(pool.most for pool in pools): 0}  # by the room left in each pool
+    for item, price in enumerate(prices):
+        inside, extended = [item in pool.items for pool in pools], {}
+        low, high = int(fewest[item]), int(most[item])
+        for room, cost in best.items():
+            for load in range(low, high + 1) if any(inside) else (low, high):
+                left = tuple(each - load * is_in for each, is_in in zip(room, inside, strict=True))
+                if min(left, default=0) < 0:
+                    break
+                extended[left] = max(extended.get(left, -np.inf), cost + price * load)
+        best = extended
+    return max(best.values(), default=-np.inf)
 
 
 def is_dominated(case, allocation, margin=0):
@@ -157,5 +205,4 @@ def is_dominated(case, allocation, margin=0):
                     now = tuple(count + (item in bundle) for item, count in enumerate(used))
                     extended[now] = extended.get(now) or gained or level > own + margin * abs(own)
         gains = extended
-    fewest = case.limit("min_copies", 0, n_items)
-    return any(gained and (used >= fewest).all() for used, gained in gains.items())
+    return any(gained and case.meets_loads(used) for used, gained in gains.items())

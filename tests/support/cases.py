@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from support.brute_force import Case
+import santa_fast as sf
+from support.brute_force import SET_LIMITS, Case
 
 
 def small_values(rng, shape, whole=True):
@@ -76,6 +77,61 @@ def with_exempt(rng, case):
     return Case(case.values, case.offered, limits)
 
 
+def random_sets(rng, n_items, count):
+    """Sets of items that are disjoint, or disjoint and nested, or that overlap freely."""
+    style, sets = rng.integers(3), []
+    if style == 0:
+        label = rng.integers(0, count + 1, n_items)
+        return [np.flatnonzero(label == k).tolist() for k in range(count)]
+    for _ in range(4 * count):
+        new = set(rng.permutation(n_items)[: rng.integers(1, n_items + 1)].tolist())
+        if style == 2 or all(new <= old or old <= new or not new & old for old in sets):
+            sets.append(new)
+    return [rng.permutation(list(each)).tolist() for each in sets[:count]]
+
+
+def random_group(rng, items, n_players):
+    least = min(rng.choice([0, 0, 0, 1, 1, 2]).item(), len(items))
+    most = [None, least, max(least, 1), max(least, 1), least + 1][rng.integers(5)]
+    players = np.flatnonzero(rng.random(n_players) < 0.5) if rng.random() < 0.35 else None
+    return sf.Group(items, least, most, players)
+
+
+def with_sets(rng, case):
+    """The case with some of the four limits on sets of items. It may be infeasible.
+
+    Often the players or the items are made alike, so that only the sets tell them apart.
+    """
+    values, offered, limits = case.values, case.offered, dict(case.limits)
+    n_players, n_items = values.shape
+    style = rng.integers(6)
+    if style in (0, 1):
+        values = values[[0] * n_players]
+    if style in (1, 2) and n_items:
+        values = values[:, rng.integers(0, min(2, n_items), n_items)]
+    if style < 3 and rng.random() < 0.7:
+        offered, limits = None, {"copies": rng.choice([1, 1, 2, 3]).item()}
+    if n_items == 0:
+        return Case(values, offered, limits | {"groups": [sf.Group([])]})
+    drawn = {rng.choice(["groups", *SET_LIMITS]).item()}
+    drawn |= {name for name in SET_LIMITS if rng.random() < 0.25}
+    if n_items == 1 and drawn - {"groups", "pools"}:
+        drawn = {"groups", "pools"}
+    if "groups" in drawn:
+        sets = random_sets(rng, n_items, rng.integers(1, 4))
+        limits["groups"] = [random_group(rng, items, n_players) for items in sets]
+    if "conflicts" in drawn:
+        pairs = (rng.permutation(n_items)[:2].tolist() for _ in range(rng.integers(1, n_items + 2)))
+        limits["conflicts"] = list(map(tuple, pairs))
+    if "together" in drawn:
+        sizes = rng.choice([2, 2, 3], rng.integers(1, 3))
+        limits["together"] = [rng.permutation(n_items)[:size].tolist() for size in sizes]
+    if "pools" in drawn:
+        sets = random_sets(rng, n_items, rng.integers(1, 4))
+        limits["pools"] = [sf.Pool(each, rng.integers(len(each) + 3).item()) for each in sets]
+    return Case(values, offered, limits)
+
+
 def as_chores(case, ranks=False):
     """The case with its values as costs, or made into ranks, and the limits that this implies."""
     n_items = case.values.shape[1]
@@ -112,4 +168,8 @@ EACH_LIMIT = {
     "forced": [(0, 0)],
     "entitlements": [1, 2],
     "exempt": [1],
+    "groups": [sf.Group([0, 2], least=1)],
+    "conflicts": [(0, 1)],
+    "together": [[0, 1]],
+    "pools": [sf.Pool([0, 1], 1)],
 }

@@ -15,12 +15,13 @@ from fractions import Fraction
 from itertools import product
 
 import numpy as np
+import pytest
 
 import santa_fast as sf
 from santa_fast._run.record import Record
 from santa_fast.methods import METHODS
 from support.brute_force import Case, best_total, certificate_holds, is_dominated, leximin_optimum
-from support.cases import as_chores, random_limits, with_exempt
+from support.cases import as_chores, random_limits, with_exempt, with_sets
 
 TOLERANCE = Fraction(1, 10**9)
 SLOW_SECONDS = 10  # of processor time; a usual call takes milliseconds
@@ -251,6 +252,10 @@ def check_promises(case, arguments, result):
 
 
 def check_bound(case, relaxation, best):
+    if case.set_limits:
+        with pytest.raises(sf.InvalidOption, match=f"honour {', '.join(case.set_limits)};"):
+            sf.bound(case.instance(), relaxation)
+        return
     bound = sf.bound(case.instance(), relaxation)
     end = case.merit(bound.upper_bound if case.costs is None else bound.lower_bound)
     assert best[0] <= Fraction(end), "the relaxation's bound"
@@ -283,6 +288,8 @@ def check_seed(seed, chores=False):
     """Raises at a false claim. Returns what the case came to."""
     rng = np.random.default_rng(seed)
     case = hostile_case(rng)
+    if seed % 3 == 2:
+        case = with_sets(rng, case)
     if seed % 4 == 3:
         case = with_exempt(rng, case)
     if chores:
@@ -296,7 +303,11 @@ def check_seed(seed, chores=False):
                 arguments[threshold(case)] = case.merit(hostile_floor(rng, best))
             result = sf.solve(instance, **arguments)
         except (sf.Infeasible, sf.Undecided) as error:
-            if best is not None:
+            if isinstance(error, sf.Undecided) and error.result is None:
+                assert case.set_limits, "Undecided, with no allocation"
+                assert "time_limit" in arguments, "Undecided, with no time limit"
+                return "undecided"
+            if best is not None or isinstance(error, sf.Undecided):
                 check_refusal(case, arguments, error, best)
             return "infeasible"
         assert best is not None, "an infeasible case was solved"

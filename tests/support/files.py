@@ -16,4 +16,6 @@ def assert_same_instance(one, other):
     assert one.is_integral == other.is_integral
     for limit in ("copies", "min_copies", "min_items", "max_items", "entitlements", "exempt"):
         np.testing.assert_array_equal(getattr(one, limit), getattr(other, limit))
+    for limit in ("groups", "conflicts", "together", "pools"):
+        assert getattr(one, limit) == getattr(other, limit)
     assert (one.forced != other.forced).nnz == 0

@@ -25,6 +25,7 @@ from santa_fast.engine.primal.search import SearchTask
 from santa_fast.model.certificate import Certificate
 from santa_fast.model.errors import Interrupted, InvalidOption
 from santa_fast.model.instance import Instance, as_instance
+from santa_fast.model.limits import SET_LIMITS
 from santa_fast.model.result import Stats, relative_gap, show_bracket
 from santa_fast.relaxations.assignment_search import AssignmentSearch
 from santa_fast.relaxations.configuration_search import ConfigurationSearch
@@ -75,7 +76,7 @@ def bound(
     """The largest target that a linear relaxation reaches, with proof that the next is too high.
 
     `instance` is an `Instance`, or any values that `Instance` accepts. For chores it is the least
-    load that the relaxation keeps everyone within.
+    load that the relaxation keeps everyone within. Limits on sets of items are refused.
 
     - `relaxation`: "configuration" mixes whole bundles; "assignment", weaker, splits items.
     - `capped`: in the assignment LP, count no value for more than the target.
@@ -95,6 +96,10 @@ def bound(
         raise InvalidOption("capped=False applies only to relaxation='assignment'")
     settings = Settings(relaxation, "max-min", *arguments.stopping_rules(time_limit, gap))
     instance = as_instance(instance)
+    if refused := [name for name in instance.limits if name in SET_LIMITS]:
+        raise InvalidOption(
+            f"bound cannot honour {', '.join(refused)}; solve does, and its result has a bound"
+        )
     if relaxation == "assignment":
         instance.require_additive("the assignment LP")
     if instance.function is not None:

@@ -12,6 +12,7 @@ from santa_fast.model.errors import InvalidInstance, VerificationError
 from santa_fast.model.instance import Instance
 from santa_fast.model.names import Names
 from santa_fast.model.sparse_input import canonical_csr
+from santa_fast.verification.set_counts import check_sets
 from santa_fast.verification.utilities import Worth, worth_of_bundles, worth_of_pairs
 
 
@@ -39,6 +40,7 @@ def check_allocation(instance: Instance, allocation: Any) -> Worth:
     _check_counts(
         instance._items, "goes to {} players", holders, instance.min_copies, instance.copies
     )
+    check_sets(instance, players, items)
     if instance.function is not None:
         return worth_of_bundles(instance, np.split(items.astype(np.int64), sizes.cumsum()[:-1]))
     return worth_of_pairs(instance, players, table.value[pairs])
