@@ -4,6 +4,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from santa_fast.cli.main import main
@@ -41,6 +42,19 @@ def test_the_commands_run(page, count):
 def test_the_reviewer_example_runs():
     names = runpy.run_path("examples/reviewers.py")
     assert names["result"].allocation.sum(axis=1).tolist() == [3] * 299 + [0]
+
+
+def test_the_timetable_example_has_no_clash():
+    names = runpy.run_path("examples/timetable.py")
+    for seats in names["result"].bundles.values():
+        hours = [hour for seat in seats for hour in range(*names["classes"][seat][1:])]
+        assert len(set(hours)) == len(hours) > 0
+
+
+def test_the_teams_example_mixes_the_roles():
+    names = runpy.run_path("examples/teams.py")
+    for team in names["result"].bundles.values():
+        assert np.unique(names["role"][team], return_counts=True)[1].tolist() == [2, 2, 2]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -19,7 +19,7 @@ FUNCTIONS = {"bound", "read", "solve", "verify", "write"}
 CLASSES = {
     "Bound", "Certificate", "Explanation", "Infeasible", "Instance", "Interrupted",
     "InvalidInstance", "InvalidOption", "Progress", "Result", "SantaError", "Stats", "Undecided",
-    "VerificationError", "Verified",
+    "VerificationError", "Verified", "Group", "Pool",
 }  # fmt: skip
 PUBLIC = MODULES | FUNCTIONS | CLASSES | {"__version__"}
 EXTRAS = ["numba", "dask", "distributed", "matplotlib", "pandas", "igraph"]

@@ -11,11 +11,12 @@ from santa_fast.io.documents import Document, Fields
 from santa_fast.io.draft import Draft, no_pairs
 from santa_fast.io.function_fields import FUNCTION_TYPES, function_fields, read_function
 from santa_fast.io.name_codec import decode_name, encode_names
+from santa_fast.io.set_fields import read_set_fields, set_fields
 from santa_fast.io.source import MOST_UNLISTED_NAMES
 from santa_fast.io.sparse_fields import positions, read_numbers, read_rows
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import Instance
-from santa_fast.model.limits import NO_LIMIT, NUMBER_LIMITS, Limit
+from santa_fast.model.limits import NO_LIMIT, NUMBER_LIMITS, SET_LIMITS, Limit
 from santa_fast.model.names import Names
 from santa_fast.model.table import Table
 from santa_fast.model.values import NamedTable
@@ -72,7 +73,9 @@ def instance_document(instance: Instance) -> Document:
     if instance._forced is not None:
         forced = instance._forced
         limits["forced"] = {"players": table.owners()[forced], "items": table.item[forced]}
-    return envelope("instance", 2 if instance.chores or instance.exempt is not None else 1) | {
+    limits |= set_fields(instance)
+    is_later = instance.chores or not limits.keys().isdisjoint(("exempt", *SET_LIMITS))
+    return envelope("instance", 2 if is_later else 1) | {
         **direction_fields(instance),
         "players": encode_names(instance.players),
         "items": encode_names(instance.items),
@@ -116,8 +119,9 @@ def instance_draft(fields: Fields) -> Draft:
     function = None if additive else read_function(valuation, len(items))
 
     stored = fields.part("limits")
-    stored.refuse_others((*NUMBER_LIMITS, "forced"))
+    stored.refuse_others((*NUMBER_LIMITS, *SET_LIMITS, "forced"))
     limits = {name: _numbers(stored, name, players) for name in NUMBER_LIMITS if stored.has(name)}
+    limits |= read_set_fields(stored, len(players), len(items))
     forced = no_pairs()
     if stored.has("forced"):
         pairs = stored.part("forced")

@@ -43,7 +43,8 @@ class Infeasible(SantaError):
 class Undecided(SantaError):
     """The run ended with neither an allocation at the floor, or ceiling, nor a proof of none.
 
-    `result` is the best `Result` that it found, which can start a longer run.
+    `result` is the best `Result` that it found, which can start a longer run. It is None if the
+    run found no allocation at all that meets the limits on sets of items.
     """
 
     def __init__(self, message: str, result: Any = None) -> None:

@@ -111,6 +111,8 @@ def explain(
         lines.append(f"These players cannot all {better}: {_some(list(players), most)}.")
     if scarce:
         lines.append(f"Scarcest items, by share of the prices: {_some_shares(scarce, most)}.")
+    if instance is not None and (pools := _scarce_pools(proof.prices, instance)):
+        lines.append(f"Priced items are held below their copies by {_some(pools, most)}.")
     if burdens:
         lead = "Items that somebody has to take"
         lead = "Heaviest items, by share of the prices" if result.chores else lead
@@ -146,6 +148,8 @@ def _advice_on_signs(result: Outcome, instance: Instance | None) -> list[str]:
     if instance.chores:
         return ["No cost is positive, so the items count as goods. A burden has a positive cost."]
     if instance.min_copies.any() or instance.min_items.any():
+        return []
+    if instance._bundle_sets is not None and instance._bundle_sets.least.any():
         return []
     return [f"No value is positive, and nothing must be given out. To share out costs, {how}"]
 
@@ -194,8 +198,23 @@ def _stakes(result: Outcome, instance: Instance | None) -> tuple[NDArray[Any], N
         return floors, prices * np.maximum(holders, 1.0)
     # A forced pair costs both sides the same, so it says nothing about scarcity.
     forced = instance.forced.astype(np.int64)
-    counts = np.where(prices > 0, instance.copies, instance.min_copies) - forced.sum(axis=0)
-    return floors - forced @ prices, prices * np.maximum(counts, 0.0)
+    taken = forced.sum(axis=0)
+    counts = np.maximum(np.where(prices > 0, instance.copies, instance.min_copies) - taken, 0.0)
+    if (pools := instance._pools) is not None:
+        # A pool's room is spread over its priced items, in proportion to their copies.
+        members, part = pools.incidence(instance.n_items), np.ones(instance.n_items)
+        room = (pools.most - members @ taken) / np.maximum(members @ (counts * (prices > 0)), 1)
+        np.minimum.at(part, pools.items, room.repeat(np.diff(pools.starts)))
+        counts = np.where(prices > 0, counts * part, counts)
+    return floors - forced @ prices, prices * counts
+
+
+def _scarce_pools(prices: NDArray[Any], instance: Instance) -> list[str]:
+    if (pools := instance._pools) is None:
+        return []
+    copies = np.minimum(instance.copies, instance.n_players).astype(np.int64) * (prices > 0)
+    scarce = np.flatnonzero(pools.incidence(instance.n_items) @ copies > pools.most)
+    return [pools.title(s, instance._items) for s in scarce.tolist()]
 
 
 def _shares(names: Sequence[Hashable], amounts: NDArray[Any]) -> dict[Hashable, float]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
@@ -22,6 +23,13 @@ from santa_fast.model.table import check_size
 from santa_fast.model.values import is_data_frame
 
 NOTHING = np.empty(0, np.int32)
+
+
+@dataclass(frozen=True)
+class Positions:
+    """Checked positions from a file, in place of names. Conflicts take two each."""
+
+    array: Indices
 
 
 def read_sets(given: Mapping[str, Any], players: Names, items: Names) -> dict[str, Any]:
@@ -44,10 +52,10 @@ def _read_bundle_sets(given: Mapping[str, Any], players: Names, items: Names) ->
         least.append(_count(f"least of {what}", group.least))
         most.append(NO_LIMIT if group.most is None else _count(f"most of {what}", group.most))
         if least[-1] > min(most[-1], size := len(members[-1])):
-            cause = f"most {most[-1]}" if least[-1] > most[-1] else f"only {size} item"
+            few = f"only {size} item{'s' * (size != 1)}"
+            cause = f"most {most[-1]}" if least[-1] > most[-1] else few
             raise ContradictoryLimits(
-                f"{what} has least {least[-1]} but {cause}"
-                + "s" * (size != 1 and least[-1] <= most[-1]),
+                f"{what} has least {least[-1]} but {cause}",
                 players.pick(scopes[-1]),
                 items.pick(members[-1]),
             )
@@ -87,8 +95,10 @@ def _read_conflicts(given: Any, items: Names) -> Indices:
     """Conflicts x 2: distinct and sorted, the lower item first."""
     if is_data_frame(given):
         given = given.to_numpy()
-    if isinstance(given, np.ndarray) and given.shape[1:] == (2,):
-        ends: Any = np.asarray(given).ravel()
+    if isinstance(given, Positions):
+        ends: Any = given
+    elif isinstance(given, np.ndarray) and given.shape[1:] == (2,):
+        ends = np.asarray(given).ravel()
     else:
         ends = []
         for pair in _listed("conflicts", given, "(item, item) pairs"):
@@ -163,6 +173,8 @@ def _count(what: str, given: Any) -> int:
 
 def _members(what: str, given: Any, names: Names) -> Indices:
     """The rising positions of a tuple of names, or of a mask."""
+    if isinstance(given, Positions):
+        return given.array
     if not isinstance(given, tuple):
         raise InvalidInstance(f"{what} must be given a collection of {names.kind}s, not {given!r}")
     if set(map(type, given)) == {bool}:
@@ -182,6 +194,8 @@ def _members(what: str, given: Any, names: Names) -> Indices:
 
 def _positions(what: str, entries: Any, names: Names) -> Indices:
     """An array of numbers or text costs at most one look-up for each distinct name."""
+    if isinstance(entries, Positions):
+        return entries.array
     if not isinstance(entries, np.ndarray) or entries.dtype.kind not in "iufU":
         types = set(map(type, entries))
         if types & {bool, np.bool_}:
