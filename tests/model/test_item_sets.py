@@ -11,6 +11,7 @@ from support.cases import EACH_LIMIT, with_sets
 from support.files import assert_same_instance
 
 import santa_fast as sf
+from santa_fast.cli.main import main
 from santa_fast.model.errors import ContradictoryLimits
 from santa_fast.model.explanation import explain
 
@@ -163,6 +164,16 @@ def test_a_damaged_file_is_refused(limit, edit, message, tmp_path):
     path.write_text(json.dumps(document))
     with pytest.raises(sf.InvalidInstance, match=message):
         sf.read(path)
+
+
+def test_the_command_line_resumes_and_verifies_from_our_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sf.write(named(conflicts=[("a", "b"), ("a", "c"), ("a", "d")]), "sets.json")
+    sf.write(sf.solve(named()), "free.json")
+    assert main(["verify", "sets.json", "free.json"]) != 0
+    assert main(["solve", "sets.json", "--start", "free.json", "-o", "result.json"]) == 0
+    assert main(["verify", "sets.json", "result.json"]) == 0
+    assert sf.read("result.json").value == 1
 
 
 def test_an_explanation_counts_only_the_copies_that_a_pool_allows():

@@ -71,7 +71,7 @@ class SetNetwork:
         least, most = (
             ([], []) if sets is None else (sets.least[bundles.set], sets.most[bundles.set])
         )
-        caps = [] if instance._pools is None else instance._pools.most[pools.set]
+        caps: Any = [] if instance._pools is None else instance._pools.most[pools.set]
         once = np.ones(len(table.item), bool)
         forced = ~once if instance._forced is None else instance._forced
         self.lower = joined(instance.min_items, least, instance.min_copies, 0 * pool, forced)
@@ -142,8 +142,9 @@ class SetNetwork:
         names, item_names = instance._players, instance._items
         players, nodes, items, pools, pairs = map(np.flatnonzero, np.split(arcs, self.ends))
         bounds = np.split(self.lower if is_need else self.upper, self.ends)
-        all_players = [players, self.bundles.player[nodes], self.table.owners()[pairs]]
-        all_items = [items, self.table.item[pairs]]
+        owners = self.table.owners()[pairs]
+        all_players: list[Any] = [players, self.bundles.player[nodes], owners]
+        all_items: list[Any] = [items, self.table.item[pairs]]
 
         def add(who: str, count: int, amounts: NDArray[Any], unit: str, limit: str) -> None:
             verb = "need" + "s" * (count == 1) if is_need else "can have"
@@ -169,7 +170,7 @@ class SetNetwork:
             clauses.append(f"{_few(titles, which)} can give out {bounds[3][pools].sum()}")
         if len(pairs):
             unit = "other pair" if clauses and not is_need else "pair"
-            among = names.some(np.unique(all_players[2])), item_names.some(np.unique(all_items[1]))
+            among = names.some(np.unique(owners)), item_names.some(np.unique(all_items[1]))
             clauses.append(
                 f"{_counted(len(pairs), unit)} {'is' if len(pairs) == 1 else 'are'} "
                 f"{'forced' if is_need else 'on offer'} ({among[0]}, with {among[1]})"
