@@ -6,18 +6,22 @@ import argparse
 import csv
 import os
 import shlex
+from collections.abc import Callable
 from typing import Any
 
-from santa_fast.io import read
+from santa_fast.cli.account import account_of
+from santa_fast.cli.console import complain
 from santa_fast.io.draft import DUPLICATE_RULES
+from santa_fast.io.limits import Repeated
 from santa_fast.io.loading import READ_FORMATS
+from santa_fast.io.reading import read_with_account
 from santa_fast.model.errors import InvalidOption
 from santa_fast.model.instance import Instance
 from santa_fast.model.limits import LIMITS, NUMBER_LIMITS, PAIR_LIMITS, Limit
 
 INSTANCE_HELP = (
     "the values: a players x items table or player,item,value rows (CSV, TSV, xlsx), "
-    "JSON, PrefLib .cat, .npy, .npz or .mtx"
+    "JSON, Parquet, PrefLib .cat, .npy, .npz or .mtx"
 )
 
 
@@ -52,8 +56,12 @@ def _assignments(text: str, words: tuple[str, ...] = ()) -> Any:
     return dict(zip(names, numbers, strict=True)) if names else numbers
 
 
-def _categories(text: str) -> Any:
-    return _assignments(text, ("forbidden",))
+def _categories(texts: list[str]) -> Any:
+    """Words add up. A list in the file's order stands alone, so the last one counts."""
+    given = [_assignments(text, ("forbidden",)) for text in texts]
+    if all(isinstance(words, dict) for words in given):
+        return {word: value for words in given for word, value in words.items()}
+    return given[-1]
 
 
 def _count_limit(text: str) -> Any:
@@ -63,19 +71,24 @@ def _count_limit(text: str) -> Any:
         return text if os.path.exists(text) else _assignments(text)
 
 
-def _pair_limit(texts: list[str]) -> Any:
-    if len(texts) == 1 and os.path.exists(texts[0]):
-        return texts[0]
-    for text in texts:
-        if len(listed(text)) != 2:
-            raise InvalidOption(f"{text!r} is neither PLAYER,ITEM nor, alone, an existing file")
-    return list(map(listed, texts))
+def _pair_limit(text: str) -> Any:
+    if os.path.exists(text):
+        return text
+    if len(listed(text)) != 2:
+        raise InvalidOption(f"{text!r} is neither PLAYER,ITEM nor an existing file")
+    return [listed(text)]
 
 
-def _subset_limit(texts: list[str]) -> Any:
-    if len(texts) == 1 and os.path.isfile(texts[0]):
-        return texts[0]
-    return [name for text in texts for name in listed(text)]
+def _subset_limit(text: str) -> Any:
+    return text if os.path.isfile(text) else listed(text)
+
+
+def _weights(texts: list[str]) -> Any:
+    return _assignments(",".join(texts))
+
+
+def _each(parse: Callable[[str], Any]) -> Callable[[list[str]], Repeated]:
+    return lambda texts: Repeated(map(parse, texts))
 
 
 def _flag(help_: str, metavar: str | None = None, **more: Any) -> dict[str, Any]:
@@ -92,19 +105,23 @@ def _limit_flag(limit: Limit) -> dict[str, Any]:
     if limit.kind == "subset":
         return _flag(f"{limit.help}: names, or a file with one a line", "NAME,...", action="append")
     default = "any number" if limit.default is None else limit.default
-    return _flag(limit.help + f" (default: {default})" * (limit.kind == "count"), "N")
+    return _flag(
+        limit.help + f" (default: {default})" * (limit.kind == "count"), "N", action="append"
+    )
 
 
 # Each key is a keyword of `read`.
 READING = {
     "chores": _switch("the numbers are costs: give out everything, and minimise the largest load"),
     "ranks": _switch("1 is best; each player gets one item, unless limits say otherwise"),
+    "higher_is_better": _switch("maximise the values, though a header speaks of ranks or costs"),
     "parts": _flag("split one list of numbers into this many bundles", "K", type=int),
     "transpose": _switch("swap the file's players and items"),
     "categories": _flag(
         "the value of each worded bid, as in yes=2,maybe=1,no=forbidden; "
         "'conflict' is forbidden by default",
         "WORD=N,...",
+        action="append",
     ),
     "missing": _flag(
         "offer blank and unlisted pairs at this value (default: never assign them)",
@@ -118,23 +135,40 @@ READING = {
     "sheet": _flag("the worksheet to read", "NAME"),
     "skip_lines": _flag("pass over this many lines at the top", "N", type=int),
     "columns": _flag("the headers of the three columns to use", "PLAYER,ITEM,VALUE"),
-    "duplicates": _flag(f"for a pair listed twice: {', '.join(DUPLICATE_RULES)}", "RULE"),
+    "duplicates": _flag(
+        f"for a pair or a player listed twice: {', '.join(DUPLICATE_RULES)}", "RULE"
+    ),
     "ignore": _flag("go on without this constraint, row or column", "NAME", action="append"),
+    "keep": _flag("this doubtful row or column is a player or an item", "NAME", action="append"),
+    "names": _flag(
+        "a table's column of names; repeat it to join several", "COLUMN", action="append"
+    ),
+    "scores": _flag("a further file of values, to be added", "FILE", action="append"),
+    "weights": _flag(
+        "for the first file and each of --scores (default: 1)", "W,...", action="append"
+    ),
+    "forbid_zeros": _switch("never assign a pair of value 0, unless it is forced"),
 }
 LIMIT_FLAGS = {
     **{name: _limit_flag(LIMITS[name]) for name in (*NUMBER_LIMITS, *PAIR_LIMITS)},
-    "constraints": _flag("OpenReview's rows of paper,reviewer and -1, 0 or 1", "FILE"),
-    "quotas": _flag("OpenReview's rows of reviewer,most papers; others get --copies", "FILE"),
+    "constraints": _flag(
+        "OpenReview's rows of paper,reviewer and -1, 0 or 1", "FILE", action="append"
+    ),
+    "quotas": _flag(
+        "OpenReview's rows of reviewer,most papers; others get --copies", "FILE", action="append"
+    ),
 }
 LIMITS_DESCRIPTION = """\
 Players and items are meant after --transpose. N is one number for all, a list such as
-Ada=2,Ben=1, or a file of name,number rows. Repeat a pair's flag, or give a file of pairs."""
+Ada=2,Ben=1, or a file of name,number rows. Repeated flags add up: --max-items Ada=1
+--max-items 3 gives everyone else 3. A pair's flag also takes a file of pairs."""
 PARSERS: dict[str, Any] = {
     "categories": _categories,
     "columns": listed,
-    **dict.fromkeys(PAIR_LIMITS, _pair_limit),
+    "weights": _weights,
+    **dict.fromkeys(PAIR_LIMITS, _each(_pair_limit)),
     **{
-        name: _subset_limit if limit.kind == "subset" else _count_limit
+        name: _each(_subset_limit if limit.kind == "subset" else _count_limit)
         for name, limit in NUMBER_LIMITS.items()
     },
 }
@@ -181,18 +215,22 @@ def _given(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def input_files(arguments: argparse.Namespace) -> list[object]:
     """Everything that may name a file to be read for the instance."""
-    limits = [getattr(arguments, key) for key in LIMIT_FLAGS]
-    return [arguments.instance, *(x[0] if isinstance(x, list) else x for x in limits)]
+    repeated = (getattr(arguments, key) or () for key in (*LIMIT_FLAGS, "scores"))
+    return [arguments.instance, *(text for texts in repeated for text in texts)]
 
 
 def read_file(arguments: argparse.Namespace) -> Any:
+    """Of an instance, it says on standard error what was read."""
     keywords = _given(arguments)
     for key in keywords.keys() & PARSERS.keys():
         try:
             keywords[key] = PARSERS[key](keywords[key])
         except InvalidOption as error:
             raise InvalidOption(f"{_spelled(key)}: {error}") from None
-    return read(arguments.instance, **keywords)
+    content, account = read_with_account(arguments.instance, **keywords)
+    if isinstance(content, Instance):
+        complain(*account_of(content, arguments.instance, account.left_out, account.n_forbidden))
+    return content
 
 
 def read_instance(arguments: argparse.Namespace) -> Instance:

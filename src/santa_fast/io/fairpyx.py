@@ -13,7 +13,8 @@ from santa_fast.io.draft import Draft, values_table
 from santa_fast.io.source import Source
 from santa_fast.model.errors import InvalidInstance, InvalidOption
 from santa_fast.model.instance import Instance
-from santa_fast.model.limit_input import read_pairs
+from santa_fast.model.limit_input import read_counts, read_pairs
+from santa_fast.model.limits import LIMITS
 from santa_fast.model.result import Result
 from santa_fast.solving import solve
 
@@ -41,12 +42,13 @@ def fairpyx_draft(layout: Mapping[str, Any], source: Source) -> Draft:
     layout = {
         key: content
         for key, content in layout.items()
-        if key not in source.ignore and content is not None
+        if not source.ignores(str(key)) and content is not None
     }
     valuations, items = layout.get("valuations"), layout.get("items")
     if items is None and isinstance(layout.get("item_capacities"), Mapping):
         items = list(layout["item_capacities"])
-    draft = Draft(values_table(valuations, layout.get("agents"), items))
+    agents = layout.get("agents")
+    draft = Draft(values_table(_selected(valuations, agents, items, source), agents, items))
     _, players, item_names = draft.named
     source.check_implied(len(players) * len(item_names))
     conflicts = layout.get("agent_conflicts")
@@ -54,10 +56,36 @@ def fairpyx_draft(layout: Mapping[str, Any], source: Source) -> Draft:
         conflicts = dict(enumerate(conflicts))
     limits = {ours: layout[theirs] for theirs, ours in LIMIT_FIELDS.items() if theirs in layout}
     source.check_transposable(limits)
+    idle = np.flatnonzero(read_counts(LIMITS["max_items"], limits.get("max_items"), players) == 0)
+    if 0 < len(idle) < len(players):
+        source.notice(f"with a capacity of 0, {players.some(idle)} cannot count as the worst-off")
+        limits["exempt"] = np.isin(np.arange(len(players)), idle)
     barred = read_pairs("agent_conflicts", conflicts, players, item_names)
     return replace(
         draft if source.lower_is_better else draft.filled(0), limits=limits, barred=barred
     )
+
+
+def _selected(valuations: Any, agents: Any, items: Any, source: Source) -> Any:
+    """As in fairpyx, `agents` and `items` select among the valuations, if they name any."""
+
+    def among(named: Any, chosen: Any, kind: str) -> Any:
+        if not isinstance(named, Mapping) or not isinstance(chosen, list | tuple):
+            return named
+        wanted = {name for name in chosen if isinstance(name, Hashable)}
+        if kind == "agent" and wanted.isdisjoint(named):
+            return named
+        left_out.update(dict.fromkeys(f"{kind} {name!r}" for name in named if name not in wanted))
+        return {name: entry for name, entry in named.items() if name in wanted}
+
+    left_out: dict[str, None] = {}
+    valuations = among(valuations, agents, "agent")
+    if isinstance(valuations, Mapping):
+        valuations = {agent: among(row, items, "item") for agent, row in valuations.items()}
+    if left_out:
+        source.notice(f"valuations are not used where unlisted: {', '.join([*left_out][:8])}")
+        source.account.left_out.extend(left_out)
+    return valuations
 
 
 def _is_empty(content: Any) -> bool:

@@ -2,16 +2,38 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from santa_fast.io.numbers import category_values, is_number
+from santa_fast.io.numbers import category_values
 from santa_fast.io.sheet import Sheet
-from santa_fast.io.vocabulary import folded, heads_names, role_of
+from santa_fast.io.spelling import is_number
+from santa_fast.io.vocabulary import (
+    SIDES,
+    SUMMARIES,
+    folded,
+    heads_names,
+    meaning_of,
+    name_part,
+    role_of,
+    senses_in,
+)
 
 ROWS_TO_LOOK_AT = 50
 ONE_LIST = "To split one list of numbers into K bundles, pass --parts K"
+DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}\b.{0,30}|\d\d?:\d\d\b.{0,12}")
+ADDRESS = re.compile(r"[^@\s]+@[^@\s]+\.\w+|https?://\S+")
+
+
+def is_date(cell: str) -> bool:
+    return bool(DATE.fullmatch(cell)) and not is_number(cell)
+
+
+def is_address(cell: str) -> bool:
+    return len(cell) < 300 and bool(ADDRESS.fullmatch(cell))
 
 
 def value_test(sheet: Sheet) -> Callable[[str], bool]:
@@ -37,7 +59,9 @@ def below_title(sheet: Sheet) -> Sheet:
     if top:
         first, last = sheet.place(0), sheet.lines[top - 1]
         sheet.source.notice(f"{first}{f' to {last}' * (top > 1)}: skipped as a title")
-    return sheet.rows(slice(top, None)).without_margin()
+        sheet.source.account.left_out.append(f"the title, down to {sheet.place(top - 1)}")
+    title = " ".join(cell for row in range(min(top, ROWS_TO_LOOK_AT)) for cell in sheet.row(row))
+    return replace(sheet.rows(slice(top, None)).without_margin(), title=title)
 
 
 def _filled(sheet: Sheet, row: int) -> int:
@@ -61,17 +85,50 @@ def _is_header_under_details(sheet: Sheet, top: int, row: int) -> bool:
     return len(cells) > 3 or heads_names(cells[0]) or sheet.row(top)[0].endswith(":")
 
 
-def names_pair_columns(header: list[str]) -> bool:
+def pair_roles(header: list[str]) -> list[str | None]:
+    """The role of each header. An address stands in where one side has no column of names."""
     roles = [role_of(cell) for cell in header]
-    named = sum(role in ("player", "item", "either") for role in roles)
-    return named >= 2 and "value" in roles
+    addresses = [k for k, cell in enumerate(header) if "address" in senses_in(cell)]
+    if sum(role in SIDES for role in roles) == 1 and addresses and roles[addresses[0]] is None:
+        roles[addresses[0]] = "either"
+    return roles
+
+
+def names_pair_columns(header: list[str]) -> bool:
+    roles = pair_roles(header)
+    return sum(role in SIDES for role in roles) >= 2 and "value" in roles
+
+
+def _has_pair_header(sheet: Sheet, header: list[str]) -> bool:
+    """A table too may have labels such as "Item", "Name" and "Value", beside its other columns."""
+    if not names_pair_columns(header):
+        return False
+    roles, is_value = pair_roles(header), value_test(sheet)
+    rows = [sheet.row(row) for row in range(1, min(len(sheet), ROWS_TO_LOOK_AT))]
+    numeric = {k for row in rows for k, cell in enumerate(row[: len(roles)]) if is_value(cell)}
+    n_unknown = sum(roles[k] is None and not senses_in(header[k]) for k in numeric)
+    sides = [k for k, role in enumerate(roles) if role in SIDES]
+    if not n_unknown or {"player", "item"} <= set(map(folded, header)):
+        return True
+    return _repeats(sheet, sides[0]) or (n_unknown == 1 and not numeric.intersection(sides))
+
+
+def _repeats(sheet: Sheet, column: int) -> bool:
+    """Whether a name comes twice. Subtotals and blanks may, in any table."""
+    top = sheet.rows(slice(1 << 20))
+    codes, words = top.words(top.column(column))
+    again = np.flatnonzero(np.bincount(codes) > 1)[:ROWS_TO_LOOK_AT].tolist()
+    meanings = [meaning_of(words[code]) for code in again if words[code]]
+    return any(not (plain and kind in SUMMARIES) for kind, plain in meanings)
 
 
 def choose_layout(sheet: Sheet) -> str:
     """One of "rows", "table" and "matrix"; or an error if it could be more than one."""
     header = sheet.row(0)
-    if sheet.source.columns or names_pair_columns(header):
+    if sheet.source.columns or (not sheet.source.names and _has_pair_header(sheet, header)):
         return "rows"
+    if sheet.source.names:
+        return "table"
     if sheet.width.max() == 1:
         advice = "; name what separates cells with --delimiter" * (sheet.line_word == "line")
         raise sheet.error(0, f"there is only one column{advice}. {ONE_LIST}")
@@ -86,7 +143,7 @@ def choose_layout(sheet: Sheet) -> str:
         return "table"
     has_header = not all(is_value(cell) for cell in header[1:] if cell)
     has_names = any(cell and not is_value(cell) for row in sample for cell in row[:1])
-    if has_header and (has_names or name_column(sheet) is not None):
+    if has_header and (has_names or _has_later_names(header, sample, is_value)):
         return "table"
     counts_up = header in ([str(k + start) for k in range(len(header))] for start in (0, 1))
     if all(is_value(cell) for cell in header if cell) and not (has_names or counts_up):
@@ -100,23 +157,22 @@ def choose_layout(sheet: Sheet) -> str:
     raise _ambiguous(sheet, doubt)
 
 
-def name_column(sheet: Sheet) -> int | None:
-    """The column of names in a table that does not begin with it."""
-    header, is_value = sheet.row(0), value_test(sheet)
-    second = sheet.row(1) if len(sheet) > 1 else []
-    if heads_names(header[0]) or not second or not is_value(second[0]):
-        return None
-    for column, (label, cell) in enumerate(zip(header, second, strict=False)):
-        if heads_names(label) and cell and not is_value(cell):
-            return column
-    return None
+def _has_later_names(
+    header: list[str], sample: list[list[str]], is_value: Callable[[str], bool]
+) -> bool:
+    """Whether a table that begins with numbers has its names in another column."""
+    cells = zip(header, sample[0] if sample else (), strict=False)
+    return meaning_of(header[0]) == ("identifier", True) or any(
+        cell and not is_value(cell) and (k == 1 or heads_names(label) or name_part(label))
+        for k, (label, cell) in enumerate(cells)
+    )
 
 
 def _lists_pairs(sheet: Sheet, header: list[str], sample: list[list[str]]) -> bool:
     """Whether three columns under no known header are player, item and value."""
     is_value = value_test(sheet)
     seconds = [row[1] if len(row) > 1 else "" for row in sample or [header]]
-    repeats = len(sheet.words(sheet.rows(slice(1 << 20)).column(0))[1]) < min(len(sheet), 1 << 20)
+    repeats = _repeats(sheet, 0)
     named = [bool(cell) and not is_value(cell) for cell in seconds]
     if any(named) and repeats:
         return True

@@ -12,20 +12,28 @@ from scipy.sparse import coo_array
 
 from santa_fast._core.arrays import Indices
 from santa_fast.io.draft import Draft, Pairs, joined
-from santa_fast.io.layout import below_title
+from santa_fast.io.layout import below_title, pair_roles
 from santa_fast.io.loading import load_limit
 from santa_fast.io.numbers import looks_like_a_value, read_values
-from santa_fast.io.rows import read_rows
+from santa_fast.io.rows import columns_by_role, in_conflict
 from santa_fast.io.sheet import Sheet
-from santa_fast.io.source import FilePath, Source
+from santa_fast.io.source import Source
 from santa_fast.io.text import name_from
-from santa_fast.io.vocabulary import role_of
+from santa_fast.io.vocabulary import SIDES, role_of, senses_in
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.instance import Instance
-from santa_fast.model.limit_input import read_counts, read_pairs
-from santa_fast.model.limits import LIMITS, NUMBER_LIMITS, PLAYER_LIMITS
+from santa_fast.model.limit_input import OTHERS, read_pairs
+from santa_fast.model.limits import NUMBER_LIMITS, PLAYER_LIMITS
 from santa_fast.model.names import Names
 from santa_fast.model.table import Table
+
+
+class Repeated(tuple[Any, ...]):
+    """A limit that was given several times, as by a repeated flag. Each adds to those before."""
+
+
+def _layers(given: Any) -> Repeated:
+    return given if isinstance(given, Repeated) else Repeated([given])
 
 
 def is_path(given: object) -> bool:
@@ -46,9 +54,10 @@ def _is_stranger(cell: str, names: Names) -> bool:
 
 
 def with_pair_limits(draft: Draft, source: Source, forbidden: Any, forced: Any) -> Draft:
-    barred = joined(draft.barred, _pairs("forbidden", forbidden, draft, source))
+    barred = (_pairs("forbidden", layer, draft, source) for layer in _layers(forbidden))
+    required = (_pairs("forced", layer, draft, source) for layer in _layers(forced))
     return replace(
-        draft, barred=barred, forced=joined(draft.forced, _pairs("forced", forced, draft, source))
+        draft, barred=joined(draft.barred, *barred), forced=joined(draft.forced, *required)
     )
 
 
@@ -61,90 +70,35 @@ def with_count_limits(draft: Draft, source: Source, given: Mapping[str, Any]) ->
             source.notice(f"its own {name} are replaced by those given")
         names = draft.named.players if name in PLAYER_LIMITS else draft.named.items
         if NUMBER_LIMITS[name].kind == "subset":
-            limit = _members(name, limit, source, names)
-        limit = _by_name(source.beside(limit), names) if is_path(limit) else limit
-        if isinstance(limit, Mapping):
-            found = zip(positions_of(list(limit), names).tolist(), limit.items(), strict=True)
-            limit = {key if k < 0 else names.labels[k]: number for k, (key, number) in found}
-        limits[name] = limit
+            masks = [_members(name, layer, source, names) for layer in _layers(limit)]
+            limits[name] = masks[0] if len(masks) == 1 else np.any(masks, axis=0)
+        else:
+            limits[name] = _numbers(_layers(limit), source, names)
     return replace(draft, limits=limits)
 
 
-def with_quotas(draft: Draft, source: Source, quotas: FilePath) -> Draft:
-    """OpenReview's most papers for each reviewer. Those not listed keep their `copies`."""
-    items, side = draft.named.items, source.beside(quotas)
-    listed = _by_name(side, items, strangers_allowed=True)
-    if isinstance(listed, Mapping):
-        copies = read_counts(LIMITS["copies"], draft.limits.get("copies"), items)
-        if "copies" not in draft.limits and len(listed) < len(items):
-            rest = [k for k, name in enumerate(items.labels) if name not in listed]
-            side.notice(f"there is no quota for {items.some(rest)}, so --copies (1) applies")
-        listed = dict(zip(items.labels, copies.tolist(), strict=True)) | dict(listed)
-    return replace(draft, limits=draft.limits | {"copies": listed})
+def _numbers(layers: Repeated, source: Source, names: Names) -> Any:
+    """Numbers by name outrank a number for all, in whatever order. Among equals the last counts."""
+    for_all, named = None, None
+    for layer in layers:
+        layer = by_name(source.beside(layer), names) if is_path(layer) else layer
+        if isinstance(layer, Mapping):
+            found = zip(positions_of(list(layer), names).tolist(), layer.items(), strict=True)
+            spelled = {key if k < 0 else names.labels[k]: number for k, (key, number) in found}
+            named = (named or {}) | spelled
+            if OTHERS in named and OTHERS not in names.labels:
+                for_all = named.pop(OTHERS)
+        else:
+            for_all = layer
+    if named is None or for_all is None:
+        return for_all if named is None else named
+    if np.ndim(for_all) and len(for_all) != len(names):
+        return for_all  # for the instance to refuse
+    each = for_all if np.ndim(for_all) else [for_all] * len(names)
+    return dict(zip(names.labels, each, strict=True)) | named
 
 
-def with_constraints(draft: Draft, source: Source, path: FilePath) -> Draft:
-    """OpenReview's rows of player, item, and -1 (forbidden), 0 (no effect) or 1 (forced)."""
-    side = source.beside(path)
-    sheet = _sheet(side)
-    if len(sheet) == 0:
-        side.notice("it is empty")
-        return draft
-    rules = read_rows(below_title(sheet), allowed=(-1, 0, 1))
-    players, items = _resolved(rules, draft)
-    if source.transpose:  # the file may still be in the order of the values' file
-        other = _resolved(rules.transposed(), draft)
-        if (np.minimum(*other) >= 0).sum() > (np.minimum(players, items) >= 0).sum():
-            rules, (players, items) = rules.transposed(), other
-    table, known = rules.named.table, np.minimum(players, items) >= 0
-    strangers = np.flatnonzero(~known & (table.value != 0))
-    if len(strangers):
-        unmet = strangers[table.value[strangers] > 0]
-        if len(unmet) or not known.any():
-            place = rules.named.place(int((unmet if len(unmet) else strangers)[0]))
-            raise side.error(f"{place}: one of them is not in {source.name}")
-        side.notice(
-            f"{len(strangers):,} of its conflicts name someone who is not in {source.name}, "
-            f"first {rules.named.place(int(strangers[0]))}"
-        )
-    barred, forced = (
-        (players[known & (table.value == sign)], items[known & (table.value == sign)])
-        for sign in (-1, 1)
-    )
-    unscored = draft.named.table.find(*forced) < 0
-    if unscored.any() and _lower_is_better(draft, source):
-        player, item = (ends[unscored.argmax()] for ends in forced)
-        raise side.error(
-            f"{draft.named.players.one(player)}, {draft.named.items.one(item)}: the pair is "
-            f"forced, but has no cost or rank in {source.name}; add one, or pass --missing"
-        )
-    if unscored.any():
-        side.notice(f"{unscored.sum():,} of its forced pairs have no value, and count as 0")
-        draft = draft.offering((forced[0][unscored], forced[1][unscored]))
-    return replace(draft, barred=joined(draft.barred, barred), forced=joined(draft.forced, forced))
-
-
-def _lower_is_better(draft: Draft, source: Source) -> bool:
-    """By the caller's word, or by that of one of our own files."""
-    return source.lower_is_better or any(map(draft.limits.get, ("chores", "ranks")))
-
-
-def _resolved(rules: Draft, draft: Draft) -> Pairs:
-    table, players, items = rules.named
-    return (
-        positions_of(players.labels, draft.named.players)[table.owners()],
-        positions_of(items.labels, draft.named.items)[table.item],
-    )
-
-
-def _sheet(source: Source) -> Sheet:
-    sheet = load_limit(source)
-    if not isinstance(sheet, Sheet):
-        raise source.error("constraints must be rows of player, item, and -1, 0 or 1")
-    return sheet
-
-
-def _by_name(source: Source, names: Names, strangers_allowed: bool = False) -> Any:
+def by_name(source: Source, names: Names, strangers_allowed: bool = False) -> Any:
     """A file of name,number rows as a mapping; or of bare numbers, as a sequence."""
     sheet = load_limit(source)
     if not isinstance(sheet, Sheet):
@@ -160,7 +114,8 @@ def _by_name(source: Source, names: Names, strangers_allowed: bool = False) -> A
     sheet.check_width(2, 2)
     codes, spellings = sheet.names(0, names.kind)
     positions = positions_of(spellings, names)[codes]
-    unknown = np.flatnonzero(positions < 0)
+    is_default = (positions < 0) & (np.array(spellings, object)[codes] == OTHERS)
+    unknown = np.flatnonzero((positions < 0) & ~is_default)
     if len(unknown):
         complaint = f"there is no {names.kind} {spellings[codes[unknown[0]]]!r}"
         if not strangers_allowed or len(unknown) == len(sheet):
@@ -168,8 +123,9 @@ def _by_name(source: Source, names: Names, strangers_allowed: bool = False) -> A
         source.notice(f"{len(unknown):,} of its rows are not used: {complaint}")
     numbers, blank, _ = read_values(sheet, sheet.column(1), sheet.place, worded=False)
     found: dict[Hashable, float] = {}
-    for row in np.flatnonzero((positions >= 0) & ~blank).tolist():
-        name, number = names.labels[positions[row]], numbers[row].item()
+    for row in np.flatnonzero(((positions >= 0) | is_default) & ~blank).tolist():
+        name = OTHERS if is_default[row] else names.labels[positions[row]]
+        number = numbers[row].item()
         if found.setdefault(name, number) != number:
             raise sheet.error(row, f"{name!r} is listed twice, with {found[name]} and {number}")
     return found
@@ -210,7 +166,9 @@ def _pairs(what: str, given: Any, draft: Draft, source: Source) -> Pairs:
     if len(sheet):
         sheet = below_title(sheet)
         first = sheet.row(0)
-        if all(map(role_of, first)) and _is_stranger(first[0], players):
+        if len(first) > 2 and sum(role in SIDES for role in pair_roles(first)) > 1:
+            return _exported_pairs(what, sheet, players, items)
+        if all(pair_roles(first)) and _is_stranger(first[0], players):
             sheet = sheet.rows(slice(1, None))
     sheet.check_width(2, 2)
     found = []
@@ -221,6 +179,36 @@ def _pairs(what: str, given: Any, draft: Draft, source: Source) -> Pairs:
             row = int(found[-1].argmin())
             raise sheet.error(row, f"there is no {names.kind} {spellings[codes[row]]!r}")
     return found[0], found[1]
+
+
+def _exported_pairs(what: str, sheet: Sheet, players: Names, items: Names) -> Pairs:
+    """Pairs among other columns, as in HotCRP's conflicts, which list those without bids too."""
+    header, body = sheet.row(0), sheet.rows(slice(1, None))
+    columns = columns_by_role(header, sheet, ("player", "item"))
+    for column, label in enumerate(header):
+        if "conflict" in senses_in(label) and what == "forbidden":
+            body = body.rows(in_conflict(body, column, label))
+        elif column not in columns and (
+            role_of(label) == "value" or senses_in(label) & {"conflict", "constraint"}
+        ):
+            raise sheet.error(0, f"--{what} takes every pair listed, so remove column {label!r}")
+    sides = [body.names(column, "pair") for column in columns]
+    ways = [
+        [
+            positions_of(spellings, names)[codes]
+            for (codes, spellings), names in zip(way, (players, items), strict=True)
+        ]
+        for way in (sides, sides[::-1])
+    ]
+    found = max(ways, key=lambda way: (np.minimum(*way) >= 0).sum())
+    known = np.minimum(*found) >= 0
+    if not known.all():
+        row = int(known.argmin())
+        complaint = f"{', '.join(body.row(row)[k] for k in columns)}: one of them has no values"
+        if what != "forbidden" or not known.any():
+            raise body.error(row, complaint)
+        sheet.source.notice(f"{(~known).sum():,} of its rows are not used, first {complaint}")
+    return found[0][known], found[1][known]
 
 
 def _is_text_pair(pair: Any) -> bool:
@@ -245,6 +233,7 @@ def finished(draft: Draft, source: Source) -> Instance:
     table = draft.named.table
     if table.shared and len(draft.barred[0]) + len(draft.forced[0]):
         source.check_implied(table.n_players * len(table.item))
+    source.account.n_forbidden = len(draft.barred[0])
     masks = {"forbidden": _mask(draft.barred, table), "forced": _mask(draft.forced, table)}
     limits = draft.limits | {kind: True for kind in ("chores", "ranks") if getattr(source, kind)}
     if draft.function is not None:

@@ -13,7 +13,7 @@ from santa_fast.io.numbers import looks_like_a_value
 from santa_fast.io.sheet import Sheet, sheet_of
 from santa_fast.io.source import Source
 from santa_fast.io.table import read_grid
-from santa_fast.io.vocabulary import heads_names, role_of
+from santa_fast.io.vocabulary import heads_names, meaning_of, role_of
 from santa_fast.model.names import Names
 from santa_fast.model.table import Table, check_size
 from santa_fast.model.values import NamedTable
@@ -61,10 +61,8 @@ def refuse_list(sheet: Sheet, draft: Draft) -> None:
     if len(items) > 1 or len(players) == 1 or not items.given or draft.limits:
         return
     header, label = sheet.row(0), str(items.labels[0])
-    if label not in header:  # a list of pairs, which happens to name one item
-        return
     over_players = sheet.source.transpose or not header[0] or "player" in map(role_of, header)
-    if role_of(label) == "value" or not over_players:
+    if role_of(label) == "value" or meaning_of(label).plain or not over_players:
         side = "items for one player" if sheet.source.transpose else "players who share one item"
         raise sheet.error(
             0,

@@ -20,12 +20,13 @@ from santa_fast.io.instance_file import instance_draft, is_ours, kind_of
 from santa_fast.io.layout import ONE_LIST, below_title, choose_layout
 from santa_fast.io.lists import read_list, refuse_list
 from santa_fast.io.matrix_market import BANNER, read_matrix_market
-from santa_fast.io.numbers import is_number
 from santa_fast.io.preflib import read_preflib
+from santa_fast.io.records import PARQUET_MAGIC, are_records, parquet_sheet, records_sheet
 from santa_fast.io.result_file import read_certificate, read_result
 from santa_fast.io.rows import is_report, read_report, read_rows
 from santa_fast.io.sheet import Sheet, delimited_sheet
 from santa_fast.io.source import Content, Source
+from santa_fast.io.spelling import is_number
 from santa_fast.io.table import read_matrix, read_table
 from santa_fast.io.text import as_utf8
 from santa_fast.io.workbook import workbook_sheet
@@ -34,7 +35,8 @@ from santa_fast.model.values import is_mapping
 SHEET_READERS = {"table": read_table, "matrix": read_matrix, "rows": read_rows}
 READ_FORMATS = (*SHEET_READERS, "openreview", "fairpyx", "preflib", "matrix-market")
 GZIP_MAGIC, OLD_OFFICE_MAGIC = b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
-JSON_START = re.compile(rb'\s*(\{\s*["}]|\[\s*\[)')
+JSON_START = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{])')
+MARKUP_START = re.compile(rb"\s*<(\?xml|!doctype|html|table)\b", re.IGNORECASE)
 PREFLIB_FACT = re.compile(rb"#\s*NUMBER ALTERNATIVES\s*:", re.IGNORECASE)
 SAVE_AS = "save it as .xlsx or .csv"
 
@@ -52,7 +54,11 @@ def load(source: Source) -> Any:
         if HEADER_ARRAY in found:
             return from_document(npz_document(found, source), source)
         return arrays.arrays_draft(found, source)
+    if content.startswith(PARQUET_MAGIC) and content.endswith(PARQUET_MAGIC):
+        return _from_sheet(parquet_sheet(content, source))
     content = as_utf8(content, source)
+    if MARKUP_START.match(content):
+        raise source.error(f"this is an XML spreadsheet or a web page; open it and {SAVE_AS}")
     if not content or content.isspace():
         raise source.error("it is empty")
     suffix = Path(source.name.lower().removesuffix(".gz")).suffix
@@ -134,13 +140,16 @@ def _from_sheet(sheet: Sheet) -> Any:
         raise sheet.source.error(f"a workbook cannot be read as {form}")
     if sheet.source.parts and form != "rows" and not sheet.source.columns:
         return read_list(sheet)
-    draft = SHEET_READERS[form or choose_layout(sheet)](sheet)
-    if form is None:
+    layout = form or choose_layout(sheet)
+    draft = SHEET_READERS[layout](sheet)
+    if form is None and layout == "table":
         refuse_list(sheet, draft)
     return draft
 
 
 def from_document(document: Any, source: Source) -> Any:
+    if are_records(document):
+        return _from_sheet(records_sheet(document, source))
     if _is_list(document):
         if not source.parts:
             raise source.error(f"it holds one list of numbers. {ONE_LIST}")

@@ -1,4 +1,4 @@
-"""Matrix FirstPrices files. The shared scanner reads them, so that a fault gets its line number."""
+"""Matrix Market files. The shared scanner reads them, so that a fault gets its line number."""
 
 from __future__ import annotations
 
@@ -65,7 +65,10 @@ def read_matrix_market(content: Content, source: Source) -> Draft:
         values = np.append(values, values[mirrored] * (1 - 2 * below))
         entry = np.append(entry, mirrored)
     names = Names("player", n_rows), Names("item", n_columns)
-    draft = listed_draft(source, names, (rows, columns), values, lambda k: body.place(entry[k]))
+    adding = replace(source, duplicates=source.duplicates or "sum")
+    draft = listed_draft(adding, names, (rows, columns), values, lambda k: body.place(entry[k]))
+    if len(draft.named.table.item) < len(values) and not source.duplicates:
+        source.notice("entries that are listed twice are added, as SciPy does; see --duplicates")
     return draft.filled(0) if layout == "array" and below else draft  # its diagonal is implied
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-import unicodedata
 from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
@@ -12,32 +11,29 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from santa_fast._core.arrays import SUM_BOUND, Bools, Indices
+from santa_fast._core.arrays import SUM_BOUND, Bools, Floats, Indices
 from santa_fast.io import _scan
 from santa_fast.io._scan import Kind
 from santa_fast.io.sheet import Sheet
 from santa_fast.io.source import Source
+from santa_fast.io.spelling import (
+    MARK_NAMES,
+    Number,
+    are_one_unit,
+    is_number,
+    spelled_number,
+    unit_of,
+)
 from santa_fast.io.vocabulary import CONFLICT_WORDS, folded
 from santa_fast.model.errors import InvalidInstance, InvalidOption
 from santa_fast.model.names import plain
 
-Number = int | float
 Place = Callable[[int], str]
 
-MARK_NAMES = {".": "point", ",": "comma"}
 KINDS_BY_MARK = {
     ".": (Kind.POINT, Kind.POINT_OR_THOUSANDS),
     ",": (Kind.COMMA, Kind.COMMA_OR_THOUSANDS),
 }
-CURRENCY = re.compile(r"^([-+]?)[$€£¥₹₪₩] ?|(?<=\d) ?[$€£¥₹₪₩]$")
-SPELLINGS = {
-    mark: re.compile(
-        rf"[-+]?(\d*|[1-9]\d{{0,2}}(?P<gap>[ '\u2019{other}])\d{{3}}((?P=gap)\d{{3}})*)"
-        rf"([{mark}]\d*)?([eE][-+]?\d+)?"
-    )
-    for mark, other in (".,", ",.")
-}
-LONGEST_SPELLING = 400
 WORDS_IN_A_MESSAGE = 6
 
 
@@ -47,26 +43,6 @@ class Values(NamedTuple):
     numbers: NDArray[Any]
     blank: Bools
     barred: Bools
-
-
-def spelled_number(cell: str, mark: str) -> Number | None:
-    """The number, if this is its decimal mark. It may group thousands and name a currency."""
-    if len(cell) > LONGEST_SPELLING:
-        return None
-    cell = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").strip()
-    cell = CURRENCY.sub(r"\1", cell)
-    match = SPELLINGS[mark].fullmatch(cell)
-    if match is None:
-        return None
-    cell = (cell.replace(match["gap"], "") if match["gap"] else cell).replace(mark, ".")
-    try:
-        return int(cell) if cell.lstrip("+-").isdigit() else float(cell)
-    except ValueError:
-        return None
-
-
-def is_number(cell: str) -> bool:
-    return any(spelled_number(cell, mark) is not None for mark in MARK_NAMES)
 
 
 def looks_like_a_value(cell: str) -> bool:
@@ -120,6 +96,7 @@ def read_values(sheet: Sheet, cells: Indices, place: Place, *, worded: bool = Tr
     if unknown:
         complaint = _not_a_number([words[k] for k in unknown], mark, worded)
         raise column.error(odd[(codes == unknown[0]).argmax()], complaint)
+    column.check_units(odd, codes, words, found, reals)
     for code, number in enumerate(found):
         if isinstance(number, int) and abs(number) >= SUM_BOUND:
             raise column.error(odd[(codes == code).argmax()], "is beyond the bound of 2**60")
@@ -131,6 +108,28 @@ def read_values(sheet: Sheet, cells: Indices, place: Place, *, worded: bool = Tr
     barred = np.zeros(len(cells), bool)
     barred[odd] = np.array([number is None for number in found], bool)[codes]
     return Values(numbers, kinds == Kind.BLANK, barred)
+
+
+def likely_numbers(sheet: Sheet, cells: Indices) -> tuple[Floats, Bools]:
+    """As evidence, without complaint: each cell's number or NaN, and whether it is other text."""
+    kinds, _, numbers = _scan.numbers(sheet.text, sheet.ends, np.asarray(cells, np.int32))
+    categories = category_values(sheet.source)
+    certain, doubtful = _Column(sheet, cells, str, kinds).evidence(categories)
+    grouping = "," if "." in doubtful and sheet.delimiter == ";" else "."
+    mark = sheet.source.decimal or min(certain, key=certain.__getitem__, default=grouping)
+    other = "," if mark == "." else "."
+    odd = np.flatnonzero((kinds == Kind.OTHER) | np.isin(kinds, KINDS_BY_MARK[other]))
+    codes, words = sheet.words(cells[odd])
+    found = [spelled_number(word, mark) for word in words]
+    found = [
+        spelled_number(w, other) if n is None else n for n, w in zip(found, words, strict=True)
+    ]
+    is_text = [n is None and folded(w) not in categories for n, w in zip(found, words, strict=True)]
+    numbers[odd] = np.array([np.nan if n is None or abs(n) > 1e300 else n for n in found])[codes]
+    numbers[(kinds == Kind.BLANK) | (np.abs(numbers) > 1e100)] = np.nan
+    text = np.zeros(len(cells), bool)
+    text[odd] = np.array(is_text, bool)[codes]
+    return numbers, text
 
 
 def _not_a_number(words: list[str], mark: str, worded: bool) -> str:
@@ -156,11 +155,26 @@ class _Column(NamedTuple):
         cell = self.sheet.cell(self.cells[position])
         return self.sheet.source.error(f"{cell[:60]!r} {complaint}", self.place(int(position)))
 
+    def check_units(
+        self, odd: NDArray[Any], codes: Indices, words: list[str], found: list[Any], reals: Floats
+    ) -> None:
+        """Amounts in two currencies cannot be compared, nor can per cent with plain numbers."""
+        units = {unit_of(word): code for code, word in enumerate(words) if found[code]}
+        units.pop("", None)
+        plain = (self.kinds < Kind.OTHER) & (np.abs(reals) > 1) if "%" in units else None
+        if plain is not None and plain.any():
+            raise self.error(plain.argmax(), "has no %, but other values have; write all alike")
+        if not are_one_unit(set(units)):
+            raise self.error(
+                odd[(codes == [*units.values()][-1]).argmax()],
+                f"is in one of several currencies or units ({', '.join(units)}); convert them to one",
+            )
+
     def decimal_mark(self, categories: Mapping[str, object]) -> str:
         source = self.sheet.source
         if source.decimal:
             return source.decimal
-        certain, doubtful = self._evidence(categories)
+        certain, doubtful = self.evidence(categories)
         if len(certain) == 2:
             earlier, later = sorted(certain, key=certain.__getitem__)
             raise self.error(
@@ -176,9 +190,11 @@ class _Column(NamedTuple):
                 f"{self.place(doubtful['.'])}: the point in {cell!r} is read as a decimal point; "
                 "if it groups thousands, pass --decimal ,"
             )
-        # Semicolons are the sign of a locale where a point may group thousands.
-        for mark in ",." if self.sheet.delimiter == ";" else ",":
-            if mark in doubtful:
+        # Semicolons, and most currencies, are the sign of a locale where a point may group thousands.
+        for mark in ",.":
+            cell = self.sheet.cell(self.cells[doubtful[mark]]) if mark in doubtful else ""
+            in_doubt = mark == "," or self.sheet.delimiter == ";" or unit_of(cell) not in "$£%"
+            if cell and in_doubt:
                 raise self.error(
                     doubtful[mark],
                     f"is ambiguous: the {MARK_NAMES[mark]} may be decimal or may group thousands. "
@@ -186,7 +202,7 @@ class _Column(NamedTuple):
                 )
         return "."
 
-    def _evidence(self, categories: Mapping[str, object]) -> tuple[dict[str, int], dict[str, int]]:
+    def evidence(self, categories: Mapping[str, object]) -> tuple[dict[str, int], dict[str, int]]:
         """For each mark, a cell where it must be the decimal one, and a cell where it may be."""
         certain: dict[str, int] = {}
         doubtful: dict[str, int] = {}
@@ -196,6 +212,7 @@ class _Column(NamedTuple):
                     found[mark] = int(matches.argmax())
         odd = np.flatnonzero(self.kinds == Kind.OTHER)
         codes, words = self.sheet.words(self.cells[odd])
+        beside_whole = any(unit_of(word) and not re.search("[.,]", word) for word in words[:99])
         for code, word in enumerate(words):
             point, comma = spelled_number(word, "."), spelled_number(word, ",")
             if point == comma or folded(word) in categories:
@@ -203,7 +220,18 @@ class _Column(NamedTuple):
             if point is None or comma is None:
                 found, mark = certain, "," if point is None else "."
             else:
-                found, mark = doubtful, "," if isinstance(comma, float) else "."
+                found, mark = doubtful, "," if "," in word else "."
+                if _groups_thousands(word, mark, beside_whole):
+                    found, mark = certain, "," if mark == "." else "."
             if mark not in found:
                 found[mark] = int(odd[(codes == code).argmax()])
         return certain, doubtful
+
+
+def _groups_thousands(word: str, mark: str, beside_whole: bool) -> bool:
+    """Money seldom has three decimals, and never where other amounts have none."""
+    unit = unit_of(word)
+    if unit in ("", "%"):
+        return False
+    is_english = unit in "$£¥₹" and not word[0].isdigit()
+    return mark == "," if is_english else beside_whole

@@ -8,8 +8,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from santa_fast.io.draft import Draft, table_of
-from santa_fast.io.numbers import Number, category_value, category_values
+from santa_fast.io.numbers import category_value, category_values
 from santa_fast.io.source import Source
+from santa_fast.io.spelling import Number
 from santa_fast.io.text import name_from
 from santa_fast.io.vocabulary import folded
 from santa_fast.model.names import Names

@@ -4,17 +4,28 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from santa_fast.arguments import one_of, whole_number
-from santa_fast.io import limits
+from santa_fast.io import limits, openreview
 from santa_fast.io.draft import DUPLICATE_RULES, Draft
 from santa_fast.io.lists import split_among
 from santa_fast.io.loading import READ_FORMATS, from_document, load
 from santa_fast.io.numbers import finite_number
-from santa_fast.io.source import Categories, FilePath, Source
+from santa_fast.io.source import Account, Categories, FilePath, Source
 from santa_fast.model.errors import InvalidInstance, InvalidOption
 from santa_fast.model.limits import LIMITS
+
+Paths = FilePath | Sequence[FilePath] | None
+
+AS_GIVEN = (
+    "transpose", "encoding", "sheet", "columns", "categories", "higher_is_better", "chores", "ranks",
+)  # fmt: skip
+RESHAPING = ("transpose", "missing", "parts", "scores", "weights", "forbid_zeros")
+FOR_INSTANCES = (*RESHAPING, "chores", "ranks", "constraints", "quotas", *LIMITS)
 
 
 def read(
@@ -32,11 +43,17 @@ def read(
     missing: float | None = None,
     duplicates: str | None = None,
     ignore: Sequence[str] = (),
+    keep: Sequence[str] = (),
+    names: str | Sequence[str] = (),
+    higher_is_better: bool = False,
     chores: bool = False,
     ranks: bool = False,
     parts: int | None = None,
-    constraints: FilePath | None = None,
-    quotas: FilePath | None = None,
+    scores: Paths = None,
+    weights: Sequence[float] | None = None,
+    forbid_zeros: bool = False,
+    constraints: Paths = None,
+    quotas: Paths = None,
     copies: Any = None,
     min_copies: Any = None,
     min_items: Any = None,
@@ -60,72 +77,127 @@ def read(
     - `columns`: the headers of the player, item and value columns.
     - `categories`: {word: value} for worded bids, where None or "forbidden" rules the pair out.
     - `missing`: the value of pairs that are blank or not listed. By default they are not on offer.
-    - `duplicates`: "first", "last", "min", "max" or "sum", for a pair listed twice.
+    - `duplicates`: "first", "last", "min", "max" or "sum", for a pair listed twice; and
+      "first" or "last" for a player who has two rows.
     - `ignore`: constraints, rows or columns to go on without, by name.
+    - `keep`: rows or columns that are players or items, though they look like totals or limits.
+    - `names`: the header of a table's column of names, or of several columns to join.
 
     What the numbers mean:
 
     - `chores`, `ranks`: as for `Instance`. A blank is then never taken for 0.
+    - `higher_is_better`: values are maximised, though a header speaks of ranks or costs.
     - `parts`: the file is one list of numbers, to be split among so many identical players.
 
-    `constraints` and `quotas` are OpenReview's files. The other limits are those of `Instance`,
+    For OpenReview's files, of which each keyword takes one or several:
+
+    - `scores`, `weights`: further files of values to add, and a weight for every file.
+    - `forbid_zeros`: never assign a pair of value 0, unless it is forced.
+    - `constraints`, `quotas`: pairs to forbid or force, and the most papers for each reviewer.
+
+    The other limits are those of `Instance`,
     and each may also be the path of a file. All speak of players and items after `transpose`.
 
     Raises `InvalidInstance` naming the line and the cause, and warns of each assumption with a
     `FileNotice`. A message that names a flag such as --skip-lines means the keyword `skip_lines`.
     """
-    given = locals()  # the limits are read by name, as their table lists them
+    return _read(locals())[0]
+
+
+def read_with_account(path: FilePath, **keywords: Any) -> tuple[Any, Account]:
+    """As `read`, with what it left out."""
+    return _read((read.__kwdefaults__ or {}) | keywords | {"path": path})
+
+
+def _read(given: Mapping[str, Any]) -> tuple[Any, Account]:
+    source = _source(given)
+    content = _loaded(given["path"], source)
+    if isinstance(content, Draft):
+        content = limits.finished(
+            _with_limits(_shaped(content, source, given), source, given), source
+        )
+    elif any(_is_given(given[name]) for name in FOR_INSTANCES):
+        raise InvalidOption(f"{source.name} holds no instance, so limits do not apply to it")
+    for flag, complaint in (
+        ("ignore", "no row or column has that name"),
+        ("keep", "no row or column of that name is in doubt"),
+    ):
+        for name in getattr(source, flag):
+            if name not in source.account.met:
+                source.notice(f"--{flag} {name!r} has no effect: {complaint}")
+    return content, source.account
+
+
+def _source(given: Mapping[str, Any]) -> Source:
+    path, parts = given["path"], given["parts"]
     source = Source(
         "the dict" if isinstance(path, Mapping) else os.fspath(path),
-        format=_choice("format", format, READ_FORMATS),
-        transpose=transpose,
-        encoding=encoding,
-        delimiter=_delimiter(delimiter),
-        decimal=_choice("decimal", decimal, (".", ",")),
-        sheet=sheet,
-        skip_lines=whole_number("skip_lines", skip_lines, 0),
-        columns=columns,
-        categories=categories,
-        duplicates=_choice("duplicates", duplicates, DUPLICATE_RULES),
-        ignore=[ignore] if isinstance(ignore, str) else ignore,
-        chores=chores,
-        ranks=ranks,
+        format=_choice("format", given["format"], READ_FORMATS),
+        delimiter=_delimiter(given["delimiter"]),
+        decimal=_choice("decimal", given["decimal"], (".", ",")),
+        skip_lines=whole_number("skip_lines", given["skip_lines"], 0),
+        duplicates=_choice("duplicates", given["duplicates"], DUPLICATE_RULES),
         parts=None if parts is None else whole_number("parts", parts, 1),
+        **{name: _several(given[name]) for name in ("ignore", "keep", "names")},
+        **{name: given[name] for name in AS_GIVEN},
     )
-    if parts and (transpose or missing is not None):
+    if source.parts and (source.transpose or given["missing"] is not None):
+        raise InvalidOption("parts splits one list, so transpose and missing do not apply")
+    if source.higher_is_better and source.lower_is_better:
+        raise InvalidOption("higher_is_better contradicts chores and ranks")
+    return source
+
+
+def _is_given(keyword: Any) -> bool:
+    return keyword is not None and keyword is not False
+
+
+def _several(given: Any) -> Any:
+    return () if given is None else [given] if limits.is_path(given) else list(given)
+
+
+def _shaped(draft: Draft, source: Source, given: Mapping[str, Any]) -> Draft:
+    """With the players and items that the caller means."""
+    if draft.function is not None and any(_is_given(given[name]) for name in RESHAPING):
         raise InvalidOption(
-            "parts splits one list of numbers, so transpose and missing do not apply"
+            f"{source.name} is submodular, so transpose and missing do not apply, "
+            "nor do parts, scores and forbid_zeros"
         )
-    draft = _loaded(path, source)
-    if not isinstance(draft, Draft):
-        changes = (missing, constraints, quotas, *(given[name] for name in LIMITS))
-        if (
-            transpose
-            or parts
-            or source.lower_is_better
-            or any(change is not None for change in changes)
-        ):
-            raise InvalidOption(f"{source.name} holds no instance, so limits do not apply to it")
-        return draft
-    if draft.function is not None and (transpose or missing is not None or parts):
-        raise InvalidOption(
-            f"{source.name} is submodular, so transpose and missing do not apply, nor does parts"
-        )
+    if given["scores"] or given["weights"] is not None:
+        draft = _weighted(draft, source, _several(given["scores"]), given["weights"])
     if source.parts:
         draft = split_among(draft, source.parts, source)
-    if transpose:
+    if source.transpose:
         table = draft.named.table
         source.check_implied(table.n_players * len(table.item) if table.shared else 0)
         draft = draft.transposed()
-    if missing is not None:
+    return draft
+
+
+def _weighted(first: Draft, source: Source, paths: list[FilePath], weights: Any) -> Draft:
+    weights = [1] * (len(paths) + 1) if weights is None else weights
+    if np.ndim(weights) != 1 or len(weights) != len(paths) + 1:
+        raise InvalidOption(f"weights must list one number for each of the {len(paths) + 1} files")
+    drafts = [first, *(_loaded(path, replace(source, name=os.fspath(path))) for path in paths)]
+    for path, draft in zip(paths, drafts[1:], strict=True):
+        if not isinstance(draft, Draft):
+            raise InvalidOption(f"{path} holds a result, where scores are expected")
+    return openreview.weighted_sum(drafts, [finite_number("a weight", w) for w in weights], source)
+
+
+def _with_limits(draft: Draft, source: Source, given: Mapping[str, Any]) -> Draft:
+    constraints = openreview.read_constraints(draft, source, _several(given["constraints"]))
+    if given["missing"] is not None:
+        draft = openreview.with_unscored_players(draft, constraints)
         source.check_implied(len(draft.named.players) * len(draft.named.items))
-        draft = draft.filled(finite_number("missing", missing))
+        draft = draft.filled(finite_number("missing", given["missing"]))
     draft = limits.with_count_limits(draft, source, given)
-    if quotas is not None:
-        draft = limits.with_quotas(draft, source, quotas)
-    if constraints is not None:
-        draft = limits.with_constraints(draft, source, constraints)
-    return limits.finished(limits.with_pair_limits(draft, source, forbidden, forced), source)
+    if quotas := _several(given["quotas"]):
+        draft = openreview.with_quotas(draft, source, quotas)
+    for side, rules in constraints:
+        draft = openreview.with_constraints(draft, source, side, rules)
+    draft = limits.with_pair_limits(draft, source, given["forbidden"], given["forced"])
+    return openreview.without_zeros(draft) if given["forbid_zeros"] else draft
 
 
 def _loaded(path: FilePath | Mapping[str, Any], source: Source) -> Any:

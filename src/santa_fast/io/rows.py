@@ -7,17 +7,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from santa_fast._core.arrays import Bools
+from santa_fast.io.direction import check_direction
 from santa_fast.io.draft import Draft, listed_draft
-from santa_fast.io.layout import names_pair_columns, value_test
+from santa_fast.io.layout import names_pair_columns, pair_roles, value_test
 from santa_fast.io.numbers import looks_like_a_value, read_values
 from santa_fast.io.sheet import Sheet
 from santa_fast.io.text import name_from
 from santa_fast.io.vocabulary import (
-    CONSTRAINT_WORDS,
     REPORT_COLUMN,
-    TOTAL_WORDS,
     folded,
+    is_word,
+    meaning_of,
     role_of,
+    senses_in,
     words_in,
 )
 from santa_fast.model.errors import InvalidOption
@@ -28,11 +31,8 @@ MOST_TYPED_NAMES = 10_000
 
 def read_rows(sheet: Sheet, *, allowed: Sequence[int] = ()) -> Draft:
     """If some numbers are `allowed`, no other value is."""
+    sheet = _above_footer(sheet)
     body, (player_column, item_column, value_column) = _body_and_columns(sheet)
-    last = body.row(len(body) - 1) if len(body) else [""]
-    if folded(last[0]) in TOTAL_WORDS and sum(map(bool, last)) <= 2:
-        body.source.notice(f"{body.place(len(body) - 1)}: skipped as a total")
-        body = body.rows(slice(-1))
     if len(body) == 0:
         raise sheet.error(0, "there is nothing below the header")
     player, players = body.names(player_column, "player")
@@ -42,6 +42,12 @@ def read_rows(sheet: Sheet, *, allowed: Sequence[int] = ()) -> Draft:
         row = int(fits.argmin())
         cell = body.cell(body.column(value_column)[row])
         raise body.error(row, f"{cell!r} is none of {', '.join(map(str, allowed))}")
+    barred = values.barred
+    if len(body) < len(sheet):
+        header = sheet.row(0)
+        check_direction(sheet.source, [header[value_column]], values.numbers, sheet.place(0))
+        for column in _unused(sheet, header, [player_column, item_column, value_column]):
+            barred = barred | in_conflict(body, column, header[column])
     for listed in (players, items):
         _mention_lookalikes(listed, sheet)
     names = (  # from an array, names are taken without a look at each
@@ -49,8 +55,67 @@ def read_rows(sheet: Sheet, *, allowed: Sequence[int] = ()) -> Draft:
         Names("item", len(items), np.array(items, object)),
     )
     return listed_draft(
-        sheet.source, names, (player, item), values.numbers, body.place, values.blank, values.barred
+        sheet.source, names, (player, item), values.numbers, body.place, values.blank, barred
     )
+
+
+def _above_footer(sheet: Sheet) -> Sheet:
+    """Without last rows that hold a total, or a sentence."""
+    while len(sheet) > 1:
+        filled = [cell for cell in sheet.row(len(sheet) - 1) if cell]
+        if (
+            len(filled) <= 2
+            and meaning_of(filled[0]) == ("total", True)
+            and (len(filled) == 1 or value_test(sheet)(filled[1]))
+        ):
+            what = "total"
+        elif len(filled) == 1 and len(filled[0].split()) > 2 and sheet.delimiter not in filled[0]:
+            what = "remark"
+        else:
+            break
+        sheet.source.notice(f"{sheet.place(len(sheet) - 1)}: skipped as a {what}")
+        sheet.source.account.left_out.append(sheet.place(len(sheet) - 1))
+        sheet = sheet.rows(slice(-1))
+    return sheet
+
+
+def _unused(sheet: Sheet, header: list[str], used: list[int]) -> list[int]:
+    """Accounts for the other columns, and returns those that mark conflicts."""
+    source, conflicts, unused = sheet.source, [], []
+    for column, label in enumerate(header):
+        if column in used or not label:
+            continue
+        senses = senses_in(label)
+        if "conflict" in senses and "no" not in senses and not source.ignores(label):
+            conflicts.append(column)
+        elif senses & {"constraint", "seats", "conflict"} or meaning_of(label) == (
+            "quantity",
+            True,
+        ):
+            source.refuse(
+                label, "a list of pairs holds no limits; give them as flags or with --constraints"
+            )
+        else:
+            source.account.left_out.append(f"column {label!r}")
+            unused += [] if source.ignores(label) else [label]
+    if unused and not source.columns:
+        source.notice(f"columns that are not used: {', '.join(map(repr, unused))}")
+    return conflicts
+
+
+def in_conflict(body: Sheet, column: int, label: str) -> Bools:
+    """The rows whose cell is neither blank nor a denial, as in HotCRP's exports."""
+    codes, words = body.words(body.column(column))
+    marks = np.array([bool(word.strip("0.-")) and not is_word(word, "no") for word in words], bool)
+    if marks.any():
+        marked = ", ".join(repr(word) for word, mark in zip(words[:8], marks, strict=False) if mark)
+        if marks.all() and len(words) > 1 and "type" not in words_in(label):
+            raise body.source.error(
+                f"it is unclear which of {marked} in column {label!r} mark a conflict; "
+                "leave the cell blank where there is none"
+            )
+        body.source.notice(f"pairs with {marked} in column {label!r} are forbidden")
+    return np.asarray(marks[codes])
 
 
 def _mention_lookalikes(names: list[str], sheet: Sheet) -> None:
@@ -66,58 +131,61 @@ def _mention_lookalikes(names: list[str], sheet: Sheet) -> None:
 def _body_and_columns(sheet: Sheet) -> tuple[Sheet, list[int]]:
     header, body = sheet.row(0), sheet.rows(slice(1, None))
     if sheet.source.columns:
-        columns = [_column_called(name, header, sheet) for name in sheet.source.columns]
+        columns = [column_called(name, header, sheet) for name in sheet.source.columns]
         if len(set(columns)) != 3:
             raise InvalidOption("columns must name three different columns: player, item, value")
     elif names_pair_columns(header):
-        columns = _columns_by_role(header, sheet)
+        columns = columns_by_role(header, sheet, ("player", "item", "value"))
+        _mention_sides(header, columns, sheet)
     else:
         body = body if _has_unknown_header(sheet) else sheet
         body.check_width(3, 3)
         return body, [0, 1, 2]
     body.check_width(max(columns) + 1, len(header))
-    unused = [name for k, name in enumerate(header) if k not in columns and name]
-    for name in unused:
-        if CONSTRAINT_WORDS.intersection(words_in(name)):
-            sheet.source.refuse(
-                name, "a list of pairs holds no limits; give them as flags or with --constraints"
-            )
-    unused = [name for name in unused if name not in sheet.source.ignore]
-    if unused and not sheet.source.columns:
-        sheet.source.notice(f"columns that are not used: {', '.join(map(repr, unused))}")
     return body, columns
 
 
-def _column_called(name: str, header: list[str], sheet: Sheet) -> int:
+def column_called(name: str, header: list[str], sheet: Sheet) -> int:
+    """By its header, or else by its number from 1."""
     matches = [k for k, cell in enumerate(header) if folded(name_from(cell)) == folded(name)]
+    if not matches and name.isdecimal() and 0 < int(name[:9]) <= (len(header) or sheet.width[0]):
+        return int(name) - 1
     if len(matches) != 1:
         how_many = "more than one" if matches else "no"
         raise sheet.error(0, f"there is {how_many} column {name!r} among {', '.join(header)}")
     return matches[0]
 
 
-def _columns_by_role(header: list[str], sheet: Sheet) -> list[int]:
+def columns_by_role(header: list[str], sheet: Sheet, wanted: Sequence[str]) -> list[int]:
     found: dict[str | None, list[int]] = {"player": [], "item": [], "either": [], "value": []}
-    for column, cell in enumerate(header):
-        if cell not in sheet.source.ignore:
-            found.setdefault(role_of(cell), []).append(column)
+    header = ["" if sheet.source.ignores(cell) else cell for cell in header]
+    for column, role in enumerate(pair_roles(header)):
+        found.setdefault(role, []).append(column)
+    # "preference" is the value, and "topic_score" beside it is a detail.
+    plain = [k for k in found["value"] if len(words_in(header[k])) == 1]
+    found["value"] = (
+        plain if len(plain) == 1 and folded(header[plain[0]]) == "preference" else found["value"]
+    )
     open_roles = [role for role in ("player", "item") if not found[role]]
     if len(open_roles) == len(found["either"]):
         for role, column in zip(open_roles, found["either"], strict=True):
             found[role] = [column]
-    if any(len(found[role]) != 1 for role in ("player", "item", "value")):
+    if any(len(found[role]) != 1 for role in wanted):
         raise sheet.error(
             0,
             f"it is unclear which of {', '.join(map(repr, header))} to use; "
             "name three with --columns PLAYER,ITEM,VALUE",
         )
-    if len(open_roles) == 2 and not sheet.source.transpose:
-        players, items = (header[column] for column in found["either"])
+    return [found[role][0] for role in wanted]
+
+
+def _mention_sides(header: list[str], columns: list[int], sheet: Sheet) -> None:
+    players, items = (header[column] for column in columns[:2])
+    if not {role_of(players), role_of(items)} & {"player", "item"} and not sheet.source.transpose:
         sheet.source.notice(
             f"column {players!r} is read as the players and {items!r} as the items; "
             "--transpose swaps them"
         )
-    return [*found["player"], *found["item"], *found["value"]]
 
 
 def _has_unknown_header(sheet: Sheet) -> bool:

@@ -38,6 +38,7 @@ class Sheet:
     width: Indices
     lines: Indices
     line_word: str = "line"
+    title: str = ""  # the text that was skipped above the table
 
     def __len__(self) -> int:
         return len(self.first)

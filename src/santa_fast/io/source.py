@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from santa_fast.io.vocabulary import folded
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.printing import one_line
 
@@ -38,6 +39,15 @@ def notify(path: FilePath, message: str) -> None:
     warnings.warn(one_line(f"{path}: {message}"), FileNotice, stacklevel=3)
 
 
+@dataclass
+class Account:
+    """What a reading left out, and which of the caller's names for rows and columns it met."""
+
+    left_out: list[str] = field(default_factory=list)
+    met: set[str] = field(default_factory=set)
+    n_forbidden: int = 0
+
+
 @dataclass(frozen=True)
 class Source:
     """The options are those of `read`. `n_bytes` is the file's size, once it has been opened."""
@@ -55,14 +65,32 @@ class Source:
     duplicates: str | None = None
     ignore: Sequence[str] = ()
     names: Sequence[str] = ()
+    keep: Sequence[str] = ()
+    higher_is_better: bool = False
     chores: bool = False
     ranks: bool = False
     parts: int | None = None
     n_bytes: int = 0
+    account: Account = field(default_factory=Account)
 
     @property
     def lower_is_better(self) -> bool:
         return self.chores or self.ranks
+
+    @property
+    def direction_is_given(self) -> bool:
+        return self.lower_is_better or self.higher_is_better or bool(self.categories or self.parts)
+
+    def ignores(self, label: str) -> bool:
+        return self._meets(label, self.ignore)
+
+    def keeps(self, label: str) -> bool:
+        return self._meets(label, self.keep)
+
+    def _meets(self, label: str, names: Sequence[str]) -> bool:
+        found = [name for name in names if folded(name) == folded(label)]
+        self.account.met.update(found)
+        return bool(found)
 
     def beside(self, path: FilePath) -> Source:
         """A file of limits that goes with this one. Only the way of spelling carries over."""
@@ -76,11 +104,12 @@ class Source:
 
     def refuse(self, constraint: str, reason: str) -> None:
         """Stop at something that cannot be honoured, unless the caller asked to ignore it."""
-        if constraint.casefold() not in (name.casefold() for name in self.ignore):
+        if not self.ignores(constraint):
             raise self.error(
                 f"{constraint!r} cannot be honoured: {reason}. "
                 f"To go on without it, pass --ignore {constraint!r}"
             )
+        self.account.left_out.append(repr(constraint))
 
     def check_shape(
         self, n_players: int, n_items: int, listed: int, unlisted: int = MOST_UNLISTED_NAMES

@@ -2,59 +2,28 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections import Counter
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from santa_fast._core.arrays import Indices
+from santa_fast.io.direction import check_direction, explains_ranks
 from santa_fast.io.draft import Draft, Pairs, table_of
-from santa_fast.io.layout import name_column, value_test
-from santa_fast.io.numbers import Values, read_values
+from santa_fast.io.grid import SAMPLE, Axis, Finding, Grid, Role, cells_of, grid_of
+from santa_fast.io.layout import value_test
+from santa_fast.io.naming import is_form, name_columns, questions_in, row_labels, sampled_columns
+from santa_fast.io.roles import give_roles
 from santa_fast.io.sheet import Sheet
-from santa_fast.io.text import name_from
-from santa_fast.io.vocabulary import (
-    LIMIT_LABELS,
-    NOTE_WORDS,
-    TOTAL_WORDS,
-    UNCLEAR_LIMITS,
-    folded,
-    role_of,
-    words_in,
-)
+from santa_fast.io.text import name_from, names_from
+from santa_fast.io.vocabulary import folded, role_of, words_in
 from santa_fast.model.limits import PLAYER_LIMITS
 from santa_fast.model.names import Names
 from santa_fast.model.values import NamedTable
 
-# A spreadsheet sums exact values and may export rounded ones.
-TOTAL_TOLERANCE = 0.01
-
-
-class Axis(NamedTuple):
-    """The rows, or the columns, sorted by what their labels say."""
-
-    kept: list[int]
-    names: list[str] | None
-    limits: dict[str, int]
-    totals: list[int]
-    place: Callable[[int], str]
-
-
-class Grid(NamedTuple):
-    body: Sheet
-    cells: Indices
-    labels: list[str]
-
-    def values(self, rows: list[int], columns: list[int], worded: bool = True) -> Values:
-        def place(position: int) -> str:
-            row, column = divmod(position, len(columns))
-            return f"{self.body.place(rows[row])}, column {self.labels[columns[column]]}"
-
-        cells = self.cells[np.ix_(np.array(rows, int), np.array(columns, int))]
-        found = read_values(self.body, cells.ravel(), place, worded=worded)
-        return Values(*(array.reshape(cells.shape) for array in found))
+# `write` puts this in the corner, and guards any label that could be misread. It cannot know that
+# the numbers will happen to look like a total, so in such a table only plain labels count.
+OWN_CORNER = "player"
 
 
 def read_table(sheet: Sheet) -> Draft:
@@ -71,42 +40,98 @@ def read_matrix(sheet: Sheet) -> Draft:
 
 
 def read_grid(sheet: Sheet, has_header: bool, has_names: bool) -> Draft:
-    names_at = (has_header and name_column(sheet)) or 0 if has_names else None
+    grid, questions = _labelled_grid(sheet, has_header, has_names)
+    give_roles(grid)
+    rows, columns = grid
+    is_used = np.ones(len(rows.cells), bool)
+    is_used[rows.having(Role.REMARKS) + rows.having(Role.IGNORED)] = False
+    rows.body.rows(is_used).check_width(len(columns.cells), len(columns.cells))
+    players, items = _named(rows), _named(columns, questions)
+    numbers, blank, barred = grid.values(players[0], items[0])
+    if has_header:
+        _check_orientation(grid)
+        said = _headings(grid, questions, items[0])
+        check_direction(sheet.source, said, numbers, sheet.place(0))
+        _mention_ranks(rows, numbers, sheet.title)
+    offered = ~(blank | barred)
+    named = NamedTable(
+        table_of((len(players[0]), len(items[0])), _pairs(offered), numbers[offered]),
+        Names("player", len(players[0]), players[1]),
+        Names("item", len(items[0]), items[1]),
+    )
+    return Draft(named, _limits(grid, players[0], items[0]), _pairs(barred))
+
+
+def _labelled_grid(
+    sheet: Sheet, has_header: bool, has_names: bool
+) -> tuple[Grid, dict[int, tuple[str, str]]]:
+    """The grid with its names chosen, and the question and item of each column of a form."""
     source, body = sheet.source, sheet.rows(slice(int(has_header), None))
     if len(body) == 0:
         raise sheet.error(0, "there is nothing below the header")
     header = sheet.row(0) if has_header else None
     width = len(header) if header else min(int(body.width[0]), body.filled_width())
-    body.check_width(width, width)
-    labels = [repr(cell) for cell in header] if header else [str(k + 1) for k in range(width)]
-    grid = Grid(body, np.add.outer(body.first, np.arange(width, dtype=np.int32)), labels)
-    corner = header[names_at] if header and names_at is not None else ""
-    if role_of(corner) == "item" and not source.transpose:
-        source.notice(
-            f"the rows under {corner!r} are read as players; if they are items, pass --transpose"
-        )
+    if header and body.filled_width() == width + 1 <= sheet.width[0]:
+        header, width = [*header, ""], width + 1  # a last column with no label
+    cells, sample = cells_of(body, width), sampled_columns(body, header or [])
+    names_at = name_columns(sheet, header, sample) if has_names or source.names else []
+    names = row_labels(body, names_at) if names_at else None
+    cells[:, names_at] = 0
+    grid = grid_of(sheet, body, cells, header, names)
+    grid.columns.findings.update(dict.fromkeys(names_at, Finding(Role.NAMES)))
+    for row in np.flatnonzero(np.array(names, object) == "")[:SAMPLE].tolist() if names else ():
+        before = [cell for cell in body.row(row)[: names_at[0]] if cell]
+        if names and len(before) == 1 and grid.rows.text[row, : names_at[0]].any():
+            names[row] = before[0]  # such as "Total", under the first column
+            grid.rows.text[row, : names_at[0]] = False
+            cells[row, : names_at[0]] = 0
+    is_own = bool(header and header[0] == OWN_CORNER) or source.format == "matrix"
+    questions = {} if is_own or not header else questions_in(header, is_form(sample))
+    for axis in grid:
+        axis.trusts_cells, axis.from_form = not is_own, is_form(sample)
+    for column, (_, item) in questions.items():
+        grid.columns.asked.add(column)
+        if source.ignores(item):
+            grid.columns.findings[column] = Finding(Role.IGNORED)
+    return grid, questions
 
-    row_labels = None if names_at is None else [body.cell(k) for k in body.column(names_at)]
-    used = [k for k in range(width) if k != names_at]
-    if header:
-        used = _without_notes(grid, header, used)
-    rows = _sort_out(sheet, row_labels, list(range(len(body))), body.place)
-    columns = _sort_out(sheet, header, used, lambda k: f"{sheet.place(0)}, column {k + 1}")
-    numbers, blank, barred = grid.values(rows.kept, columns.kept)
-    for row in rows.totals:
-        _check_total(sheet, grid.values([row], columns.kept), numbers.sum(0), rows.place(row))
-    for column in columns.totals:
-        total = grid.values(rows.kept, [column])
-        _check_total(sheet, total, numbers.sum(1), columns.place(column))
 
-    offered = ~(blank | barred)
-    shape = (len(rows.kept), len(columns.kept))
-    named = NamedTable(
-        table_of(shape, _pairs(offered), numbers[offered]),
-        Names("player", shape[0], rows.names),
-        Names("item", shape[1], columns.names),
-    )
-    return Draft(named, _limits(grid, rows, columns), _pairs(barred))
+def _named(
+    axis: Axis, questions: dict[int, tuple[str, str]] | None = None
+) -> tuple[list[int], list[str] | None]:
+    """The lines that hold values, and their names."""
+    lines, source = axis.open().tolist(), axis.body.source
+    if axis.labels is None:
+        return lines, None
+    labels = [axis.labels[line] for line in lines]
+    if questions:
+        short = [questions[k][1] if k in questions else axis.labels[k] for k in lines]
+        labels = short if len(set(short)) == len(short) else labels
+    named: dict[str, int] = {}
+    for line, name in zip(lines, names_from(labels), strict=True):
+        if not name:
+            raise source.error("it has no name; add one, or remove it", axis.place(line))
+        if len(name) == len("exempt") and folded(name) == "exempt":
+            source.notice(f"{axis.place(line)}: {name!r} is read as a name; see --exempt")
+        if named.setdefault(name, line) != line:
+            if axis.word != "row" or source.duplicates not in ("first", "last"):
+                raise _repeated(axis, name, named[name], line)
+            dropped, named[name] = sorted((named[name], line), reverse=source.duplicates == "first")
+            source.account.left_out.append(f"{axis.place(dropped)} ({name!r} again)")
+    return list(named.values()), list(named)
+
+
+def _repeated(axis: Axis, name: str, first: int, line: int) -> Exception:
+    advice = "rename or remove one"
+    if axis.word == "row":
+        if axis.from_form:
+            advice = "if it is a second answer, keep one with --duplicates first|last"
+        if axis.other.having(Role.REMARKS):
+            advice += ". If other columns hold the names, or part of them, give each with --names"
+            if len(axis.other.open()) <= 2:
+                advice += "; if each row is one pair, pass --columns PLAYER,ITEM,VALUE"
+    message = f"{name!r} is already at {axis.place(first)}; {advice}"
+    return axis.body.source.error(message, axis.place(line))
 
 
 def _pairs(mask: NDArray[Any]) -> Pairs:
@@ -114,80 +139,72 @@ def _pairs(mask: NDArray[Any]) -> Pairs:
     return rows.astype(np.int32), columns.astype(np.int32)
 
 
-def _without_notes(grid: Grid, header: list[str], columns: list[int]) -> list[int]:
-    """The columns but for nameless empty ones, and those that hold only remarks."""
-    body, is_value = grid.body, value_test(grid.body)
-    if not all(header[column] for column in columns):
-        filled = np.asarray((body.ends[1:] > body.ends[:-1])[grid.cells].any(axis=0))
-        columns = [column for column in columns if header[column] or filled[column]]
-    kept = []
-    for column in columns:
-        cells = grid.cells[:, column]
-        if NOTE_WORDS.intersection(words_in(header[column])):
-            words = [word for word in body.words(cells)[1] if word]
-            if words and not any(is_value(w) or re.fullmatch(r"\W*\d.*", w) for w in words):
-                body.source.notice(f"column {header[column]!r} holds remarks and is not used")
-                continue
-        kept.append(column)
-    return kept
+def _corners(grid: Grid) -> list[str]:
+    return [grid.columns.label(column) for column in grid.columns.having(Role.NAMES)]
 
 
-def _sort_out(
-    sheet: Sheet, labels: list[str] | None, positions: list[int], place: Callable[[int], str]
-) -> Axis:
-    if labels is None:
-        return Axis(positions, None, {}, [], place)
-    source = sheet.source
-    ignored = {folded(name) for name in source.ignore}
-    named: dict[str, int] = {}
-    limits: dict[str, int] = {}
-    totals = []
-    for position in positions:
-        word, name = folded(labels[position]), name_from(labels[position])
-        if word in ignored:
-            continue
-        if word == "exempt":
-            source.notice(f"{place(position)}: {name!r} is read as a name; see --exempt")
-        if word in UNCLEAR_LIMITS:
-            source.refuse(name, f"label a limit as one of {', '.join(LIMIT_LABELS.values())}")
-        elif word in TOTAL_WORDS:
-            totals.append(position)
-        elif not name:
-            raise source.error("it has no name; add one, or remove it", place(position))
-        else:
-            seen, key = (limits, LIMIT_LABELS[word]) if word in LIMIT_LABELS else (named, name)
-            if seen.setdefault(key, position) != position:
-                raise source.error(
-                    f"{name!r} is already at {place(seen[key])}; rename or remove one",
-                    place(position),
-                )
-    return Axis(list(named.values()), list(named), limits, totals, place)
+def _check_orientation(grid: Grid) -> None:
+    source = grid.rows.body.source
+    for corner in _corners(grid):
+        if not source.transpose and (role_of(corner) == "item" or folded(corner) == "description"):
+            source.notice(
+                f"the rows under {corner!r} are read as players; if they are items, pass --transpose"
+            )
 
 
-def _check_total(sheet: Sheet, total: Values, sums: NDArray[Any], place: str) -> None:
-    agrees = np.isclose(total.numbers.ravel(), sums, TOTAL_TOLERANCE) | total.blank.ravel()
-    if not agrees.all():
-        raise sheet.source.error(
-            "this is labelled as a total, but is not the sum of the rest. Leave it out with "
-            "--ignore and its label, or if it is a name, put an apostrophe before it",
-            place,
-        )
-    sheet.source.notice(f"{place}: skipped as a total")
+def _headings(grid: Grid, questions: dict[int, tuple[str, str]], columns: list[int]) -> list[str]:
+    """What the sheet says of all its values: a question, a corner, or a word in every label."""
+    said = [questions[column][0] for column in columns[:SAMPLE] if column in questions]
+    said += [
+        corner for corner in _corners(grid) if role_of(corner) == "value" and not _is_time(corner)
+    ]
+    labels = [grid.columns.label(column) for column in columns[:SAMPLE]]
+    said += filter(explains_ranks, [grid.rows.body.title, *_corners(grid), *labels])
+    said += filter(explains_ranks, map(grid.rows.label, grid.rows.having(Role.REMARKS)))
+    counts = Counter(word for label in labels for word in set(words_in(label)))
+    shared = [word for word, count in counts.items() if count == len(labels) > 1]
+    if grid.rows.trusts_cells and not questions and not any(map(_is_time, shared)):
+        said.append(" ".join(shared))
+    return said
 
 
-def _limits(grid: Grid, rows: Axis, columns: Axis) -> dict[str, Any]:
+def _is_time(label: str) -> bool:
+    """Slots such as "Hour 1" are items, and not a measure of cost."""
+    return folded(label) in ("time", "hour", "second", "minute", "zeit", "hora", "heure")
+
+
+def _mention_ranks(rows: Axis, numbers: NDArray[Any], title: str) -> None:
+    source, (n_rows, n_columns) = rows.body.source, numbers.shape
+    if source.direction_is_given or not rows.trusts_cells or min(n_rows, n_columns) < 3:
+        return
+    by_player = (numbers if rows.holds_players else numbers.T)[:SAMPLE]
+    if (np.sort(by_player, axis=1) == np.arange(1, by_player.shape[1] + 1)).all():
+        if rows.from_form or "rank" in words_in(title) or "ranking" in words_in(title):
+            raise source.error(
+                "each player's numbers run from 1 up, as ranks do. Pass --ranks if 1 is best, "
+                "or --higher-is-better if it is worst"
+            )
+        source.notice("each player's numbers run from 1 up; if 1 is best, pass --ranks")
+
+
+def _limits(grid: Grid, rows: list[int], columns: list[int]) -> dict[str, Any]:
     """A row such as `copies` has an entry for each column, and the other way round."""
-    source, limits = grid.body.source, {}
-    for axis in (rows, columns):
-        for name, position in axis.limits.items():
-            about_players = (axis is columns) != source.transpose
+    source, limits, seen = grid.rows.body.source, {}, {}
+    for axis in grid:
+        for line in axis.having(Role.LIMIT):
+            name, about_players = axis.findings[line].limit, not axis.holds_players
+            if name in seen:
+                label = name_from(axis.label(line))
+                complaint = f"{label!r} is already at {seen[name]}; rename or remove one"
+                raise source.error(complaint, axis.place(line))
+            seen[name] = axis.place(line)
             if (name in PLAYER_LIMITS) != about_players:
                 raise source.error(
                     f"{name} is a limit on {'items' if about_players else 'players'}, but here it "
                     "runs along the others; move it, or see whether --transpose is right",
-                    axis.place(position),
+                    axis.place(line),
                 )
-            span = ([position], columns.kept) if axis is rows else (rows.kept, [position])
+            span = ([line], columns) if axis is grid.rows else (rows, [line])
             numbers, blank, _ = grid.values(*span, worded=False)
             limits[name] = np.ma.masked_array(numbers, blank).ravel().tolist()
     return limits

@@ -21,6 +21,7 @@ MARKS = (
 OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gbk", "big5"]
 SAMPLE_BYTES = 1 << 16
 UTF8_LETTER = re.compile(rb"[\xc2-\xd7][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
+SIGN_IN_A_WORD = re.compile(r"[\xa1-\xbf\ufffd](?=[a-z])")
 CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19]")
 INVISIBLE = "\ufeff\u200b\u200e\u200f"
 FORMULA_STARTS = ("=", "+", "-", "@")
@@ -87,7 +88,9 @@ def _likely_encoding(content: Content, fault: int) -> str:
     sample = content[max(fault - 100, 0) : fault + SAMPLE_BYTES]
     words = re.findall(rb"[^\x00-\x3f]*[\x80-\xff]{3}[^\x00-\x3f]*", sample[:4096])
     if not words:
-        return ""
+        western, central = (sample[:4096].decode(page, "replace") for page in ("cp1252", "cp1250"))
+        fewer_signs = len(SIGN_IN_A_WORD.findall(central)) < len(SIGN_IN_A_WORD.findall(western))
+        return " (perhaps cp1250)" * fewer_signs
     from charset_normalizer import from_bytes
 
     matches = from_bytes(b" ".join(words), cp_isolation=OTHER_SCRIPTS)

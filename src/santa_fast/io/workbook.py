@@ -6,11 +6,12 @@ import io
 import re
 import threading
 import warnings
+import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import islice
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -25,10 +26,16 @@ _FILTERS_IN_USE = threading.Lock()
 REPORT_SHEETS = ["Allocation", "Summary"]
 # A margin counts in telling a title from a header, but one wider than this counts no more.
 WIDEST_MARGIN = 3
+STRICT_NAMESPACE = b"purl.oclc.org/ooxml/spreadsheetml"
 NEEDS_QUOTES = re.compile('[,"\r\n]')
 
 Cell = dict[str, Any]  # as openpyxl parses it: "column", "value" and "data_type"
 Row = dict[int, str]  # the filled cells by column, from 1
+
+
+class Hidden(NamedTuple):
+    rows: set[int]
+    columns: set[int]
 
 
 def workbook_sheet(content: Content, source: Source) -> Sheet:
@@ -36,11 +43,12 @@ def workbook_sheet(content: Content, source: Source) -> Sheet:
     try:
         with _FILTERS_IN_USE, warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it drops
-            rows = _read_rows(content, source)
+            rows, hidden = _read_rows(content, source)
     except (SantaError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets whatever its parsers raise through
         raise source.error(f"the workbook is damaged ({type(error).__name__}: {error})") from None
+    _mention_hidden(rows, hidden, source)
     left = max(min(map(min, rows.values()), default=1) - WIDEST_MARGIN, 1)
     right = max(map(max, rows.values()), default=0)
     if (right + 1 - left) * len(rows) > MOST_IMPLIED_PAIRS:
@@ -57,6 +65,19 @@ def workbook_sheet(content: Content, source: Source) -> Sheet:
     text = "".join(_csv_line(rows[number], left, right) for number in numbers)
     sheet = split_sheet(text.encode(), ",", replace(source, skip_lines=0))
     return replace(sheet, source=source, lines=np.array(numbers, np.int32), line_word="row")
+
+
+def _mention_hidden(rows: dict[int, Row], hidden: Hidden, source: Source) -> None:
+    from openpyxl.utils import get_column_letter
+
+    filled = set[int]().union(*rows.values()) if hidden.columns else set()
+    places = [f"row {number}" for number in sorted(hidden.rows & rows.keys())]
+    places += [f"column {get_column_letter(k)}" for k in sorted(hidden.columns & filled)]
+    if places:
+        more = f" and {len(places) - 8:,} more" * (len(places) > 8)
+        source.notice(
+            f"hidden, but read: {', '.join(places[:8])}{more}; --ignore leaves one out by its label"
+        )
 
 
 def _csv_line(row: Row, left: int, right: int) -> str:
@@ -77,14 +98,18 @@ def _cell_name(number: int, column: int) -> str:
     return f"cell {get_column_letter(column)}{number}"
 
 
-def _read_rows(content: Content, source: Source) -> dict[int, Row]:
+def _read_rows(content: Content, source: Source) -> tuple[dict[int, Row], Hidden]:
     from openpyxl import load_workbook
 
+    with zipfile.ZipFile(io.BytesIO(content)) as archive, archive.open("xl/workbook.xml") as part:
+        if STRICT_NAMESPACE in part.read(4096):
+            raise source.error("this is Strict Open XML; save it as an ordinary Excel workbook")
     rows: dict[int, Row] = {}
+    hidden = Hidden(set(), set())
     unset: set[tuple[int, int]] = set()
     with closing(load_workbook(io.BytesIO(content), read_only=True, data_only=True)) as book:
         worksheet = book[_chosen_title(book, source)]
-        for number, cells in _numbered_rows(worksheet, source):
+        for number, cells in _numbered_rows(worksheet, source, hidden=hidden):
             for cell in cells:
                 if text := _text(cell["value"], source):
                     rows.setdefault(number, {})[cell["column"]] = text
@@ -98,11 +123,11 @@ def _read_rows(content: Content, source: Source) -> dict[int, Row]:
                         "the formula has no saved value; open the workbook and save it again",
                         _cell_name(number, cell["column"]),
                     )
-    return rows
+    return rows, hidden
 
 
 def _numbered_rows(
-    worksheet: Any, source: Source, formulas: bool = False
+    worksheet: Any, source: Source, formulas: bool = False, hidden: Hidden | None = None
 ) -> Iterator[tuple[int, list[Cell]]]:
     """Only the cells that are stored. openpyxl's public readers make up all those between."""
     from openpyxl.worksheet._reader import WorkSheetParser
@@ -124,6 +149,15 @@ def _numbered_rows(
                 )
             if number > source.skip_lines:
                 yield number, cells
+    if hidden is not None:
+        shown = ("0", "false", None)
+        hidden.rows.update(
+            int(k) for k, row in parser.row_dimensions.items() if row.get("hidden") not in shown
+        )
+        for span in parser.column_dimensions.values():
+            if span.get("hidden") not in shown:
+                last = min(int(span.get("max", span["min"])), MOST_COLUMNS)
+                hidden.columns.update(range(int(span["min"]), last + 1))
 
 
 def _chosen_title(book: Any, source: Source) -> str:

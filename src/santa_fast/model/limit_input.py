@@ -19,6 +19,8 @@ from santa_fast.model.sparse_input import sparse_table
 from santa_fast.model.values import is_data_frame, is_mapping
 
 SHARE_RANGE = (1e-100, 1e100)
+# In a mapping by name, this key stands for all who are not named, unless it is a name itself.
+OTHERS = "*"
 
 
 def read_numbers(given: Mapping[str, Any], names: Mapping[str, Names]) -> dict[str, Any]:
@@ -32,7 +34,10 @@ def read_numbers(given: Mapping[str, Any], names: Mapping[str, Names]) -> dict[s
 def _one_each(what: str, given: Any, names: Names, default: float) -> Floats:
     """A scalar, a sequence, or a mapping by name. None, or a name left out, takes the default."""
     if hasattr(given, "keys"):
-        by_position = {names.position(name, what): number for name, number in given.items()}
+        listed = dict(given.items())
+        if OTHERS in listed and OTHERS not in names.labels:
+            default = _number(f"{what} of the other {names.kind}s", listed.pop(OTHERS), default)
+        by_position = {names.position(name, what): number for name, number in listed.items()}
         numbers = np.full(len(names), float(default))
         for position, number in by_position.items():
             numbers[position] = _number(f"{what} of {names.one(position)}", number, default)

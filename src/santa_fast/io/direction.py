@@ -1,0 +1,44 @@
+"""Headers that say that less is better, which values would turn upside down."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from numpy.typing import NDArray
+
+from santa_fast.io.source import Source
+from santa_fast.io.vocabulary import SENSES, senses_in, words_in
+
+ONE_IS = re.compile(r"(?<![\d.,])1\s*(?:[=:]|is\b|being\b|ist\b|es\b|est\b|for\b)([^,;)\d]{1,30})")
+LOWER_IS_BETTER = re.compile(r"\b(lower|less|smaller)( \w+)? (is|=) better", re.IGNORECASE)
+
+
+def explains_ranks(text: str) -> bool:
+    """Such as "Preference (1 = best)"."""
+    said = (senses_in(match[1]) for match in ONE_IS.finditer(text))
+    is_best = any("best" in senses and "least" not in senses for senses in said)
+    return is_best or bool(LOWER_IS_BETTER.search(text))
+
+
+def check_direction(source: Source, labels: list[str], values: NDArray[Any], place: str) -> None:
+    """Refuse, unless the caller has said which way the values run. Any label may tell."""
+    if source.direction_is_given:
+        return
+    for label in labels:
+        words = words_in(label)
+        senses = {sense for word in words for sense in SENSES.get(word, ())}
+        # "Points for each time slot" asks for points; "Rank by value" asks for ranks.
+        is_cost = "cost" in senses and "value" not in senses and len(words) <= 4
+        if explains_ranks(label) or "rank" in senses:
+            ways = "--ranks if 1 is best"
+        elif is_cost:
+            ways = "--chores if these are costs to be kept low"
+        else:
+            continue
+        if values.max(initial=0) > 0:  # costs written as negative values are already right
+            raise source.error(
+                f"{label[:80]!r} says that lower is better, but values are maximised. "
+                f"Pass {ways}, or --higher-is-better if more is better after all",
+                place,
+            )

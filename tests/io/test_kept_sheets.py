@@ -1,0 +1,28 @@
+import pytest
+from support.kept_sheets import SHEETS
+
+import santa_fast as sf
+
+pytestmark = pytest.mark.filterwarnings("ignore::santa_fast.io.FileNotice")
+
+
+@pytest.mark.parametrize("name", SHEETS)
+def test_a_sheet_is_read_as_meant_or_refused_with_a_way_on(saved, name):
+    sheet = SHEETS[name]
+    try:
+        instance = sf.read(saved(sheet.text), **sheet.options)
+    except sf.InvalidInstance as error:
+        if sheet.way_on is None:
+            raise
+        flag, keywords = sheet.way_on
+        assert flag in str(error)
+        instance = sf.read(saved(sheet.text), **sheet.options, **keywords)
+    else:
+        assert sheet.way_on is None or sheet.way_on[0] not in ("--ranks", "--chores", "--parts")
+        for limit, numbers in sheet.limits.items():
+            assert getattr(instance, limit).tolist() == numbers
+    assert list(map(str, instance.players)) == sheet.players
+    assert list(instance.items) == sheet.items
+    offered, values = instance.wants.toarray(), instance.values.toarray().astype(object)
+    values[~offered] = None
+    assert values.tolist() == sheet.values
