@@ -82,6 +82,7 @@ SHEETS = {
         ["Piso", "Coche", "Cuadro", "Reloj"],
         [[60, 25, 10, 5], [50, 20, 25, 5], [70, 15, 10, 5]],
         {"transpose": True},
+        way_on=("--ignore", {"ignore": ["Media"]}),
     ),
     "courses from a form, with a comment": Kept(
         "Timestamp,Email Address,Your full name,Year of study,"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from santa_fast.io.source import Source
@@ -12,6 +13,7 @@ from santa_fast.io.vocabulary import SENSES, senses_in, words_in
 
 ONE_IS = re.compile(r"(?<![\d.,])1\s*(?:[=:]|is\b|being\b|ist\b|es\b|est\b|for\b)([^,;)\d]{1,30})")
 LOWER_IS_BETTER = re.compile(r"\b(lower|less|smaller)( \w+)? (is|=) better", re.IGNORECASE)
+MOST_RANKED = 100_000
 
 
 def explains_ranks(text: str) -> bool:
@@ -21,7 +23,20 @@ def explains_ranks(text: str) -> bool:
     return is_best or bool(LOWER_IS_BETTER.search(text))
 
 
-def check_direction(source: Source, labels: list[str], values: NDArray[Any], place: str) -> None:
+def mention_ranks(source: Source, owners: NDArray[Any], values: NDArray[Any]) -> None:
+    """Where each player's numbers are 1, 2, 3 and so on. They may as well be points."""
+    if source.direction_is_given or not 0 < len(values) <= MOST_RANKED:
+        return
+    counts = np.bincount(owners)
+    places = np.arange(len(values)) - np.repeat(counts.cumsum() - counts, counts) + 1
+    are_ranks = (values[np.lexsort((values, owners))] == places).all()
+    if are_ranks and (counts > 1).sum() > 1:
+        source.notice("each player's numbers run from 1 up; if 1 is best, pass --ranks")
+
+
+def check_direction(
+    source: Source, labels: list[str], values: NDArray[Any], place: str, more: str = ""
+) -> None:
     """Refuse, unless the caller has said which way the values run. Any label may tell."""
     if source.direction_is_given:
         return
@@ -30,7 +45,7 @@ def check_direction(source: Source, labels: list[str], values: NDArray[Any], pla
         senses = {sense for word in words for sense in SENSES.get(word, ())}
         # "Points for each time slot" asks for points; "Rank by value" asks for ranks.
         is_cost = "cost" in senses and "value" not in senses and len(words) <= 4
-        if explains_ranks(label) or "rank" in senses:
+        if explains_ranks(label) or "rank" in senses or senses == {"choice"}:
             ways = "--ranks if 1 is best"
         elif is_cost:
             ways = "--chores if these are costs to be kept low"
@@ -39,6 +54,6 @@ def check_direction(source: Source, labels: list[str], values: NDArray[Any], pla
         if values.max(initial=0) > 0:  # costs written as negative values are already right
             raise source.error(
                 f"{label[:80]!r} says that lower is better, but values are maximised. "
-                f"Pass {ways}, or --higher-is-better if more is better after all",
+                f"Pass {ways}, or --higher-is-better if more is better after all{more}",
                 place,
             )

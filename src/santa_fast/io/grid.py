@@ -33,6 +33,7 @@ class Role(Enum):
     REMARKS = auto()
     IGNORED = auto()
     DOUBTFUL = auto()
+    NOTABLE = auto()  # it holds values after all, but its user should look at it
 
 
 class Finding(NamedTuple):

@@ -20,6 +20,7 @@ from santa_fast.io.vocabulary import (
     name_part,
     role_of,
     senses_in,
+    words_in,
 )
 
 ROWS_TO_LOOK_AT = 50
@@ -56,6 +57,7 @@ def below_title(sheet: Sheet) -> Sheet:
         details += 1
     if top < details < len(sheet) - 1 and _is_header_under_details(sheet, top, details):
         top = details
+    top += _labels_groups(sheet, top)
     if top:
         first, last = sheet.place(0), sheet.lines[top - 1]
         sheet.source.notice(f"{first}{f' to {last}' * (top > 1)}: skipped as a title")
@@ -77,6 +79,15 @@ def _is_title(sheet: Sheet, row: int) -> bool:
     return _filled(sheet, row) == 1 and not (heads_lone_item or sparse_values)
 
 
+def _labels_groups(sheet: Sheet, row: int) -> bool:
+    """Whether it sorts the items of a header below it, which has the corner's label."""
+    if row + 2 >= len(sheet) or sheet.row(row)[0]:
+        return False
+    cells, below = sheet.row(row), sheet.row(row + 1)
+    is_header = role_of(below[0]) in SIDES and len(below) >= max(len(cells), 3)
+    return is_header and not any(map(value_test(sheet), [*cells, *below]))
+
+
 def _is_header_under_details(sheet: Sheet, top: int, row: int) -> bool:
     cells = sheet.row(row)
     if _filled(sheet, row) <= 2 or any(map(value_test(sheet), cells)):
@@ -88,9 +99,13 @@ def _is_header_under_details(sheet: Sheet, top: int, row: int) -> bool:
 def pair_roles(header: list[str]) -> list[str | None]:
     """The role of each header. An address stands in where one side has no column of names."""
     roles = [role_of(cell) for cell in header]
-    addresses = [k for k, cell in enumerate(header) if "address" in senses_in(cell)]
-    if sum(role in SIDES for role in roles) == 1 and addresses and roles[addresses[0]] is None:
-        roles[addresses[0]] = "either"
+    addresses = [k for k, cell in enumerate(header) if "email" in "".join(words_in(cell))]
+    if addresses and roles[addresses[0]] is None:
+        parts = [k for k, cell in enumerate(header) if name_part(cell) in ("given", "family")]
+        sides = [k for k, role in enumerate(roles) if role in SIDES and k not in parts]
+        if len(sides) == 1 and senses_in(header[sides[0]]) & {"item", "either"}:
+            roles = [None if k in parts else role for k, role in enumerate(roles)]
+            roles[addresses[0]] = "either"
     return roles
 
 
@@ -106,11 +121,24 @@ def _has_pair_header(sheet: Sheet, header: list[str]) -> bool:
     roles, is_value = pair_roles(header), value_test(sheet)
     rows = [sheet.row(row) for row in range(1, min(len(sheet), ROWS_TO_LOOK_AT))]
     numeric = {k for row in rows for k, cell in enumerate(row[: len(roles)]) if is_value(cell)}
-    n_unknown = sum(roles[k] is None and not senses_in(header[k]) for k in numeric)
+    n_unknown = sum(roles[k] is None and not _is_explained(header[k]) for k in numeric)
     sides = [k for k, role in enumerate(roles) if role in SIDES]
     if not n_unknown or {"player", "item"} <= set(map(folded, header)):
         return True
-    return _repeats(sheet, sides[0]) or (n_unknown == 1 and not numeric.intersection(sides))
+    is_short = n_unknown == 1 and not numeric.intersection(sides)
+    return is_short or (_repeats(sheet, sides[0]) and not _same_people(rows, sides[:2]))
+
+
+def _same_people(rows: list[list[str]], columns: list[int]) -> bool:
+    """Whether two columns go hand in hand, as names and their numbers do."""
+    pairs = {tuple(row[k] for k in columns) for row in rows if len(row) > columns[1]}
+    return all(len(set(side)) == len(pairs) for side in zip(*pairs, strict=True))
+
+
+def _is_explained(label: str) -> bool:
+    return (
+        not label or meaning_of(label).plain or bool(senses_in(label) & {"conflict", "constraint"})
+    )
 
 
 def _repeats(sheet: Sheet, column: int) -> bool:
@@ -204,6 +232,7 @@ def _ambiguous(sheet: Sheet, doubt: str) -> Exception:
     is_list = min(len(sheet), sheet.filled_width()) <= 2
     return sheet.error(
         0,
-        f"{doubt}. {f'{ONE_LIST}. ' * is_list}Pass --format table (names along the top and down the left), "
+        f"{doubt}. {f'{ONE_LIST}. ' * is_list}"
+        "Pass --format table (names along the top and down the left), "
         "--format matrix (every number is a value) or --format rows (player,item,value)",
     )

@@ -62,12 +62,20 @@ def refuse_list(sheet: Sheet, draft: Draft) -> None:
         return
     header, label = sheet.row(0), str(items.labels[0])
     over_players = sheet.source.transpose or not header[0] or "player" in map(role_of, header)
-    if role_of(label) == "value" or meaning_of(label).plain or not over_players:
+    over_players &= len(header) == 2 or "player" in map(role_of, header)
+    if (
+        role_of(label) == "value"
+        or meaning_of(label).plain
+        or meaning_of(label).kind == "detail"
+        or not over_players
+    ):
         side = "items for one player" if sheet.source.transpose else "players who share one item"
         raise sheet.error(
             0,
             f"{label!r} is the only column of numbers. {ONE_LIST}, with --chores if they are "
-            f"costs or times. If the rows really are {side}, pass --format table",
+            f"costs or times. If the rows really are {side}, pass --format table"
+            + "; if each is a pair, pass --columns PLAYER,ITEM,VALUE"
+            * (len(header) > 2),
         )
 
 

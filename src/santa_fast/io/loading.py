@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from santa_fast.io import arrays
+from santa_fast.io.choices import choice_columns, ranked_pairs
 from santa_fast.io.documents import HEADER_ARRAY, Fields, npz_document, parse_json
 from santa_fast.io.draft import Draft, values_table
 from santa_fast.io.fairpyx import HONOURED, fairpyx_draft
@@ -140,6 +141,8 @@ def _from_sheet(sheet: Sheet) -> Any:
         raise sheet.source.error(f"a workbook cannot be read as {form}")
     if sheet.source.parts and form != "rows" and not sheet.source.columns:
         return read_list(sheet)
+    if form is None and not sheet.source.columns and (columns := choice_columns(sheet)):
+        return read_rows(ranked_pairs(sheet, columns))
     layout = form or choose_layout(sheet)
     draft = SHEET_READERS[layout](sheet)
     if form is None and layout == "table":

@@ -146,5 +146,5 @@ def questions_in(header: list[str], from_form: bool) -> dict[int, tuple[str, str
 
 
 def _is_question(text: str) -> bool:
-    is_measure = bool(senses_in(text) & {"value", "rank"}) and not meaning_of(text).kind == "total"
+    is_measure = bool(senses_in(text) & {"value", "rank"}) and meaning_of(text).kind != "total"
     return is_measure or text.endswith(("?", ":")) or len(folded(text).split()) > 2

@@ -167,7 +167,8 @@ class _Column(NamedTuple):
         if not are_one_unit(set(units)):
             raise self.error(
                 odd[(codes == [*units.values()][-1]).argmax()],
-                f"is in one of several currencies or units ({', '.join(units)}); convert them to one",
+                f"is in one of several currencies or units ({', '.join(units)}); "
+                "convert them to one",
             )
 
     def decimal_mark(self, categories: Mapping[str, object]) -> str:
@@ -190,7 +191,7 @@ class _Column(NamedTuple):
                 f"{self.place(doubtful['.'])}: the point in {cell!r} is read as a decimal point; "
                 "if it groups thousands, pass --decimal ,"
             )
-        # Semicolons, and most currencies, are the sign of a locale where a point may group thousands.
+        # Semicolons, and most currencies, suggest a locale where a point may group thousands.
         for mark in ",.":
             cell = self.sheet.cell(self.cells[doubtful[mark]]) if mark in doubtful else ""
             in_doubt = mark == "," or self.sheet.delimiter == ";" or unit_of(cell) not in "$£%"

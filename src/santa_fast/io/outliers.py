@@ -9,7 +9,7 @@ import numpy as np
 from santa_fast._core.arrays import Floats
 from santa_fast.io.grid import SAMPLE, Axis, Finding, Role
 from santa_fast.io.spelling import unit_of
-from santa_fast.io.vocabulary import LIMIT_LABELS, SUMMARIES, folded
+from santa_fast.io.vocabulary import LIMIT_LABELS, SUMMARIES, folded, is_known, meaning_of, words_in
 
 # What a label's kind limits, where the line has a number for each player and for each item.
 LIMITS_BY_KIND = {
@@ -19,10 +19,12 @@ LIMITS_BY_KIND = {
     "share": ("entitlements", None),
     "quantity": ("max_items", "copies"),
 }
-FACTS = ("identifier", "detail", "time", "group", "value")
+IDENTIFIERS = Finding(Role.REMARKS, "holds identifiers and is not used")
 # So many times larger or smaller is another scale.
 UNLIKE = 4
-BUDGETS = (1, 10, 20, 50, 100, 200, 500, 1000, 10_000)
+# An item may be worth any multiple of the others, but players are compared with each other.
+TOWERING = 10
+BUDGETS = (10, 20, 50, 100, 200, 500, 1000, 10_000)
 
 
 def own_limits(axis: Axis) -> Iterator[tuple[int, Finding]]:
@@ -34,32 +36,17 @@ def own_limits(axis: Axis) -> Iterator[tuple[int, Finding]]:
 
 def labelled_lines(axis: Axis) -> Iterator[tuple[int, Finding]]:
     """Where label and cells agree, that settles it. Where only one of them tells, it is a doubt."""
-    is_list = axis.body.source.parts is not None
+    if axis.body.source.parts and axis.word == "row":
+        return
     ordinary = _ordinary(axis)
+    ordinary = [line for line in ordinary if line not in axis.meanings] or ordinary
     for line in [line for line in axis.meanings if line not in axis.findings][:SAMPLE]:
-        kind, plain = axis.meanings[line]
-        own = _numbers(axis, [line])
-        if not len(own) or (is_list and axis.word == "row"):
-            continue
-        rest = _numbers(axis, [other for other in ordinary if other != line])
-        outside = not ordinary or not ordinary[0] < line < ordinary[-1]
-        is_unlike = _is_unlike(own, rest)
-        if kind in LIMITS_BY_KIND:
-            if found := _limit(axis, line, own, is_unlike and outside):
+        own, others = _numbers(axis, [line]), [other for other in ordinary if other != line]
+        judge = JUDGES.get(str(axis.meanings[line].kind))
+        if judge and len(own):
+            outside = not others or not others[0] < line < others[-1]
+            if found := judge(axis, line, own, _numbers(axis, others), outside):
                 yield line, found
-        elif kind == "identifier":
-            if _identifies(axis, line, own, plain) and (plain or outside):
-                yield line, Finding(Role.REMARKS, "holds identifiers and is not used", plain)
-            elif plain and outside:
-                yield line, Finding(Role.DOUBTFUL, "is labelled as an identifier", True)
-        elif kind in FACTS and ordinary and outside and not is_list:
-            if kind == "value" and not axis.holds_players:  # it may be a total, or an item
-                continue
-            if plain and is_unlike:
-                yield line, Finding(Role.REMARKS, "is unlike the values, and is not used", True)
-            elif plain or (is_unlike and axis.holds_players):
-                doubt = f"is labelled as a fact about each {axis.other.member.split()[1]}"
-                yield line, Finding(Role.DOUBTFUL, doubt, plain)
 
 
 def _ordinary(axis: Axis) -> list[int]:
@@ -90,25 +77,24 @@ def _are_counts(numbers: Floats) -> bool:
     return bool(((numbers >= 0) & (numbers % 1 == 0)).all())
 
 
-def _limit(axis: Axis, line: int, own: Floats, stands_out: bool) -> Finding | None:
-    kind, plain = axis.meanings[line]
+def _limit(axis: Axis, line: int, own: Floats, rest: Floats, outside: bool) -> Finding | None:
+    (kind, plain), label = axis.meanings[line], axis.label(line)
     name = LIMITS_BY_KIND[str(kind)][axis.holds_players]
-    fits = _are_counts(own) if kind != "share" else bool((own > 0).all())
-    n_words = len(axis.label(line).split())
-    if name is None:
-        return None
-    # "Max" or "Maximum" alone may be a person, or the greatest of the values.
-    if kind in ("most", "least") and n_words == 1 and len(axis.label(line)) <= len("maximum"):
-        if _block(axis, [line]).size and own.max() >= _numbers(axis, _ordinary(axis)).max(
-            initial=0
-        ):
-            return Finding(Role.DOUBTFUL, "may be a statistic or a limit", True) if plain else None
-    elif plain and fits and kind not in ("quantity", "share"):
+    fits = bool((own > 0).all()) if kind == "share" else _are_counts(own)
+    if kind in ("most", "least"):
+        if len(words_in(label)) == 1:  # a person, or a statistic for a later rule
+            is_small = outside and fits and 0 < own.min() <= own.max() < rest.max(initial=0)
+            is_odd = is_small and not axis.holds_players and not plain
+            return Finding(Role.NOTABLE, "may be a limit") if is_odd else None
+        # Such as "Max talks", but not "Max Weber".
+        hinted = len(label.split()) == 2 and label.split()[1].islower() and outside
+    elif kind == "share":
+        hinted = is_known(label) and len(own) > 1 and bool(np.isclose(own.sum(), 1, 0.02))
+    else:  # an item may be called "Stock" or "Places", but hardly a player
+        hinted = axis.holds_players and is_known(label) and outside
+    if name and plain and fits and kind not in ("quantity", "share"):
         return Finding(Role.LIMIT, f"is read as {name}", True, name)
-    is_small = own.max() <= _numbers(axis, _ordinary(axis)).max(initial=0) / UNLIKE
-    is_whole = kind == "share" and len(own) > 1 and bool(np.isclose(own.sum(), 1, 0.02))
-    is_seats = kind == "seats" and n_words == 1 and line >= _ordinary(axis)[-1] if not plain else 0
-    if plain or (fits and (is_whole or is_seats or (stands_out and is_small))):
+    if name and (plain or (fits and hinted)):
         flag = f"--{name.replace('_', '-')}"
         advice = (
             f"If it means {name}, label it so, or give it with {flag} and pass --ignore {{0!r}}. "
@@ -119,15 +105,44 @@ def _limit(axis: Axis, line: int, own: Floats, stands_out: bool) -> Finding | No
     return None
 
 
-def _identifies(axis: Axis, line: int, own: Floats, plain: bool) -> bool:
-    if not _are_counts(own) or len(np.unique(own)) < len(own):
-        return False
-    if _precedes_names(axis, line) or _is_padded(axis, line):
-        return True
-    if plain:
-        return bool(_is_running(own) or (own.min() >= 100 and own.max() < 10 * own.min()))
-    rest = _numbers(axis, [other for other in _ordinary(axis) if other != line])
-    return _are_codes(own, rest, 4, 20) or (_is_running(own) and len(own) > 3)
+def _identifier(axis: Axis, line: int, own: Floats, rest: Floats, outside: bool) -> Finding | None:
+    plain, label = axis.meanings[line].plain, axis.label(line)
+    ends_plainly = plain or meaning_of(words_in(label)[-1]) == ("identifier", True)
+    if _are_counts(own) and len(np.unique(own)) == len(own):
+        is_apart = _is_running(own) or _are_codes(own, rest, 3, 1)
+        if _precedes_names(axis, line) or (outside and ends_plainly and is_apart):
+            return IDENTIFIERS._replace(plain=plain)
+    if (plain and outside) or (ends_plainly and _are_codes(own, rest, 3, UNLIKE)):
+        return Finding(Role.DOUBTFUL, "is labelled as an identifier", plain)
+    if is_known(label) and outside and _are_codes(own, rest, 5, 2000):
+        return Finding(Role.DOUBTFUL, "looks like identifiers")
+    return None
+
+
+def _fact(axis: Axis, line: int, own: Floats, rest: Floats, outside: bool) -> Finding | None:
+    """Such as an appraised value, or a student's year."""
+    kind, plain = axis.meanings[line]
+    # As an item, "Points" is a total if anything.
+    if not len(rest) or axis.body.source.parts or (kind == "value" and not axis.holds_players):
+        return None
+    is_unlike = _is_unlike(own, rest)
+    if plain and is_unlike and outside:
+        return Finding(Role.REMARKS, "is unlike the values, and is not used", True)
+    # "Price" may be a person, but seldom beside the items' names.
+    is_hinted = kind == "detail" and axis.word == "column" and is_known(axis.label(line))
+    if (plain and (outside or is_unlike)) or (
+        is_hinted and axis.holds_players and line <= axis.open()[0]
+    ):
+        doubt = f"is labelled as a fact about each {axis.other.member.split()[1]}"
+        return Finding(Role.DOUBTFUL, doubt, plain)
+    return None
+
+
+JUDGES = {
+    **dict.fromkeys(LIMITS_BY_KIND, _limit),
+    **dict.fromkeys(("detail", "time", "group", "value"), _fact),
+    "identifier": _identifier,
+}
 
 
 def _is_running(own: Floats) -> bool:
@@ -175,7 +190,7 @@ def _oddity(axis: Axis, line: int, lines: list[int]) -> Finding | None:
     if _precedes_names(axis, line):
         is_index = _is_running(own) and (len(own) > 3 or not axis.label(line))
         if is_index or _are_codes(own, rest, 5, 100):
-            return Finding(Role.REMARKS, "holds identifiers and is not used")
+            return IDENTIFIERS
         if _are_counts(own) and (_is_running(own) or _is_unlike(own, rest)) and own.min() >= 0:
             return Finding(Role.DOUBTFUL, "stands before the names, and may hold identifiers")
     if axis.body.source.parts is not None:
@@ -184,12 +199,17 @@ def _oddity(axis: Axis, line: int, lines: list[int]) -> Finding | None:
     counts_up = len(own) > 5 and _is_running(own) and not _is_running(_numbers(axis, others[:1]))
     if is_close or _is_padded(axis, line) or (line == lines[0] and counts_up):
         return Finding(Role.DOUBTFUL, "looks like identifiers")
-    if line == lines[0] and _are_codes(own, rest, 7, 10_000):
+    if line == lines[0] and _are_codes(own, rest, 5, 10_000):
         return Finding(Role.DOUBTFUL, "looks like identifiers")
+    if axis.holds_players and len(others) > 1 and own.min() > TOWERING * np.abs(rest).max() > 0:
+        return Finding(Role.DOUBTFUL, "is on a far larger scale than the other players")
     if len(others) > 1 and _has_own_unit(axis, line, others):
         return Finding(Role.DOUBTFUL, f"is the only {axis.word} in its unit")
     if len(others) > 1 and _is_unlike(own, rest) and _is_off_budget(axis, line, others):
-        return Finding(Role.DOUBTFUL, "is no part of the points that each player has spent")
+        # Two players who spent alike say little about a third who spent less.
+        is_weak = axis.holds_players and len(others) < 3 and own.sum() < rest.sum()
+        reason = "does not fit the points that each player has spent"
+        return Finding(Role.NOTABLE if is_weak else Role.DOUBTFUL, reason)
     if _lacks_total(axis, line, others):
         return Finding(Role.DOUBTFUL, f"is the only {axis.word} without a total")
     return None

@@ -22,7 +22,8 @@ from santa_fast.model.limits import LIMITS
 Paths = FilePath | Sequence[FilePath] | None
 
 AS_GIVEN = (
-    "transpose", "encoding", "sheet", "columns", "categories", "higher_is_better", "chores", "ranks",
+    "transpose", "encoding", "sheet", "columns", "categories", "higher_is_better", "chores",
+    "ranks",
 )  # fmt: skip
 RESHAPING = ("transpose", "missing", "parts", "scores", "weights", "forbid_zeros")
 FOR_INSTANCES = (*RESHAPING, "chores", "ranks", "constraints", "quotas", *LIMITS)

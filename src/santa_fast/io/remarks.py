@@ -40,13 +40,13 @@ def text_lines(axis: Axis) -> Iterator[tuple[int, Finding]]:
         if is_header or all(is_date(word) or is_address(word) for word in words):
             yield line, REMARKS
         elif not len(with_values):
-            if is_labelled and not bids.intersection(mentioned) and axis.word == "column":
+            if is_labelled and line not in axis.asked and axis.word == "column":
                 yield line, REMARKS
         elif senses & {"conflict", "constraint"} or (mentioned <= names and not is_labelled):
             rule = "may be a rule on pairs, which a table holds only as blank cells"
             advice = "Give it with --forbidden or --forced, and then pass --ignore {0!r}"
             yield line, Finding(Role.DOUBTFUL, rule, True, advice=advice)
-        elif any(folded(word) in bids for word in words):
+        elif line in axis.asked or any(folded(word) in bids for word in words):
             continue
         elif is_labelled or _is_free_text(axis, line, words, (with_values[0], with_values[-1])):
             if "note" in senses or not all(is_word(word, "bid", "no") for word in words):
@@ -70,7 +70,9 @@ def _is_free_text(axis: Axis, line: int, words: list[str], values: tuple[int, in
         return False
     is_prose = any(len(word.split()) > 2 for word in words)
     outside = line < values[0] or (line > values[1] and axis.word == "column")
-    return is_prose or (outside and len(words) > 1 and not axis.body.source.categories)
+    return is_prose or (
+        outside and (len(words) > 1 or axis.from_form) and not axis.body.source.categories
+    )
 
 
 def _unclear(words: list[str]) -> Finding:
@@ -102,10 +104,11 @@ def empty_lines(axis: Axis) -> Iterator[tuple[int, Finding]]:
                 yield line, Finding(Role.REMARKS, "is empty and is not used")
         else:
             n_words, below = len(label.split()), line > last
+            is_short = bool(body.width[line] < axis.cells.shape[1])
             signs = (
                 not is_spaced and bool(gaps[last + 1 if below else line : line + 1].any()),
-                below and axis.meaning(last).kind in ("total", "mean"),
-                bool(body.width[line] < axis.cells.shape[1]),
+                below and axis.meaning(last) in (("total", True), ("mean", True)),
+                is_short,
                 bool(senses & {"note", "group"}) and not senses.intersection(SIDES),
                 bool(re.search(r"^[*#(]|:( |$)|\w{4}[.!]$|。", label)),
                 n_words > max(longest + 1, 3),
@@ -114,7 +117,7 @@ def empty_lines(axis: Axis) -> Iterator[tuple[int, Finding]]:
             )
             if sum(signs) > 1:
                 yield line, Finding(Role.REMARKS, "has no values, and is skipped as a remark")
-            elif any(signs) and not signs[2]:
+            elif any(signs) and not is_short and axis.holds_players:
                 yield line, Finding(Role.DOUBTFUL, "has no values, and may be a remark")
 
 

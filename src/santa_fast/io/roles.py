@@ -52,7 +52,11 @@ def give_roles(grid: Grid) -> None:
     for rule in RULES:
         for axis in axes:
             for line, finding in rule(axis):
-                if _stands(axis, line, finding):
+                if not _stands(axis, line, finding):
+                    continue
+                if finding.role is Role.NOTABLE:
+                    _mention(axis, line, finding)
+                else:
                     axis.findings[line] = finding
     doubts = [(axis, line) for axis in axes for line in axis.having(Role.DOUBTFUL)]
     if doubts:
@@ -63,7 +67,7 @@ def give_roles(grid: Grid) -> None:
 
 def _stands(axis: Axis, line: int, finding: Finding) -> bool:
     label = axis.label(line)
-    if line in axis.findings or (finding.role is Role.DOUBTFUL and not label):
+    if line in axis.findings or (finding.role in (Role.DOUBTFUL, Role.NOTABLE) and not label):
         return False
     if finding.role is Role.IGNORED:
         return True
@@ -72,6 +76,14 @@ def _stands(axis: Axis, line: int, finding: Finding) -> bool:
     is_numeric = axis.valued[line].any()
     return not (kept or (is_last and is_numeric)) and (
         finding.plain or axis.trusts_cells or bool(axis.text[line].any())
+    )
+
+
+def _mention(axis: Axis, line: int, finding: Finding) -> None:
+    label = name_from(axis.label(line))
+    axis.body.source.notice(
+        f"{axis.place(line)}: {label!r} {finding.reason}, but is read as {axis.member}; "
+        f"--ignore {label!r} leaves it out, and --keep confirms it"
     )
 
 

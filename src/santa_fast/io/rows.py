@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from santa_fast._core.arrays import Bools
-from santa_fast.io.direction import check_direction
+from santa_fast.io.direction import check_direction, mention_ranks
 from santa_fast.io.draft import Draft, listed_draft
-from santa_fast.io.layout import names_pair_columns, pair_roles, value_test
+from santa_fast.io.layout import ONE_LIST, names_pair_columns, pair_roles, value_test
 from santa_fast.io.numbers import looks_like_a_value, read_values
 from santa_fast.io.sheet import Sheet
 from santa_fast.io.text import name_from
@@ -44,8 +44,11 @@ def read_rows(sheet: Sheet, *, allowed: Sequence[int] = ()) -> Draft:
         raise body.error(row, f"{cell!r} is none of {', '.join(map(str, allowed))}")
     barred = values.barred
     if len(body) < len(sheet):
-        header = sheet.row(0)
-        check_direction(sheet.source, [header[value_column]], values.numbers, sheet.place(0))
+        header, more = sheet.row(0), f". {ONE_LIST}" * (len(players) == len(body) > 1)
+        check_direction(sheet.source, [header[value_column]], values.numbers, sheet.place(0), more)
+        if folded(header[value_column]) == "preference" or not role_of(header[value_column]):
+            owners = item if sheet.source.transpose else player
+            mention_ranks(sheet.source, owners[~values.blank], values.numbers[~values.blank])
         for column in _unused(sheet, header, [player_column, item_column, value_column]):
             barred = barred | in_conflict(body, column, header[column])
     for listed in (players, items):

@@ -12,9 +12,10 @@ MARK_NAMES = {".": "point", ",": "comma"}
 # Each currency's spellings. The first is its sign, which several may share.
 CURRENCIES = (
     "$ USD US$", "$ CAD CA$ C$", "$ AUD AU$ A$", "$ NZD NZ$", "$ HKD HK$", "$ SGD S$", "$ MXN MX$",
-    "€ EUR Euro", "£ GBP", "¥ JPY 円", "¥ CNY RMB 元", "₹ INR Rs. Rs", "₪ ILS", "₩ KRW", "₽ RUB руб.",
-    "₺ TRY TL", "₴ UAH грн", "₫ VND", "₱ PHP", "₦ NGN", "฿ THB", "R$ BRL", "CHF SFr. Fr.", "zł PLN",
-    "Kč CZK", "Ft HUF", "lei RON", "kr kr. SEK", "kr kr. NOK", "kr kr. DKK", "Rp IDR", "ZAR",
+    "€ EUR Euro", "£ GBP", "¥ JPY 円", "¥ CNY RMB 元", "₹ INR Rs. Rs", "₪ ILS", "₩ KRW",
+    "₽ RUB", "₺ TRY TL", "₴ UAH грн", "₫ VND", "₱ PHP", "₦ NGN", "฿ THB", "R$ BRL",
+    "CHF SFr. Fr.", "zł PLN", "Kč CZK", "Ft HUF", "lei RON", "kr kr. SEK", "kr kr. NOK",
+    "kr kr. DKK", "Rp IDR", "ZAR",
 )  # fmt: skip
 _UNITS = {"%", *(spelling for currency in CURRENCIES for spelling in currency.split())}
 _UNIT = "|".join(map(re.escape, sorted(_UNITS, key=len, reverse=True)))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from santa_fast.io.direction import check_direction, explains_ranks
+from santa_fast.io.direction import MOST_RANKED, check_direction, explains_ranks, mention_ranks
 from santa_fast.io.draft import Draft, Pairs, table_of
 from santa_fast.io.grid import SAMPLE, Axis, Finding, Grid, Role, cells_of, grid_of
 from santa_fast.io.layout import value_test
@@ -16,7 +16,7 @@ from santa_fast.io.naming import is_form, name_columns, questions_in, row_labels
 from santa_fast.io.roles import give_roles
 from santa_fast.io.sheet import Sheet
 from santa_fast.io.text import name_from, names_from
-from santa_fast.io.vocabulary import folded, role_of, words_in
+from santa_fast.io.vocabulary import folded, is_word, role_of, senses_in, words_in
 from santa_fast.model.limits import PLAYER_LIMITS
 from santa_fast.model.names import Names
 from santa_fast.model.values import NamedTable
@@ -52,7 +52,7 @@ def read_grid(sheet: Sheet, has_header: bool, has_names: bool) -> Draft:
         _check_orientation(grid)
         said = _headings(grid, questions, items[0])
         check_direction(sheet.source, said, numbers, sheet.place(0))
-        _mention_ranks(rows, numbers, sheet.title)
+        _check_ranks(rows, numbers, blank | barred)
     offered = ~(blank | barred)
     named = NamedTable(
         table_of((len(players[0]), len(items[0])), _pairs(offered), numbers[offered]),
@@ -73,9 +73,12 @@ def _labelled_grid(
     width = len(header) if header else min(int(body.width[0]), body.filled_width())
     if header and body.filled_width() == width + 1 <= sheet.width[0]:
         header, width = [*header, ""], width + 1  # a last column with no label
+    body.check_width(0, width)
     cells, sample = cells_of(body, width), sampled_columns(body, header or [])
     names_at = name_columns(sheet, header, sample) if has_names or source.names else []
     names = row_labels(body, names_at) if names_at else None
+    if not source.names and names_at and header and is_form(sample[names_at[0] :][:1]):
+        source.notice("its rows are named by their times, for want of names; see --names")
     cells[:, names_at] = 0
     grid = grid_of(sheet, body, cells, header, names)
     grid.columns.findings.update(dict.fromkeys(names_at, Finding(Role.NAMES)))
@@ -128,7 +131,7 @@ def _repeated(axis: Axis, name: str, first: int, line: int) -> Exception:
             advice = "if it is a second answer, keep one with --duplicates first|last"
         if axis.other.having(Role.REMARKS):
             advice += ". If other columns hold the names, or part of them, give each with --names"
-            if len(axis.other.open()) <= 2:
+            if len(axis.other.open()) == 1:
                 advice += "; if each row is one pair, pass --columns PLAYER,ITEM,VALUE"
     message = f"{name!r} is already at {axis.place(first)}; {advice}"
     return axis.body.source.error(message, axis.place(line))
@@ -148,7 +151,8 @@ def _check_orientation(grid: Grid) -> None:
     for corner in _corners(grid):
         if not source.transpose and (role_of(corner) == "item" or folded(corner) == "description"):
             source.notice(
-                f"the rows under {corner!r} are read as players; if they are items, pass --transpose"
+                f"the rows under {corner!r} are read as players; "
+                "if they are items, pass --transpose"
             )
 
 
@@ -156,35 +160,40 @@ def _headings(grid: Grid, questions: dict[int, tuple[str, str]], columns: list[i
     """What the sheet says of all its values: a question, a corner, or a word in every label."""
     said = [questions[column][0] for column in columns[:SAMPLE] if column in questions]
     said += [
-        corner for corner in _corners(grid) if role_of(corner) == "value" and not _is_time(corner)
+        corner for corner in _corners(grid) if role_of(corner) == "value" and not _is_slot(corner)
     ]
     labels = [grid.columns.label(column) for column in columns[:SAMPLE]]
     said += filter(explains_ranks, [grid.rows.body.title, *_corners(grid), *labels])
     said += filter(explains_ranks, map(grid.rows.label, grid.rows.having(Role.REMARKS)))
     counts = Counter(word for label in labels for word in set(words_in(label)))
     shared = [word for word, count in counts.items() if count == len(labels) > 1]
-    if grid.rows.trusts_cells and not questions and not any(map(_is_time, shared)):
+    if grid.rows.trusts_cells and not questions and not any(map(_is_slot, shared)):
         said.append(" ".join(shared))
     return said
 
 
-def _is_time(label: str) -> bool:
-    """Slots such as "Hour 1" are items, and not a measure of cost."""
-    return folded(label) in ("time", "hour", "second", "minute", "zeit", "hora", "heure")
+def _is_slot(label: str) -> bool:
+    """Labels such as "Hour 1" and "Option 1" name items, and say nothing of their values."""
+    return folded(label) in (
+        "time",
+        "hour",
+        "second",
+        "minute",
+        "zeit",
+        "hora",
+        "heure",
+    ) or is_word(label, "choice")
 
 
-def _mention_ranks(rows: Axis, numbers: NDArray[Any], title: str) -> None:
-    source, (n_rows, n_columns) = rows.body.source, numbers.shape
-    if source.direction_is_given or not rows.trusts_cells or min(n_rows, n_columns) < 3:
+def _check_ranks(rows: Axis, numbers: NDArray[Any], absent: NDArray[Any]) -> None:
+    """A title says less surely than a header what the numbers are."""
+    source, senses = rows.body.source, senses_in(rows.body.title)
+    if source.direction_is_given or not rows.trusts_cells:
         return
-    by_player = (numbers if rows.holds_players else numbers.T)[:SAMPLE]
-    if (np.sort(by_player, axis=1) == np.arange(1, by_player.shape[1] + 1)).all():
-        if rows.from_form or "rank" in words_in(title) or "ranking" in words_in(title):
-            raise source.error(
-                "each player's numbers run from 1 up, as ranks do. Pass --ranks if 1 is best, "
-                "or --higher-is-better if it is worst"
-            )
-        source.notice("each player's numbers run from 1 up; if 1 is best, pass --ranks")
+    if "rank" in senses or ("cost" in senses and "value" not in senses):
+        source.notice("if lower is better, as its title suggests, pass --ranks or --chores")
+    elif numbers.size <= MOST_RANKED and min(numbers.shape) > 2 - rows.from_form:
+        mention_ranks(source, (~absent).nonzero()[not rows.holds_players], numbers[~absent])
 
 
 def _limits(grid: Grid, rows: list[int], columns: list[int]) -> dict[str, Any]:

@@ -13,14 +13,26 @@ import numpy as np
 
 from santa_fast._core.arrays import Bools, Floats
 from santa_fast.io.grid import SAMPLE, Axis, Finding, Positions, Role
-from santa_fast.io.vocabulary import SUMMARIES, Meaning
+from santa_fast.io.vocabulary import SUMMARIES, Meaning, is_known
 
-# The odds at which a line is mentioned, is refused, and is left out; and what a label adds.
+# The odds at which a line is mentioned, is refused, and is left out; and what a word of its
+# label adds, twice over if the label has no other.
 NOTABLE, DOUBTFUL, CERTAIN, HINT = 30, 1e3, 1e6, 30
 # A spreadsheet sums exact values and may export rounded ones.
 TOLERANCE = 0.01
 FINEST_DIGITS = 6
+# A sum over no more cells than this proves nothing.
+FEW_CELLS = 4
 EXTREMES = ("most", "least")
+# What a line may equal, by the kind of its label.
+HINTED = {
+    "total": ("sum",),
+    "subtotal": ("sum",),
+    "mean": ("mean",),
+    "statistic": ("median", "maximum", "minimum"),
+    "most": ("maximum",),
+    "least": ("minimum",),
+}
 
 
 class Match(NamedTuple):
@@ -41,30 +53,32 @@ def summaries(axis: Axis) -> Iterator[tuple[int, Finding]]:
     for at in _candidates(axis, lines):
         line, label = int(lines[at]), axis.label(lines[at])
         meaning = axis.meaning(line)
-        hinted = not label or meaning.kind in (*SUMMARIES, *EXTREMES, "value")
         if labelled[at] and np.isnan(numbers[at]).all():
             yield line, Finding(Role.TOTAL, "skipped as a total", True)
             continue
         match = max(_matches(numbers, at, is_part, meaning), key=lambda m: m.odds, default=None)
         if match is None:
-            if labelled[at]:
+            if meaning.plain and meaning.kind in EXTREMES:
+                yield line, Finding(Role.DOUBTFUL, "may be a statistic or a limit", True)
+            elif labelled[at]:
                 what = "mean" if meaning.kind == "mean" else "sum"
                 doubt = f"is labelled as a summary, but is not the {what} of the rest"
                 yield line, Finding(Role.DOUBTFUL, doubt, True)
             continue
-        odds = match.odds * (HINT if hinted else 1)
+        odds = match.odds * HINT ** _hints(label, meaning, match.what)
         equals = f"equals the {match.what} of {len(match.covered)} other {axis.word}s"
-        if labelled[at] or odds >= CERTAIN:
+        is_plain = meaning.plain and meaning.kind in (*SUMMARIES, *EXTREMES)
+        if is_plain or odds >= (CERTAIN if label else DOUBTFUL):
             reason = f"skipped as a {match.what.replace('sum', 'total')}"
-            yield line, Finding(Role.TOTAL, reason, bool(labelled[at]))
+            yield line, Finding(Role.TOTAL, reason, is_plain)
         elif odds >= DOUBTFUL:
             yield line, Finding(Role.DOUBTFUL, f"{equals}, which may be chance")
         else:
-            if odds >= NOTABLE and at == len(lines) - 1 and axis.trusts_cells:
-                axis.body.source.notice(
-                    f"{axis.place(line)}: {label!r} {equals}, but is read as {axis.member}; "
-                    f"if it is none, pass --ignore {label!r}"
-                )
+            if odds >= NOTABLE and at == len(lines) - 1:
+                yield line, Finding(Role.NOTABLE, equals)
+            continue
+        if axis.findings.get(line) is None:  # the caller keeps it
+            is_part[at] = True
             continue
         is_part[at] = False
         covered[match.covered] = True
@@ -78,6 +92,16 @@ def summaries(axis: Axis) -> Iterator[tuple[int, Finding]]:
 
 def _is_summary(meaning: Meaning) -> bool:
     return meaning.plain and meaning.kind in SUMMARIES
+
+
+def _hints(label: str, meaning: Meaning, what: str) -> int:
+    if not label:
+        return 2
+    if meaning.kind == "value":
+        return what == "sum" and is_known(label)
+    if what not in HINTED.get(str(meaning.kind), ()):
+        return 0
+    return 2 if is_known(label) else meaning.kind not in EXTREMES
 
 
 def _candidates(axis: Axis, lines: Positions) -> list[int]:
@@ -98,7 +122,7 @@ def _matches(numbers: Floats, at: int, is_part: Bools, meaning: Meaning) -> Iter
     before, after = parts[parts < at][::-1], parts[parts > at]
     others, labelled = np.append(before, after), _is_summary(meaning)
     at_end = not len(before) or not len(after)
-    if meaning.kind not in ("mean", "statistic") or not labelled:
+    if not meaning.plain or "sum" in HINTED.get(str(meaning.kind), ("sum",)):
         for run in (before, after, others) if not at_end else (others,):
             sums = np.nan_to_num(numbers[run][:, given]).cumsum(axis=0)
             agrees = np.isclose(line, sums, TOLERANCE if labelled else 1e-12, 0).all(axis=1)
@@ -107,18 +131,22 @@ def _matches(numbers: Floats, at: int, is_part: Bools, meaning: Meaning) -> Iter
                 # The more spans and places that could have agreed, the less it says that one does.
                 tries = (1 if at_end else len(numbers)) * (1 if len(span) == len(run) else len(run))
                 yield Match("sum", span, _sum_odds(line, numbers[span][:, given]) / tries)
-    hinted = meaning.kind in (*SUMMARIES, *EXTREMES)
-    if not (hinted or not len(after)) or not len(others):
+    wanted = HINTED.get(str(meaning.kind), ("mean",))
+    is_placed = meaning.plain or (len(after) <= 2 * bool(meaning.kind) and len(line) > 1)
+    if not is_placed or not len(others):
         return
     rest = np.ma.masked_invalid(numbers[others][:, given])
-    found = [("mean", rest.mean(axis=0)), ("mean", rest.filled(0).mean(axis=0))]
-    if meaning.kind in ("statistic", *EXTREMES):
-        found += [("median", np.ma.median(rest, axis=0))]
-        found += [("maximum", rest.max(axis=0)), ("minimum", rest.min(axis=0))]
+    found = [
+        ("mean", rest.mean(axis=0)),
+        ("mean", rest.filled(0).mean(axis=0)),
+        ("median", np.ma.median(rest, axis=0)),
+        ("maximum", rest.max(axis=0)),
+        ("minimum", rest.min(axis=0)),
+    ]
     rounding = _last_digit(line) * 0.5001
     spread = np.ma.filled(rest.std(axis=0), 0) / _unit(np.append(line, rest.compressed()))
-    for what, expected in found if meaning.kind != "total" or not labelled else ():
-        if (np.abs(line - np.ma.filled(expected, 0)) <= rounding).all():
+    for what, expected in found:
+        if what in wanted and (np.abs(line - np.ma.filled(expected, 0)) <= rounding).all():
             distinct = np.unique(np.vstack([line, spread]), axis=1)[1]
             yield Match(what, others, _capped(np.maximum(2 * distinct, 1), len(others)))
 
@@ -140,7 +168,7 @@ def _sum_odds(line: Floats, parts: Floats) -> float:
 def _capped(each: Floats, n_parts: int) -> float:
     """A few cases, of a few numbers each, prove little however large the numbers are."""
     cells = len(each) * n_parts
-    cap = DOUBTFUL / 2 if cells <= 4 else CERTAIN / 2 if len(each) < 3 else math.inf
+    cap = DOUBTFUL / 2 if cells <= FEW_CELLS else CERTAIN / 2 if len(each) < 3 else math.inf
     return min(_product(each), cap)
 
 

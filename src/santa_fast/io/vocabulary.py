@@ -26,6 +26,8 @@ KINDS = (
     "group", "value",
 )  # fmt: skip
 LONGEST_COMPOUND = 30
+# These are made out even where the rest of a compound word is unknown.
+COMPOUNDED = ("nummer", "gesamt", "totaal")
 _SIGNS = str.maketrans({"#": " no ", "№": " no ", "Σ": " sum ", "∑": " sum "})
 
 
@@ -69,6 +71,9 @@ def _entries(word: str) -> list[str]:
         head, tail = _entry(word[:cut]), _entry(word[cut:])
         if head and tail and (len(tail) > 3 or tail in ("id", "nr")):
             return [head, tail]
+    for part in COMPOUNDED:
+        if len(word) > len(part) + 2 and (word.startswith(part) or word.endswith(part)):
+            return [word.removeprefix(part).removesuffix(part), part]
     return [word]
 
 
@@ -82,6 +87,10 @@ def words_in(label: str) -> tuple[str, ...]:
 
 def senses_in(label: str) -> frozenset[str]:
     return frozenset().union(*(SENSES.get(word, ()) for word in words_in(label)))
+
+
+def is_known(label: str) -> bool:
+    return all(word in SENSES for word in _main_words(label))
 
 
 def is_word(cell: str, *senses: str) -> bool:
@@ -103,7 +112,7 @@ class Meaning(NamedTuple):
 
 
 def meaning_of(label: str) -> Meaning:
-    """ "Total points" is plainly a total, and "Total Recall" only may be one."""
+    """The label "Total points" is plainly a total, and "Total Recall" only may be one."""
     words = _main_words(label)
     senses = [SENSES.get(word, frozenset()) for word in words]
     every = frozenset().union(*senses)
@@ -126,8 +135,13 @@ def is_reserved(cell: str) -> bool:
 
 def role_of(cell: str) -> str | None:
     """Whether a header names a "player", an "item", "either" of them, or a "value"."""
-    senses = [SENSES.get(word, frozenset()) for word in _main_words(cell)]
-    of_names = [one for one in senses if not one.intersection((*NAMES, "identifier", "address"))]
+    words = _main_words(cell)
+    senses = [SENSES.get(word, frozenset()) for word in words]
+    of_names = [
+        one
+        for word, one in zip(words, senses, strict=True)
+        if word in EVERYDAY or one.isdisjoint((*NAMES, "identifier", "address"))
+    ]
     if len(of_names) == 1 and (role := of_names[0].intersection(SIDES)):
         return min(role)
     if not of_names and folded(cell) != "title" and any("name" in one for one in senses):
@@ -140,7 +154,7 @@ def role_of(cell: str) -> str | None:
 def name_part(cell: str) -> str | None:
     """Whether a header asks for a "name", or for its "given" or "family" part."""
     words = _main_words(cell)
-    if not words or not all(word in SENSES for word in words):
+    if not words or not is_known(cell):
         return None
     senses = senses_in(" ".join(words))
     if senses.intersection(("address", "time", "group", "note")):
