@@ -12,7 +12,13 @@ import santa_fast as sf
 
 def test_the_example_prints_bundles_value_bound_and_gap(run):
     done = run("solve estate.csv")
-    assert (done.code, done.err) == (0, "")
+    assert done.code == 0
+    assert done.err.splitlines() == [
+        "santa-fast: read estate.csv: 32 values (higher is better)",
+        "  4 players: Ada, Ben, Chloe, Dev",
+        "  8 items: cottage, piano, car, paintings and 4 more",
+        "  limits: none",
+    ]
     assert "Dev (350): cottage" in done.out
     assert "Worst off, with 310: " in done.out
     assert "value 310, upper bound 310, gap 0.00%" in done.out
@@ -30,7 +36,7 @@ def test_json_is_all_that_goes_to_standard_output(run):
 def test_progress_shows_by_default_on_a_terminal(run, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert "gap" in run("solve estate.csv").err
-    assert run("solve estate.csv --no-progress").err == ""
+    assert "gap" not in run("solve estate.csv --no-progress").err
 
 
 def test_every_limit_has_a_flag(run):
@@ -116,7 +122,7 @@ def test_ctrl_c_saves_the_best_so_far(run):
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
-        assert "upper bound" in process.stderr.readline()
+        assert any("upper bound" in line for line in process.stderr)
         process.send_signal(signal.SIGINT)
         out, err = process.communicate(timeout=30)
     assert (process.returncode, json.loads(out)["status"]) == (130, "interrupted")

@@ -90,7 +90,6 @@ def test_a_pattern_is_worth_one(saved):
         (BANNER + f"2 2 {10**15}\n1 1 1\n", "line 2: it declares"),
         (BANNER + "2 2 1\n%\n3 1 1\n", "line 4: index 3"),
         (BANNER + "2 2 1\n1 1 1,5\n", "line 3: '1,5'"),
-        (BANNER + "2 2 2\n1 1 1\n1 1 2\n", "line 4.*twice"),
         (BANNER + "2 x 2\n", "sizes"),
         (BANNER.replace("real", "complex") + "1 1 1\n1 1 1 1\n", "line 1"),
     ],

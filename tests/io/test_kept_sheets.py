@@ -9,16 +9,16 @@ pytestmark = pytest.mark.filterwarnings("ignore::santa_fast.io.FileNotice")
 @pytest.mark.parametrize("name", SHEETS)
 def test_a_sheet_is_read_as_meant_or_refused_with_a_way_on(saved, name):
     sheet = SHEETS[name]
+    path, refusal = saved(sheet.text), None
+    flag, keywords = sheet.way_on or (None, {})
     try:
-        instance = sf.read(saved(sheet.text), **sheet.options)
+        instance = sf.read(path, **sheet.options)
     except sf.InvalidInstance as error:
-        if sheet.way_on is None:
-            raise
-        flag, keywords = sheet.way_on
-        assert flag in str(error)
-        instance = sf.read(saved(sheet.text), **sheet.options, **keywords)
+        refusal = str(error)
+    if refusal or flag in ("--ranks", "--chores", "--parts"):
+        assert flag in refusal
+        instance = sf.read(path, **sheet.options, **keywords)
     else:
-        assert sheet.way_on is None or sheet.way_on[0] not in ("--ranks", "--chores", "--parts")
         for limit, numbers in sheet.limits.items():
             assert getattr(instance, limit).tolist() == numbers
     assert list(map(str, instance.players)) == sheet.players

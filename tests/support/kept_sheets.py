@@ -103,6 +103,7 @@ SHEETS = {
         ["Novak Eva", "Novak Jan", "Reyes Eva"],
         ["Optics", "Ethics", "Logic"],
         [[50, 20, 30], [10, 60, 30], [35, 35, 30]],
+        limits={"copies": [1, 2, 2]},
         way_on=("--copies", {"ignore": ["Places available"]}),
     ),
     "Kurswahl aus einem Formular": Kept(
@@ -124,7 +125,8 @@ SHEETS = {
     "optativas por orden": Kept(
         "Marca temporal,Nombre,Ordena las optativas (1 = favorita) [Teatro],"
         "Ordena las optativas (1 = favorita) [Huerto],Ordena las optativas (1 = favorita) [Coro]\n"
-        "1/09/2026 8:02:11,Ana,1,3,2\n1/09/2026 8:30:45,Blas,2,1,3\n2/09/2026 19:01:09,Cruz,1,2,3\n",
+        "1/09/2026 8:02:11,Ana,1,3,2\n1/09/2026 8:30:45,Blas,2,1,3\n"
+        "2/09/2026 19:01:09,Cruz,1,2,3\n",
         ["Ana", "Blas", "Cruz"],
         ["Teatro", "Huerto", "Coro"],
         [[1, 3, 2], [2, 1, 3], [1, 2, 3]],
@@ -137,6 +139,7 @@ SHEETS = {
         ["Ana", "Blas", "Cruz"],
         ["Teatro", "Huerto", "Coro"],
         [[7, 2, 1], [3, 3, 4], [0, 5, 5]],
+        limits={"copies": [1, 1, 2]},
         way_on=("--copies", {"ignore": ["Plazas"]}),
     ),
     "reviews with titles and a mean": Kept(
@@ -165,6 +168,7 @@ SHEETS = {
         ["Roth", "Sauer"],
         ["A1", "A2", "A3"],
         [[0.9, 0.2, 0.4], [0.1, 0.8, 0.7]],
+        limits={"max_items": [2, 1]},
         way_on=("--max-items", {"ignore": ["max. Gutachten"]}),
     ),
     "revisiones con afinidad": Kept(
@@ -198,6 +202,7 @@ SHEETS = {
         ["Ott", "Pohl", "Quast"],
         ["Früh", "Spät", "Nacht"],
         [[5, 3, 0], [2, 5, 1], [4, 4, 2]],
+        limits={"copies": [2, 1, 1]},
         way_on=("--copies", {"ignore": ["Bedarf"]}),
     ),
     "turnos en una lista": Kept(

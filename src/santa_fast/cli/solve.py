@@ -8,10 +8,12 @@ import sys
 from contextlib import suppress
 from typing import Any
 
+from santa_fast.arguments import whole_number
 from santa_fast.cli import flags
 from santa_fast.cli.alignment import allocation_of
 from santa_fast.cli.console import Exit, check_outputs, complain, print_json, say_lines
 from santa_fast.io import read, write
+from santa_fast.io.alternates import ALTERNATES
 from santa_fast.io.writing import bundles_for_json, check_destination, json_keys, json_name
 from santa_fast.model.direction import direction
 from santa_fast.model.errors import Interrupted, InvalidOption
@@ -54,6 +56,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--save-instance", metavar="FILE", help="save the values with all limits (.json, .npz)"
     )
     output.add_argument("--assignments", metavar="FILE", help="save OpenReview's assignments.json")
+    output.add_argument("--alternates", metavar="FILE", help="save OpenReview's alternates.json")
+    output.add_argument(
+        "--num-alternates",
+        type=int,
+        default=ALTERNATES,
+        metavar="N",
+        help="how many it lists for each paper (default: %(default)s)",
+    )
     flags.add_json_flag(output)
     output.add_argument(
         "--progress",
@@ -123,8 +133,8 @@ def _option(text: str) -> tuple[str, Any]:
 def run(arguments: argparse.Namespace) -> int:
     _check_destinations(arguments)
     instance = flags.read_instance(arguments)
-    if arguments.assignments:
-        instance.require_additive("--assignments")
+    if arguments.assignments or arguments.alternates:
+        instance.require_additive("--assignments" if arguments.assignments else "--alternates")
     start = _start(arguments.start, instance)
     if arguments.save_instance:
         write(instance, arguments.save_instance)
@@ -158,12 +168,17 @@ def run(arguments: argparse.Namespace) -> int:
     return Exit.BAD_INPUT if failures else code
 
 
+def _destinations(arguments: argparse.Namespace) -> list[tuple[str, str | None]]:
+    """Each file for the result, with its format."""
+    openreview = [(arguments.assignments, "openreview"), (arguments.alternates, "alternates")]
+    return [(path, None) for path in arguments.output] + [pair for pair in openreview if pair[0]]
+
+
 def _check_destinations(arguments: argparse.Namespace) -> None:
-    for path in arguments.output:
-        check_destination("result", path)
-    if arguments.assignments:
-        check_destination("result", arguments.assignments, "openreview")
-    outputs = [*arguments.output, arguments.assignments, arguments.save_instance]
+    for path, form in _destinations(arguments):
+        check_destination("result", path, form)
+    whole_number("--num-alternates", arguments.num_alternates, 0)
+    outputs = [*(path for path, _ in _destinations(arguments)), arguments.save_instance]
     check_outputs(outputs, flags.input_files(arguments))
 
 
@@ -178,13 +193,10 @@ def _start(path: str | None, instance: Instance) -> Any:
 
 def _save(result: Result, instance: Instance, arguments: argparse.Namespace) -> list[str]:
     """What could not be saved. One failure must not cost the other files, or the report."""
-    destinations = [(path, None) for path in arguments.output]
-    failures = []
-    for path, form in [*destinations, (arguments.assignments, "openreview")]:
+    failures, note, count = [], flags.reading_note(arguments), arguments.num_alternates
+    for path, form in _destinations(arguments):
         try:
-            if path:
-                note = flags.reading_note(arguments)
-                write(result, path, format=form, instance=instance, note=note)
+            write(result, path, format=form, instance=instance, note=note, num_alternates=count)
         except (InvalidOption, OSError) as error:
             failures.append(f"{path} was not saved: {error}")
     return failures

@@ -14,6 +14,9 @@ from santa_fast.io import read
 from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.instance import Instance, as_instance
 
+# The keywords of `read` that take one path or several. In `paths`, several go by "keyword[k]".
+PATH_LISTS = ("scores", "constraints", "quotas")
+
 
 def digest(path: str) -> str:
     with open(path, "rb") as file:
@@ -66,6 +69,9 @@ class Source:
 
     def _read(self) -> Instance:
         keywords: dict[str, Any] = self.keywords | self.paths
+        for name in PATH_LISTS:
+            if isinstance(several := keywords.get(name), list):
+                keywords[name] = [keywords.pop(f"{name}[{k}]") for k in range(len(several))]
         instance = read(keywords.pop("file"), **keywords)
         if not isinstance(instance, Instance):
             raise InvalidInstance(f"{self.paths['file']} holds a result, not an instance")

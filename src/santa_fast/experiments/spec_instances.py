@@ -13,14 +13,14 @@ from typing import Any, NamedTuple
 from santa_fast.arguments import whole_number
 from santa_fast.experiments.folder import is_output
 from santa_fast.experiments.sections import Section, call_notation, one_of, text
-from santa_fast.experiments.sources import Source, built_in_generators, digest
+from santa_fast.experiments.sources import PATH_LISTS, Source, built_in_generators, digest
 from santa_fast.io import read
 from santa_fast.model.limits import LIMITS
 
 GENERATOR_KEYS = ("generator", "size", "seed", "arguments", "name", "methods")
 FILE_KEYS = ("file", "read", "name", "methods")
 # The keywords of `read` for which a string is the path of a file.
-PATH_KEYWORDS = ("constraints", "quotas", *LIMITS)
+PATH_KEYWORDS = (*PATH_LISTS, *LIMITS)
 
 
 class Sources(NamedTuple):
@@ -48,6 +48,12 @@ def _files(section: Section, folder: Path, out: Path | None) -> Sources:
         for keyword, path in reading.fields.items()
         if keyword in PATH_KEYWORDS and isinstance(path, str)
     }
+    for keyword in PATH_LISTS:
+        if isinstance(several := reading.fields.get(keyword), list):
+            limits |= {
+                f"{keyword}[{k}]": _existing(reading, folder, str(path))
+                for k, path in enumerate(several)
+            }
     patterns = section.axis("file", text)
     files = [file for pattern in patterns for file in _found(section, folder, pattern, out)]
 

@@ -14,6 +14,7 @@ ALTERNATES = 3
 
 def alternates_of(result: Result, instance: Instance, count: int) -> list[list[dict[str, Any]]]:
     """For each paper, the best reviewers who are on offer to it and whom it did not get."""
+    result._columns(instance)  # which refuses another instance's result
     table = instance._table.expanded()
     spare = np.ones(len(table.item), bool)
     held = result.allocation.tocoo()

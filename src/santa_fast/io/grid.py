@@ -134,13 +134,14 @@ def cells_of(body: Sheet, width: int) -> Indices:
 def grid_of(
     sheet: Sheet, body: Sheet, cells: Indices, header: list[str] | None, names: list[str] | None
 ) -> Grid:
-    numbers, text = (array.reshape(cells.shape) for array in likely_numbers(body, cells.ravel()))
-    arrays = cells, numbers, text, body.filled(cells) & ~text
-    transposed = sheet.source.transpose
-    rows = Axis("row", body, names, body.place, not transposed, *arrays)
-    place = f"{sheet.place(0)}, column {{}}".format
-    columns = Axis(
-        "column", body, header, lambda k: place(k + 1), transposed, *(a.T for a in arrays)
-    )
+    numbers, text = likely_numbers(body, cells.ravel())
+    numbers, text = numbers.reshape(cells.shape), text.reshape(cells.shape)
+    valued, transposed = body.filled(cells) & ~text, sheet.source.transpose
+
+    def place(column: int) -> str:
+        return f"{sheet.place(0)}, column {column + 1}"
+
+    rows = Axis("row", body, names, body.place, not transposed, cells, numbers, text, valued)
+    columns = Axis("column", body, header, place, transposed, cells.T, numbers.T, text.T, valued.T)
     rows.other, columns.other = columns, rows
     return Grid(rows, columns)

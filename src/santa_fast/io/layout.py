@@ -25,7 +25,7 @@ from santa_fast.io.vocabulary import (
 
 ROWS_TO_LOOK_AT = 50
 ONE_LIST = "To split one list of numbers into K bundles, pass --parts K"
-DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}\b.{0,30}|\d\d?:\d\d\b.{0,12}")
+DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}\b.{0,30}|\d\d?:\d\d\b.{0,12}")
 ADDRESS = re.compile(r"[^@\s]+@[^@\s]+\.\w+|https?://\S+")
 
 

@@ -235,7 +235,8 @@ def finished(draft: Draft, source: Source) -> Instance:
         source.check_implied(table.n_players * len(table.item))
     source.account.n_forbidden = len(draft.barred[0])
     masks = {"forbidden": _mask(draft.barred, table), "forced": _mask(draft.forced, table)}
-    limits = draft.limits | {kind: True for kind in ("chores", "ranks") if getattr(source, kind)}
+    limits = dict(draft.limits)
+    limits.update({kind: True for kind in ("chores", "ranks") if getattr(source, kind)})
     if draft.function is not None:
         _, players, items = draft.named
         names: dict[str, Any] = {"players": players.labels, "items": items.labels}

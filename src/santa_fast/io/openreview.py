@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,7 @@ from santa_fast.io.rows import read_rows
 from santa_fast.io.sheet import Sheet
 from santa_fast.io.source import FilePath, Source
 from santa_fast.io.spelling import Number
-from santa_fast.model.limit_input import read_counts
+from santa_fast.model.limit_input import OTHERS, read_counts
 from santa_fast.model.limits import LIMITS
 from santa_fast.model.names import Names
 
@@ -27,10 +27,8 @@ def weighted_sum(drafts: Sequence[Draft], weights: Sequence[Number], source: Sou
     """A pair that some of the files lack scores 0 in those."""
     if any(draft.limits or draft.function or len(draft.forced[0]) for draft in drafts):
         raise source.error("files of scores that are to be weighted cannot hold limits")
-    players, items = (
-        list(dict.fromkeys(name for draft in drafts for name in draft.named[side].labels))  # type: ignore[attr-defined]
-        for side in (1, 2)
-    )
+    players = list(dict.fromkeys(name for draft in drafts for name in draft.named.players.labels))
+    items = list(dict.fromkeys(name for draft in drafts for name in draft.named.items.labels))
     names = Names("player", len(players), players), Names("item", len(items), items)
     pairs, barred, values = [], [], []
     for draft, weight in zip(drafts, weights, strict=True):
@@ -59,7 +57,8 @@ def without_zeros(draft: Draft) -> Draft:
 
 def with_quotas(draft: Draft, source: Source, paths: Sequence[FilePath]) -> Draft:
     """The most papers for each reviewer. Those not listed keep their `copies`."""
-    items, listed = draft.named.items, {}
+    items = draft.named.items
+    listed: dict[Hashable, float] = {}
     for path in paths:
         quotas = by_name(source.beside(path), items, strangers_allowed=True)
         if not isinstance(quotas, Mapping):
@@ -67,7 +66,7 @@ def with_quotas(draft: Draft, source: Source, paths: Sequence[FilePath]) -> Draf
             quotas = dict(zip(items.labels, counts, strict=True))
         listed |= quotas
     side = source.beside(paths[-1])
-    if "copies" not in draft.limits and len(listed) < len(items) and "*" not in listed:
+    if "copies" not in draft.limits and len(listed) < len(items) and OTHERS not in listed:
         rest = [k for k, name in enumerate(items.labels) if name not in listed]
         side.notice(f"there is no quota for {items.some(rest)}, so --copies (1) applies")
     before = read_counts(LIMITS["copies"], draft.limits.get("copies"), items)
@@ -76,7 +75,7 @@ def with_quotas(draft: Draft, source: Source, paths: Sequence[FilePath]) -> Draf
     limits = draft.limits | {"copies": copies}
     if "min_copies" in limits:
         least = read_counts(LIMITS["min_copies"], limits["min_copies"], items)
-        lowered = [k for k in np.flatnonzero(least > copies) if items.labels[k] in listed]
+        lowered = [k for k in np.flatnonzero(least > copies).tolist() if items.labels[k] in listed]
         if lowered:
             side.notice(f"--min-copies yields to the lower quota of {items.some(lowered)}")
             least[lowered] = copies[lowered]

@@ -58,7 +58,7 @@ def _ordinary(axis: Axis) -> list[int]:
 
 def _block(axis: Axis, lines: list[int]) -> Floats:
     across = _ordinary(axis.other) or axis.other.open()[:SAMPLE].tolist()
-    return axis.numbers[np.ix_(np.array(lines, int), np.array(across, int))]
+    return np.asarray(axis.numbers[np.ix_(np.array(lines, int), np.array(across, int))])
 
 
 def _numbers(axis: Axis, lines: list[int]) -> Floats:

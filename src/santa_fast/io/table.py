@@ -198,7 +198,8 @@ def _check_ranks(rows: Axis, numbers: NDArray[Any], absent: NDArray[Any]) -> Non
 
 def _limits(grid: Grid, rows: list[int], columns: list[int]) -> dict[str, Any]:
     """A row such as `copies` has an entry for each column, and the other way round."""
-    source, limits, seen = grid.rows.body.source, {}, {}
+    source, limits = grid.rows.body.source, {}
+    seen: dict[str, str] = {}
     for axis in grid:
         for line in axis.having(Role.LIMIT):
             name, about_players = axis.findings[line].limit, not axis.holds_players

@@ -68,6 +68,8 @@ def summaries(axis: Axis) -> Iterator[tuple[int, Finding]]:
         odds = match.odds * HINT ** _hints(label, meaning, match.what)
         equals = f"equals the {match.what} of {len(match.covered)} other {axis.word}s"
         is_plain = meaning.plain and meaning.kind in (*SUMMARIES, *EXTREMES)
+        if meaning.kind in EXTREMES:  # Max and Min are people too
+            odds = min(odds, DOUBTFUL if is_known(label) else 0)
         if is_plain or odds >= (CERTAIN if label else DOUBTFUL):
             reason = f"skipped as a {match.what.replace('sum', 'total')}"
             yield line, Finding(Role.TOTAL, reason, is_plain)
@@ -101,7 +103,7 @@ def _hints(label: str, meaning: Meaning, what: str) -> int:
         return what == "sum" and is_known(label)
     if what not in HINTED.get(str(meaning.kind), ()):
         return 0
-    return 2 if is_known(label) else meaning.kind not in EXTREMES
+    return 2 if is_known(label) else 1
 
 
 def _candidates(axis: Axis, lines: Positions) -> list[int]:
@@ -135,20 +137,27 @@ def _matches(numbers: Floats, at: int, is_part: Bools, meaning: Meaning) -> Iter
     is_placed = meaning.plain or (len(after) <= 2 * bool(meaning.kind) and len(line) > 1)
     if not is_placed or not len(others):
         return
+    # Of players who value alike, each is the mean, the greatest and the least of the others.
+    if not meaning.plain and (numbers[others][:, given] == line).all(axis=1).any():
+        return
     rest = np.ma.masked_invalid(numbers[others][:, given])
     found = [
         ("mean", rest.mean(axis=0)),
         ("mean", rest.filled(0).mean(axis=0)),
-        ("median", np.ma.median(rest, axis=0)),
+        ("median", np.ma.median(rest, axis=0)),  # type: ignore[no-untyped-call]
         ("maximum", rest.max(axis=0)),
         ("minimum", rest.min(axis=0)),
     ]
     rounding = _last_digit(line) * 0.5001
-    spread = np.ma.filled(rest.std(axis=0), 0) / _unit(np.append(line, rest.compressed()))
+    unit = _unit(np.append(line, rest.compressed()))
+    # A mean falls where most numbers do, so only their spread makes it hard to hit.
+    spread = (
+        np.ma.filled(2 * rest.std(axis=0) if "mean" in wanted else abs(rest).max(axis=0), 0) / unit
+    )
     for what, expected in found:
         if what in wanted and (np.abs(line - np.ma.filled(expected, 0)) <= rounding).all():
             distinct = np.unique(np.vstack([line, spread]), axis=1)[1]
-            yield Match(what, others, _capped(np.maximum(2 * distinct, 1), len(others)))
+            yield Match(what, others, _capped(np.maximum(distinct, 1), len(others)))
 
 
 def _sum_odds(line: Floats, parts: Floats) -> float:

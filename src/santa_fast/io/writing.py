@@ -7,7 +7,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from santa_fast.arguments import whole_number
 from santa_fast.io import sheet_output
+from santa_fast.io.alternates import ALTERNATES, alternates_of
 from santa_fast.io.atomic import replacing
 from santa_fast.io.documents import Document, write_json, write_npz
 from santa_fast.io.fairpyx import LIMIT_FIELDS, fairpyx_layout
@@ -32,7 +34,12 @@ SUFFIXES: dict[str, dict[str | None, tuple[str, ...]]] = {
         "rows": SHEETS,
         "fairpyx": (".json",),
     },
-    "result": {None: (*OWN, *SHEETS), "openreview": (".json",), "fairpyx": (".json",)},
+    "result": {
+        None: (*OWN, *SHEETS),
+        "openreview": (".json",),
+        "alternates": (".json",),
+        "fairpyx": (".json",),
+    },
     "certificate": {None: OWN},
 }
 
@@ -44,6 +51,7 @@ def write(
     format: str | None = None,
     instance: Instance | None = None,
     note: str | None = None,
+    num_alternates: int = ALTERNATES,
 ) -> None:
     """Save an instance, a result or a certificate. The file appears whole or not at all.
 
@@ -53,7 +61,8 @@ def write(
     and only our own files hold an instance of chores or ranks.
 
     - `format`: "table" or "rows" for an instance in a spreadsheet; "fairpyx" for its JSON; or
-      "openreview" for a result as assignments.json.
+      "openreview" for a result as assignments.json, and "alternates" as alternates.json, with up
+      to `num_alternates` further reviewers for each paper.
     - `instance`: the result's instance, to write the value of each pair. OpenReview needs it.
     - `note`: text to keep in one of our own files.
     """
@@ -69,6 +78,11 @@ def write(
         content.require_additive("any file but our own .json or .npz")
         with replacing(path) as file:
             _export_instance(file, content, path, suffix, format)
+    elif format == "alternates":
+        count = whole_number("num_alternates", num_alternates, 0)
+        lists = alternates_of(content, _scored(instance), count)
+        with replacing(path) as file:
+            write_json(file, dict(zip(json_keys(content.players), lists, strict=True)))
     else:
         with replacing(path) as file:
             instance = None if instance is None else as_instance(instance)
@@ -146,7 +160,7 @@ def _export_result(
     if format == "fairpyx":
         write_json(file, bundles_for_json(result))
     elif format == "openreview":
-        write_json(file, _assignments(result, instance))
+        write_json(file, _assignments(result, _scored(instance)))
     elif suffix == ".xlsx":
         allocation = sheet_output.allocation_rows(result, instance, path, True)
         sheets = allocation, sheet_output.summary_rows(result, instance)
@@ -173,11 +187,16 @@ def bundles_for_json(result: Result) -> dict[str, list[str | int]]:
     return dict(zip(json_keys(result.players), bundles, strict=True))
 
 
-def _assignments(result: Result, instance: Instance | None) -> Document:
-    """Each paper's reviewers, with their scores."""
+def _scored(instance: Instance | None) -> Instance:
     if instance is None:
         raise InvalidOption("OpenReview's assignments hold scores, so pass instance= as well")
+    instance = as_instance(instance)
     instance.require_additive("OpenReview's score for each pair")
+    return instance
+
+
+def _assignments(result: Result, instance: Instance) -> Document:
+    """Each paper's reviewers, with their scores."""
     assignments: Document = {paper: [] for paper in json_keys(result.players)}
     columns = result._columns(instance)
     for paper, user, score in zip(

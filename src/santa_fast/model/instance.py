@@ -41,7 +41,8 @@ class Instance:
     a dict of dicts. In dense input 0 is a pair worth nothing. A pair that is missing from sparse
     input or from a dict, or masked in a masked array, is never assigned.
 
-    Each count, and `entitlements`, is one number, a sequence, or a mapping by name:
+    Each count, and `entitlements`, is one number, a sequence, or a mapping by name, in which
+    the key "*" stands for all who are not named:
 
     - `copies` and `min_copies`: the most and fewest players who get an item, one copy each.
     - `min_items` and `max_items`: the size of a player's bundle.
