@@ -60,6 +60,14 @@ def test_files_and_patterns_start_at_the_specs_folder(tmp_path):
     assert jobs[0].source.build(0).max_items.tolist() == [1]
 
 
+def test_several_files_of_scores_are_found_from_the_specs_folder(tmp_path):
+    (tmp_path / "a.csv").write_text("p,r,1\np,s,2\n")
+    (tmp_path / "b.csv").write_text("p,r,10\n")
+    spec = tmp_path / "spec.toml"
+    spec.write_text('[[instances]]\nfile = "a.csv"\nread = { scores = ["b.csv", "b.csv"] }')
+    assert plan(spec)[0].source.build(0).values.toarray().tolist() == [[21, 2]]
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_spec_saved_on_windows_reads_the_same(tmp_path, encoding):
     (tmp_path / "spec.toml").write_text(f"# \u00e9\n{AUTO}", encoding, newline="\r\n")

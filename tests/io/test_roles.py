@@ -166,7 +166,7 @@ def test_costs_written_as_negative_values_need_no_flag(saved):
     ("cell", "number"),
     [
         ("12.5%", 0.125), ("7 %", 0.07), ("($1,200.00)", -1200), ("-€5", -5), ("€ -5", -5),
-        ("1 200 zł", 1200), ("R$ 1.200,50", 1200.5), ("Fr. 40.-", 40), ("USD 3", 3),
+        ("1 200 zł", 1200), ("R$ 1.200,50", 1200.5), ("Fr. 40.-", 40), ("USD 3", 3), ("5-", -5),
     ],
 )  # fmt: skip
 def test_money_and_per_cent(saved, cell, number):

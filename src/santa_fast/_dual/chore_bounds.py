@@ -82,9 +82,7 @@ def refute_identical_chores(problem: Problem, low: Level, high: Level) -> Proof 
     order = np.argsort(table.value, kind="stable")
     costs, items = -table.value[order], table.item[order]
     for rewards in _candidates(problem, costs):
-        if (
-            proof := _lowest(problem, low, high, _refuter(problem, costs, items, rewards))
-        ) is not None:
+        if (proof := _lowest(problem, low, high, _refuter(problem, costs, items, rewards))) is not None:
             best, high = proof, problem.level_missing(proof.targets)
     return best
 

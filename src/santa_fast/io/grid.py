@@ -15,10 +15,10 @@ from santa_fast._core.arrays import Bools, Floats, Indices
 from santa_fast.io.numbers import Values, likely_numbers, read_values
 from santa_fast.io.sheet import Sheet
 from santa_fast.io.text import name_from
-from santa_fast.io.vocabulary import Meaning, meaning_of
+from santa_fast.io.vocabulary import Meaning, begins_with_a_known_word, meaning_of
 
-# Evidence is drawn from so many cells of a line. In a longer table than this, labels with digits
-# are taken for names, except near its ends.
+# Evidence is drawn from so many cells of a line. In the middle of a longer table than this, a
+# label is looked into only if it begins with a known word.
 SAMPLE = 200
 
 Positions = NDArray[np.intp]
@@ -92,7 +92,7 @@ class Axis:
         found = (
             (line, meaning_of(label))
             for line, label in enumerate(labels)
-            if not (line in middle and label[-1:].isdigit())
+            if (line not in middle or begins_with_a_known_word(label))
             and not (label.startswith("'") and name_from(label) != label)
         )
         return {line: meaning for line, meaning in found if meaning.kind}

@@ -24,6 +24,7 @@ from santa_fast.io.vocabulary import (
 )
 
 ROWS_TO_LOOK_AT = 50
+WIDEST_LIST_OF_PAIRS = 1000
 ONE_LIST = "To split one list of numbers into K bundles, pass --parts K"
 DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}\b.{0,30}|\d\d?:\d\d\b.{0,12}")
 ADDRESS = re.compile(r"[^@\s]+@[^@\s]+\.\w+|https?://\S+")
@@ -110,7 +111,7 @@ def pair_roles(header: list[str]) -> list[str | None]:
 
 
 def names_pair_columns(header: list[str]) -> bool:
-    roles = pair_roles(header)
+    roles = pair_roles(header) if len(header) <= WIDEST_LIST_OF_PAIRS else []
     return sum(role in SIDES for role in roles) >= 2 and "value" in roles
 
 

@@ -72,7 +72,8 @@ def name_columns(sheet: Sheet, header: list[str] | None, columns: list[Column]) 
         return [0]
     usable = [column for column in columns if not source.ignores(column.label)]
     # `--ignore` with the corner's label never took the only names away.
-    usable = usable if any(column.is_text for column in usable) else columns[:1]
+    if not any(column.is_text or heads_names(column.label) for column in usable):
+        usable = columns[:1]
     texts = [column for column in usable if column.is_text and not column.mostly(is_date)]
     parts = {name_part(column.label): column for column in reversed(texts)}
     chosen = [min(usable, key=lambda column: _unfitness(column, usable, texts))]

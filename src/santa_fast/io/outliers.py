@@ -30,7 +30,7 @@ BUDGETS = (10, 20, 50, 100, 200, 500, 1000, 10_000)
 def own_limits(axis: Axis) -> Iterator[tuple[int, Finding]]:
     """Those under our own labels, such as `max_items`."""
     for line, label in enumerate(axis.labels or ()):
-        if not label[-1:].isdigit() and (name := LIMIT_LABELS.get(folded(label))):
+        if name := LIMIT_LABELS.get(folded(label)):
             yield line, Finding(Role.LIMIT, plain=True, limit=name)
 
 

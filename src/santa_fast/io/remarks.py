@@ -105,6 +105,7 @@ def empty_lines(axis: Axis) -> Iterator[tuple[int, Finding]]:
         else:
             n_words, below = len(label.split()), line > last
             is_short = bool(body.width[line] < axis.cells.shape[1])
+            is_dated = bool(re.search(r"\d", label)) and not re.search(r"\d", "".join(others))
             signs = (
                 not is_spaced and bool(gaps[last + 1 if below else line : line + 1].any()),
                 below and axis.meaning(last) in (("total", True), ("mean", True)),
@@ -112,7 +113,7 @@ def empty_lines(axis: Axis) -> Iterator[tuple[int, Finding]]:
                 bool(senses & {"note", "group"}) and not senses.intersection(SIDES),
                 bool(re.search(r"^[*#(]|:( |$)|\w{4}[.!]$|。", label)),
                 n_words > max(longest + 1, 3),
-                n_words > max(longest + 3, 5),
+                n_words > max(longest + 3, 5) or (n_words > 4 and is_dated),
                 label.isupper() and len(label) > 3 and not any(map(str.isupper, others)),
             )
             if sum(signs) > 1:

@@ -59,6 +59,7 @@ def spelled_number(cell: str, mark: str) -> Number | None:
     # "(3)" may as well be a tentative 3, so brackets alone make nothing negative.
     if amount[:1] + amount[-1:] == "()" and (unit or not amount[1:-1].isdigit()):
         amount = f"-{amount[1:-1].strip()}"
+    amount = f"-{amount[:-1]}" if re.search(r"\d-$", amount) else amount
     match = SPELLINGS[mark].fullmatch(amount)
     if match is None:
         return None

@@ -89,6 +89,11 @@ def senses_in(label: str) -> frozenset[str]:
     return frozenset().union(*(SENSES.get(word, ()) for word in words_in(label)))
 
 
+def begins_with_a_known_word(label: str) -> bool:
+    """A quick test, which also rules out numbered names."""
+    return _plain(label.partition(" ")[0]) in SENSES and not label[-1:].isdigit()
+
+
 def is_known(label: str) -> bool:
     return all(word in SENSES for word in _main_words(label))
 

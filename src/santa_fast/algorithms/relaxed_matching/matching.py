@@ -17,7 +17,7 @@ from santa_fast.algorithms.relaxed_matching.groups import group_by_weight
 from santa_fast.algorithms.relaxed_matching.hierarchy import draw_hierarchy
 from santa_fast.algorithms.relaxed_matching.reconstruction import Reconstruction
 from santa_fast.algorithms.relaxed_matching.selection import list_events, select_edges
-from santa_fast.model.rows import gather, positions, row_sums, rows_of
+from santa_fast.model.rows import positions, gather, row_sums, rows_of
 
 WEIGHT_UNIT = 1 << 50
 # The stages before the selection cannot be cut short, and take at least this long an entry.
