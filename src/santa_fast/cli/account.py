@@ -53,6 +53,8 @@ def _side(names: Names) -> str:
 
 def _limit(instance: Instance, name: str) -> str:
     limit = LIMITS[name]
+    if limit.kind == "sets":
+        return name
     held = limit.held_by(instance)
     if held.dtype == bool:
         return f"{name} ({_count(int(held.sum()), limit.owner)})"

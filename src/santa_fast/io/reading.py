@@ -117,7 +117,7 @@ def _read(given: Mapping[str, Any]) -> tuple[Any, Account]:
         content = limits.finished(
             _with_limits(_shaped(content, source, given), source, given), source
         )
-    elif any(_is_given(given[name]) for name in FOR_INSTANCES):
+    elif any(_is_given(given.get(name)) for name in FOR_INSTANCES):
         raise InvalidOption(f"{source.name} holds no instance, so limits do not apply to it")
     for flag, complaint in (
         ("ignore", "no row or column has that name"),
