@@ -188,3 +188,10 @@ def test_a_mapping_of_counts_can_carry_a_default():
 def test_a_gap_in_one_of_several_files_is_no_cost_of_nothing(saved):
     with pytest.raises(sf.InvalidInstance, match="same pairs"):
         sf.read(saved("A,x,1\nA,y,2"), scores=saved("A,x,1", "b.csv"), chores=True)
+
+
+def test_a_last_line_of_pairs_is_skipped_only_if_it_is_a_sentence(saved):
+    assert sf.read(saved("A,x,1\nA,y,2\nAgreed on 3 March 2026")).n_pairs == 2
+    for last in ("B y 2", "Ben Birch; old car; 2"):
+        with pytest.raises(sf.InvalidInstance, match="line 4"):
+            sf.read(saved(f"A,x,1\nA,y,2\nA,z,2\n{last}"))

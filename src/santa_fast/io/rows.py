@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -31,7 +32,7 @@ MOST_TYPED_NAMES = 10_000
 
 def read_rows(sheet: Sheet, *, allowed: Sequence[int] = ()) -> Draft:
     """If some numbers are `allowed`, no other value is."""
-    sheet = _above_footer(sheet)
+    sheet = sheet if allowed else _above_footer(sheet)
     body, (player_column, item_column, value_column) = _body_and_columns(sheet)
     if len(body) == 0:
         raise sheet.error(0, "there is nothing below the header")
@@ -72,7 +73,7 @@ def _above_footer(sheet: Sheet) -> Sheet:
             and (len(filled) == 1 or value_test(sheet)(filled[1]))
         ):
             what = "total"
-        elif len(filled) == 1 and len(filled[0].split()) > 2 and sheet.delimiter not in filled[0]:
+        elif len(filled) == 1 and _is_sentence(filled[0]):
             what = "remark"
         else:
             break
@@ -80,6 +81,12 @@ def _above_footer(sheet: Sheet) -> Sheet:
         sheet.source.account.left_out.append(sheet.place(len(sheet) - 1))
         sheet = sheet.rows(slice(-1))
     return sheet
+
+
+def _is_sentence(cell: str) -> bool:
+    """And not a pair that was typed with the wrong delimiter."""
+    words = cell.split()
+    return len(words) > 3 and not re.search(r"[,;|\t]\W*\d[\d.]*$", cell)
 
 
 def _unused(sheet: Sheet, header: list[str], used: list[int]) -> list[int]:
