@@ -195,3 +195,10 @@ def test_a_last_line_of_pairs_is_skipped_only_if_it_is_a_sentence(saved):
     for last in ("B y 2", "Ben Birch; old car; 2"):
         with pytest.raises(sf.InvalidInstance, match="line 4"):
             sf.read(saved(f"A,x,1\nA,y,2\nA,z,2\n{last}"))
+
+
+def test_an_answer_to_another_question_is_no_item(saved):
+    text = "Aika,Nimi,Vuosi,Arvio [a],Arvio [b]\n1.3.2026 9:15,Ada,2,5,1\n1.3.2026 9:17,Ben,3,2,4"
+    with pytest.raises(sf.InvalidInstance, match="'Vuosi' is no part of the question"):
+        sf.read(saved(text))
+    assert sf.read(saved(text), ignore="Vuosi").items == ("a", "b")
