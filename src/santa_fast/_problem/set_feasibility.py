@@ -22,13 +22,14 @@ def meet_sets(
 ) -> Holding:
     """From an allocation within all other limits. Raises `Infeasible` or `Undecided`.
 
-    A brief search and the flow are never cut short. Longer searches then take turns with a branch
-    and bound, while the budget lasts.
+    A brief search comes first, and then the flow, which is never cut short. Longer searches then
+    take turns with a branch and bound, while the budget lasts.
     """
     problem, tuning = reduction.problem, parameters.sets
-    work = tuning.first_work + tuning.first_work_per_pair * problem.n_pairs
-    work += tuning.first_work_per_pair * tuning.first_takers * problem.supply * problem.table.shared
-    if (found := repaired(problem, holding, Budget(work), parameters)) is not None:
+    size = problem.n_pairs + tuning.first_takers * problem.supply * problem.table.shared
+    work = tuning.first_work + tuning.first_work_per_pair * size
+    seconds = max(budget.seconds_left, tuning.grace * work / parameters.effort.work_per_second)
+    if (found := repaired(problem, holding, Budget(work, seconds), parameters)) is not None:
         return found
     if (flow := flow_for_sets(reduction.instance)) is not None:
         return reduction.holding(*flow)
@@ -78,10 +79,16 @@ def repaired(
     search.rule = {
         "penalty": tuning.penalty, "flat_penalty": tuning.penalty, "rise": tuning.rise,
         "flat_rise": parameters.search.flat_rise, "width": parameters.search.core_width,
-        "knapsack_share": tuning.knapsack_share,
+        "knapsack_share": knapsack_share(problem, parameters, parameters.search.knapsack_share),
     }  # fmt: skip
     search.aim(-problem.losses)
     return rows.outward(Holding.in_slots(*holders.holdings())) if search.settle(budget) else None
+
+
+def knapsack_share(problem: Problem, parameters: Parameters, usual: float) -> float:
+    """An exchange cannot add several items at once, as those that go together need."""
+    has_wholes = problem.groups is not None and problem.groups.whole.any()
+    return max(usual, parameters.sets.knapsack_share * has_wholes)
 
 
 def _even_prices(problem: Problem) -> np.ndarray:

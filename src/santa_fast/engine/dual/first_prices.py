@@ -12,7 +12,7 @@ from santa_fast._core.threads import together
 from santa_fast._dual.assignment import LONG_SCHEDULE, SCHEDULES, WARM_UP, AssignmentEstimate
 from santa_fast._dual.chore_bounds import refute_by_chore_count, refute_identical_chores
 from santa_fast._dual.flow_bounds import refute_by_count
-from santa_fast._dual.proof import Proof, certify, certify_by_weights, exact_sum
+from santa_fast._dual.proof import Proof, certify, certify_by_weights, exact_sum, lowest_refuted
 from santa_fast._problem.feasibility import complete
 from santa_fast._problem.problem import Holding, Level, Problem
 from santa_fast._run.answer import Answer
@@ -61,7 +61,22 @@ def first_prices(run: Run, budget: Budget, counting: bool = False) -> SharedStat
     run.accept(Answer(holding, proof))
     if counting and problem.chores is not None and not (is_large(run) or budget.exhausted):
         run.prove(refute_by_chore_count(problem, run.best.level, run.certified.level))
+    if counting and problem.groups is not None:
+        run.prove(_refute_by_lone_player(run, budget))
     return _state(problem, estimate.prices, estimate.bound, holding)
+
+
+def _refute_by_lone_player(run: Run, budget: Budget) -> Proof | None:
+    """The first bound ignores groups, which may keep somebody below it even with first choice."""
+    free, tuning = np.zeros(run.problem.n_items, np.int64), run.parameters.sets
+    part = budget.part(tuning.first_work + tuning.lone_work_per_pair * run.n_pairs)
+
+    def refute(level: Level) -> Proof | None:
+        return certify(run.problem, free, level, part, run.parameters.ascent.first_effort)
+
+    proof = lowest_refuted(run.problem, run.best.level, run.certified.level, refute)
+    budget.charge(part.work)
+    return proof
 
 
 def _identical_chores(run: Run, budget: Budget, counting: bool) -> SharedState:

@@ -9,7 +9,7 @@ import numpy as np
 from santa_fast._core.budget import Budget
 from santa_fast._dual.chore_bounds import refute_by_largest_chore
 from santa_fast._dual.flow_bounds import ParametricFlow, count_items, restricted_worth
-from santa_fast._dual.proof import Proof, certify, lowest_refuted
+from santa_fast._dual.proof import Proof, certify
 from santa_fast._problem.feasibility import complete
 from santa_fast._problem.levels import between
 from santa_fast._problem.problem import Level, Problem
@@ -55,8 +55,6 @@ def count_bound(run: Run, budget: Budget) -> None:
     problem, values = run.problem, run.problem.table.value
     if problem.chores is not None:
         run.prove(refute_by_largest_chore(problem))
-    if problem.groups is not None:
-        run.prove(_refute_by_lone_player(run, budget))
     if problem.table.shared or problem.n_pairs == 0:
         return
     if values[0] != values[-1] or values.min() != values.max():
@@ -68,16 +66,6 @@ def count_bound(run: Run, budget: Budget) -> None:
         run.accept(decide_by_count(problem, level, budget))
         if run.best.level <= level < run.bound.level:
             return
-
-
-def _refute_by_lone_player(run: Run, budget: Budget) -> Proof | None:
-    """The first bound ignores groups, which may keep somebody below it even with first choice."""
-    free, effort = np.zeros(run.problem.n_items, np.int64), run.parameters.ascent.first_effort
-
-    def refute(level: Level) -> Proof | None:
-        return certify(run.problem, free, level, budget, effort)
-
-    return lowest_refuted(run.problem, run.best.level, run.certified.level, refute)
 
 
 class FlowTask(AdditiveTask):

@@ -11,6 +11,7 @@ from santa_fast._core.budget import Budget
 from santa_fast._core.bundle.shortlist import shortlist
 from santa_fast._dual.proof import whole_prices
 from santa_fast._problem.problem import Holding, Level, Problem
+from santa_fast._problem.set_feasibility import knapsack_share
 from santa_fast._problem.subproblem import Excerpt, keep_pairs, sample_identical
 from santa_fast.engine.primal.searchers import MultiCopySearcher, SingleCopySearcher, Snapshot
 from santa_fast.engine.primal.target_schedule import Variation
@@ -72,15 +73,13 @@ class PriceSearch:
         penalty *= 1 if self.problem.chores is None else tuning.chore_penalty
         is_gentle = variation is Variation.GENTLE
         knapsacks = tuning.gentle_knapsack_share if is_gentle else tuning.knapsack_share
-        if self.problem.groups is not None and self.problem.groups.whole.any():
-            knapsacks = max(knapsacks, self.parameters.sets.knapsack_share)
         self.kernel.set_rule(
             penalty=penalty * own,
             flat_penalty=penalty * (1 - own),
             rise=rise * (tuning.repair_rise if is_repair else 1),
             flat_rise=tuning.flat_rise,
             width=tuning.core_width + is_repair,
-            knapsack_share=knapsacks,
+            knapsack_share=knapsack_share(self.problem, self.parameters, knapsacks),
         )
 
     @property
