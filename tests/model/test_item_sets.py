@@ -184,3 +184,10 @@ def test_an_explanation_counts_only_the_copies_that_a_pool_allows():
     explanation = explain(result, np.array([0]), instance, 5)
     assert explanation.scarce_items == {2: 0.5, 0: 0.25, 1: 0.25}
     assert "held below their copies by pool 'lab'." in explanation.text
+
+
+def test_an_experiment_reads_them_from_our_file(tmp_path):
+    sf.write(named(conflicts=[("a", "b"), ("a", "c"), ("a", "d")]), path := tmp_path / "sets.json")
+    spec = {"instances": [{"file": str(path)}], "methods": [{"method": ["auto", "lp-rounding"]}]}
+    auto, published = sf.experiments.run(spec, tmp_path / "out", workers=1).rows
+    assert (auto.value, published.solved) == (1, False)
