@@ -58,13 +58,14 @@ def refute_by_chore_count(problem: Problem, low: Level, high: Level) -> Proof | 
         return None
     loads = np.cumsum(table.value[np.lexsort((-table.value, owners))])
     loads -= np.append(0, loads)[table.start][owners]  # an overflow on the way cancels here
+    prices = -problem.chores.astype(np.int64)
 
     def refute(level: Level) -> Proof | None:
         targets = problem.targets_above(level)
         counts = np.minimum(table.totals(loads >= targets[owners]), problem.max_items)
         if 2 * (counts.max() + 1) * problem.flat.longest_row > CHECKED_STEPS:
             return None
-        return _proof(problem, targets, -problem.chores.astype(np.int64), -counts)
+        return _proof(problem, targets, prices, -counts)
 
     return lowest_refuted(problem, low, high, refute)
 

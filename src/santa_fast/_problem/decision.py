@@ -51,8 +51,9 @@ def branch_and_bound(
     grids = list(tiers.values)
     if problem.groups is not None:
         players = np.column_stack([players, problem.groups.player_kinds])
-    for sets in filter(None, (problem.groups, problem.pools)):
-        items = np.column_stack([items, sets.by_item.kinds()])
+        items = np.column_stack([items, problem.groups.by_item.kinds()])
+    if problem.pools is not None:
+        items = np.column_stack([items, problem.pools.by_item.kinds()])
     if rounded is not None:
         grids, players = [*grids, rounded.pairs], np.column_stack([players, rounded.players])
     # Twins must agree on every grid, so each round tells apart those that the last found equal.

@@ -72,12 +72,12 @@ def _filled(problem: Problem, holding: Holding) -> Holding:
         return holding
     wanted = wanted[np.lexsort((-table.value[wanted], table.owners()[wanted]))]
     starts = starts_of(row_sums(table.indptr, is_wanted))
-    lists = wanted, table.by_player(starts[:-1]).copy(), table.by_player(starts[1:])
+    first, last = table.by_player(starts[:-1]).copy(), table.by_player(starts[1:])
     most = min(int(np.minimum(spare, problem.takers).sum()), int(room.sum()))
     check_size("pairs in the allocation", most + len(holding.pairs))
-    players, pairs = (np.append(each, np.empty(most + 1, np.int32)) for each in holding)
+    players, pairs = holding.joined(Holding(*np.zeros((2, most + 1), np.int32)))
     stock = spare, room, problem.exempt_last(problem.utilities(holding)), problem.shares
-    count = fill(problem.flat, *lists, players, pairs, len(holding.pairs), *stock)
+    count = fill(problem.flat, wanted, first, last, players, pairs, len(holding.pairs), *stock)
     return holding if count == len(holding.pairs) else Holding(players[:count], pairs[:count])
 
 

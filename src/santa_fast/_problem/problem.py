@@ -105,8 +105,9 @@ class Problem:
     def flat(self) -> Flat:
         table = self.table
         limits = (self.min_items, self.max_items, self.min_copies, self.copies)
-        sets = self.groups and self.groups.table, self.pools and self.pools.table
-        return Flat(table.start, table.stop, table.item, table.value, *limits, *sets)
+        groups = None if self.groups is None else self.groups.table
+        pools = None if self.pools is None else self.pools.table
+        return Flat(table.start, table.stop, table.item, table.value, *limits, groups, pools)
 
     @lazy
     def columns(self) -> Columns:
@@ -185,7 +186,7 @@ class Problem:
 
         Only an item that must be given out can have a negative price.
         """
-        return prices * np.where(prices < 0, self.min_copies > 0, self.is_scarce)
+        return np.where(np.where(prices < 0, self.min_copies > 0, self.is_scarce), prices, 0)
 
     @lazy
     def shares(self) -> Floats:

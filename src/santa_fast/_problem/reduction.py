@@ -147,7 +147,7 @@ def reduce(instance: Instance, *, capped: bool = True, ceiling: float | None = N
         copies = copies * ~pools.is_closed
     kept = _useful_pairs(table, min_items, min_copies, copies, groups)
     if instance.exempt is not None and not table.shared:
-        kept &= (~instance.exempt | (max_items > 0)).repeat(np.diff(table.indptr))
+        kept &= (~instance.exempt | (instance.max_items > 0)).repeat(np.diff(table.indptr))
     if is_forced is not None:
         kept |= is_forced
     whole, grid = table if np.count_nonzero(kept) == len(kept) else table.select(kept), Grid()

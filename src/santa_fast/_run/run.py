@@ -189,8 +189,13 @@ class Run(Record):
             return False
         self._certify(proof)
         if (self.certified.level, self.certified.value) <= self.bound[:2]:
-            self.bound = Bound(self.certified.level, self.certified.value, CERTIFICATE)
+            self._lower(Bound(self.certified.level, self.certified.value, CERTIFICATE))
         return True
+
+    def _lower(self, bound: Bound) -> None:
+        """A value that was refuted beyond the grid's precision stays so."""
+        is_finer = self.bound.value < bound.value
+        self.bound = self.bound._replace(level=bound.level) if is_finer else bound
 
     def accept(self, answer: Answer) -> bool:
         """Keep whatever in an answer improves the run. True if anything did."""
@@ -212,7 +217,7 @@ class Run(Record):
         targets = self.problem.targets_above(level)
         level = self.problem.level_missing(targets)
         if level < self.bound.level:
-            self.bound = Bound(level, self.reduction.upper_bound(targets), source)
+            self._lower(Bound(level, self.reduction.upper_bound(targets), source))
 
     def refute_value(self, value: float, source: str) -> None:
         """As `refute`, for a level in the caller's units, which may be finer than the grid."""

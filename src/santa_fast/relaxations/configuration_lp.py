@@ -192,7 +192,7 @@ def _past_the_work_limit(budget: Budget) -> Iterator[Budget]:
 def _first_prices(problem: Problem, level: Level, budget: Budget) -> Floats:
     if problem.table.shared:
         cap = max(int(problem.targets_above(level).max()), 1)
-        return (item_worth(problem.table).clip(max=cap) - problem.least_costs).astype(np.float64)
+        return np.asarray(item_worth(problem.table).clip(max=cap) - problem.least_costs, np.float64)
     estimate = AssignmentEstimate(problem, level)
     estimate.improve(SHARPNESS, budget)
     return estimate.prices

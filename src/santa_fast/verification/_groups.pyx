@@ -1,8 +1,8 @@
 """Checks a floor that holds only because of a player's groups, by a search over her bundles.
 
-This file shares nothing with the solver. With margins as in `_floors.pyx`, a bundle worth the target
-costs at least a constant plus the sum of its margins. Offers are taken or passed over from the least
-margin up. A branch is dropped only if no allowed bundle in it can undercut the floor.
+This file shares nothing with the solver. With margins as in `_floors.pyx`, a bundle worth the
+target costs at least a constant plus the sum of its margins. Offers are taken or passed over from
+the least margin up. A branch is dropped only if no allowed bundle in it can undercut the floor.
 """
 
 import numpy as np
@@ -42,7 +42,8 @@ cdef class GroupChecker:
         self.first, self.groups, self.later = first, groups, later
         self.gains_left, self.best_left = left(np.maximum(values, 0)), left(values, np.maximum)
         self.refunds_left, self.margins_left = left(-np.minimum(prices, 0)), left(margins)
-        self.n_negative, self.limits = np.count_nonzero(margins < 0), limits.view("i8,i8,i8,i8")[:, 0]
+        self.n_negative = np.count_nonzero(margins < 0)
+        self.limits = limits.view("i8,i8,i8,i8")[:, 0]
         least, _, whole, count = limits.T
         helps = np.append(0, np.cumsum(least[groups] > 0))[first]
         self.most_helped = np.diff(helps).max(initial=1)

@@ -64,7 +64,9 @@ class GroupedFloors:
         """The offers' groups, numbered afresh. None if no bundle at all keeps to them."""
         first, entries = gather(self.by_item.indptr, np.append(items, held))
         listed, n_open = self.by_item.indices[entries], first[len(items)]
-        numbers, groups = np.unique(np.append(listed, self.required), return_inverse=True)
+        numbers, groups = np.unique(
+            np.concatenate([listed, self.required], dtype=np.int64), return_inverse=True
+        )
         limits, keys = self.limits[numbers], numbers.astype(np.int64) * self.n_players + player
         is_hers = self.scopes.searchsorted(keys, "right") > self.scopes.searchsorted(keys)
         limits[self.sets.is_scoped[numbers] & ~is_hers, :2] = 0, LIMIT

@@ -155,12 +155,13 @@ def check_claims(
 
 
 def roles(instance: Instance) -> NDArray[np.uint8]:
-    """Which pairs are forced, and which cannot be had because no copy is left for them."""
-    item, forced = instance._table.item, instance._forced
-    left = open_copies(instance)
-    if forced is None and left.all():
+    """Which pairs are forced, and which cannot be had: no copy is left, or she may take nothing."""
+    table, forced, left = instance._table, instance._forced, open_copies(instance)
+    has_room = instance.max_items > 0
+    if forced is None and left.all() and (table.shared or has_room.all()):
         return np.empty(0, np.uint8)
-    role = np.where(left[item] > 0, OPTIONAL, TAKEN_UP).astype(np.uint8)
+    is_open = (left[table.item] > 0) & (table.shared or has_room[table.owners()])
+    role = np.where(is_open, OPTIONAL, TAKEN_UP).astype(np.uint8)
     if forced is not None:
         role[forced] = FORCED
     return role

@@ -1,11 +1,12 @@
 """The cheapest bundle that keeps to a player's groups, by depth-first search.
 
 The knapsack ignores groups, and calls this when its own answer breaks one. With the knapsack's
-multipliers, a bundle costs at least a constant plus its offers' reduced costs. Offers are tried from
-the least reduced cost up, and a branch ends when that sum cannot beat the best bundle so far, or
-when the offers left cannot reach the target or a group's least.
+multipliers, a bundle costs at least a constant plus its offers' reduced costs. Offers are tried
+from the least reduced cost up, and a branch ends when that sum cannot beat the best bundle so far,
+or when the offers left cannot reach the target or a group's least.
 
-The checker searches in the same order with the same cuts, so it can confirm whatever this completes.
+The checker searches in the same order with the same cuts, so it can confirm whatever this
+completes.
 """
 
 import numpy as np

@@ -1,8 +1,9 @@
 """Groups of items, each with limits on how many of them one bundle may hold.
 
-A conflict is a group of two with a most of 1. Items that go together are a group that a bundle holds
-whole or not at all. A `Tally` follows one player's counts as items come and go, in time linear in
-the item's groups. Whoever adds items to it takes them out again before the next player begins.
+A conflict is a group of two with a most of 1. Items that go together are a group that a bundle
+holds whole or not at all. A `Tally` follows one player's counts as items come and go, in time
+linear in the item's groups. Whoever adds items to it takes them out again before the next player
+begins.
 """
 
 import numpy as np

@@ -177,7 +177,7 @@ cdef class Knapsack:
         self.n_live = n_live
 
     cdef double relax_with_losses(self) noexcept nogil:
-        """A loss is on offer only if it pays. Take them all: giving one up is then a gain to buy."""
+        """A loss is on offer only if it pays. With all taken, giving one up is a gain to buy."""
         cdef i32 i, k
         cdef i64 need = self.target, paid = 0
         cdef double rate

@@ -4,8 +4,8 @@ A player bids weight x value for each item. The item is shared in proportion to 
 bids, and a player's weight rises while her share is short of her target. As the power grows the
 highest bids approach the LP's prices. Bundle sizes play no part here.
 
-For a chore she bids 1 / (weight x cost), so a rising weight sheds chores as it wins goods. Its price
-is minus the inverse of the highest bid. The `min_copies` of other items play no part.
+For a chore she bids 1 / (weight x cost), so a rising weight sheds chores as it wins goods. Its
+price is minus the inverse of the highest bid. The `min_copies` of other items play no part.
 
 Each thread has its own copy of the auctions, and the copies are merged between sweeps.
 Rows must be CSR.

@@ -59,7 +59,8 @@ def fill(
             if fits:
                 players[n_held], pairs[n_held], before[n_held] = p, pair, latest[p]
                 latest[p], n_held = n_held, n_held + 1
-                spare[j], room[p], utility[p] = spare[j] - 1, room[p] - 1, utility[p] + flat.value[pair]
+                spare[j], room[p] = spare[j] - 1, room[p] - 1
+                utility[p] += flat.value[pair]
                 level[p] = utility[p] / entitlement[p]
                 if has_pools:
                     flat.pools.count(&loads[0], j, 1)

@@ -1,10 +1,11 @@
 """Identical players, items of one copy: even out two bundles at a time, by subset sum.
 
-A few items of the two bundles are put in doubt, singly or as swaps. The subset of those changes that
-best evens out the two levels is found by meeting in the middle (Horowitz and Sahni), in about
+A few items of the two bundles are put in doubt, singly or as swaps. The subset of those changes
+that best evens out the two levels is found by meeting in the middle (Horowitz and Sahni), in about
 2**(changes / 2) steps. The lower of the two levels never falls, and sizes stay within their limits.
 
-A bundle is a linked queue. Items in doubt leave at its head and return at its tail, so all get a turn.
+A bundle is a linked queue. Items in doubt leave at its head and return at its tail, so all get a
+turn.
 """
 
 import numpy as np
@@ -85,7 +86,7 @@ cdef class Repartition:
     def even_out(
         self, const i32[::1] poorer, const i32[::1] richer, i32 n_changes, Budget budget
     ):
-        """Each of the poorer players with the richer one in the same place, while the budget lasts."""
+        """Each poorer player with the richer one in the same place, while the budget lasts."""
         cdef i32 i
         with nogil:
             for i in range(poorer.shape[0]):

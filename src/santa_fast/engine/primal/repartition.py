@@ -44,8 +44,9 @@ class RepartitionTask(AdditiveTask):
         problem, best, counted = self.run.problem, self.run.best, self.run.problem.counted
         if self.kernel is None or problem.level(self.kernel.utilities) < best.level:
             order = self.random.permutation(len(best.holding.pairs))
-            shuffled, seed = (each[order] for each in best.holding), self.random.integers(1 << 62)
-            self.kernel = Repartition(problem.flat, *shuffled, problem.shares, int(seed))
+            (players, pairs), seed = best.holding, int(self.random.integers(1 << 62))
+            shuffled = players[order], pairs[order]
+            self.kernel = Repartition(problem.flat, *shuffled, problem.shares, seed)
             budget.charge(20 * len(order))
         kernel, record = self.kernel, best.level
         while True:
@@ -62,5 +63,5 @@ class RepartitionTask(AdditiveTask):
             budget.charge(self.parameters.effort.step_work // 2 + 100 * len(ranked))
         if level <= best.level:
             return Answer()
-        pairs = positions(kernel.owners >= 0)
-        return Answer(Holding(kernel.owners[pairs], pairs), utilities=kernel.utilities.copy())
+        held = positions(kernel.owners >= 0)
+        return Answer(Holding(kernel.owners[held], held), utilities=kernel.utilities.copy())

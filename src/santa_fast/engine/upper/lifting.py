@@ -75,7 +75,7 @@ def _prices(run: Run, level: Level, budget: Budget) -> Floats:
     """Prices for a typical player's level. Those that bound the worst-off ignore most items."""
     problem = run.uncapped.problem
     if problem.table.shared or is_large(run) or is_small(run):
-        return (item_worth(problem.table) - problem.least_costs).astype(np.float64)
+        return np.asarray(item_worth(problem.table) - problem.least_costs, np.float64)
     estimate = AssignmentEstimate(problem, level + abs(level) + 1)
     estimate.improve(WARM_UP + SCHEDULES[-1], budget)
     return estimate.prices

@@ -10,8 +10,8 @@ from santa_fast._core.budget import Budget
 from santa_fast._core.flat import column_sizes
 from santa_fast._flows.spreading import spread_ties
 from santa_fast._problem.problem import Holding, Problem
-from santa_fast._problem.subproblem import with_own_rows
-from santa_fast._problem.tiers import tiers_beyond
+from santa_fast._problem.subproblem import Excerpt, with_own_rows
+from santa_fast._problem.tiers import ROW_BITS, tiers_beyond
 from santa_fast._run.run import Run
 from santa_fast.engine.effort import is_large, searched_pairs
 from santa_fast.engine.tree.branch_bound import TreeSearch
@@ -43,13 +43,28 @@ def remove_waste(run: Run, budget: Budget) -> None:
     while not budget.exhausted:
         if needs_cycles:
             _cancel_cycles(run, budget)
-        tiers = tiers_beyond(run.uncapped, rows, run.best.own)
-        prices = item_worth(replace(rows.problem.table, value=tiers.values[0])).astype(np.float64)
-        prices -= rows.problem.least_costs
-        found = TreeSearch(run, rows, 0, prices, tiers).decide(budget).holding
         before = run.best.own
-        if found is None or not _keep_if_nobody_loses(run, found) or (run.best.own <= before).all():
+        if not _find_improvement(run, rows, budget) or (run.best.own <= before).all():
             return
+
+
+def _find_improvement(run: Run, rows: Excerpt, budget: Budget) -> bool:
+    """A loss too small for the grid looks free. If a find rests on one, that pair is ruled out."""
+    tiers, problem = tiers_beyond(run.uncapped, rows, run.best.own), rows.problem
+    values, held = tiers.values[0], rows.inward(run.best.holding)
+    prices = item_worth(replace(problem.table, value=values)) - problem.least_costs.astype(float)
+    while (found := TreeSearch(run, rows, 0, prices, tiers).decide(budget).holding) is not None:
+        if _keep_if_nobody_loses(run, found):
+            return True
+        taken = rows.inward(found)
+        assert held is not None
+        assert taken is not None
+        is_hidden = problem.mask(taken) & ~problem.mask(held) & (values == 0)
+        is_hidden &= (run.appraise(found).own < run.best.own)[problem.table.owners()]
+        if run.instance.is_integral or not is_hidden.any():
+            break
+        values[is_hidden] = -(1 << ROW_BITS) // problem.n_pairs
+    return False
 
 
 def _cancel_cycles(run: Run, budget: Budget) -> None:
