@@ -34,6 +34,12 @@ HARD_SPOTS = {
         [[-2.9, -3.7, -4.9, -0.6], [-0.7, -6.4, -0.9, -0.5], [-3.8, -0.7, -1.5, -0.8]],
         {"entitlements": [1, 1, 1000], "min_copies": 1, "min_items": 1},
     ),
+    "a cap that rounding would make bind": ([[2e15, 0], [0, 1e-15]], {"entitlements": [3, 1e-20]}),
+    "one item each, by flow, far apart": ([[8e-11, 1426.7], [6.5e-9, 19.8]], {"max_items": 1}),
+    "a loss too small for the grid": (
+        -np.array([[2, 1e-15, 2e15, 0], [3, 0.02, 3, 0.02], [2, 1e15, 3e-15, 1]]),
+        {"min_copies": 1},
+    ),
     "entitlements far apart": (
         [[1.1, 2.1, 0], [1e-40, 3e-40, 2e-40]],
         {"entitlements": [1, 1e-40]},
@@ -51,6 +57,21 @@ def test_hostile_cases(batch):
 def test_hostile_chores(batch):
     outcomes = [check_seed(seed, chores=True) for seed in range(150 * batch, 150 * (batch + 1))]
     assert set(outcomes) - {"undecided"} == {"optimal", "feasible", "infeasible"}
+
+
+def test_the_first_certificate_holds_beyond_the_cap():
+    instance = sf.Instance([[2e15, 0], [0, 1e-15]], entitlements=[3, 1e-20])
+    assert sf.verify(instance, sf.solve(instance, time_limit=0)).upper_bound >= 1e5
+
+
+def test_a_player_without_room_does_not_strain_the_checker():
+    instance = sf.Instance([[0], [28 * 10**15]], max_items=[1, 0], exempt=[1])
+    assert sf.verify(instance, sf.solve(instance, objective="max-min-total")).total_bound == 0
+
+
+def test_a_hidden_loss_does_not_end_the_search_for_waste():
+    values, limits = HARD_SPOTS["a loss too small for the grid"]
+    assert sf.solve(sf.Instance(values, **limits)).bundles == {0: [0, 3], 1: [1], 2: [2]}
 
 
 @pytest.mark.parametrize("objective", ["max-min", "leximin"])

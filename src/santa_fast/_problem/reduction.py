@@ -152,11 +152,8 @@ def reduce(instance: Instance, *, capped: bool = True, ceiling: float | None = N
         kept |= is_forced
     whole, grid = table if np.count_nonzero(kept) == len(kept) else table.select(kept), Grid()
     if not instance.is_integral:
-        if not capped or whole.value.min(initial=0) < 0:
-            ceiling = None
-        else:
-            ceiling = _utility_ceiling(instance, whole, ceiling)
-        values, grid = to_grid(whole, ceiling)
+        may_cap = capped and whole.value.min(initial=0) >= 0
+        values, grid = _capped(instance, whole, ceiling) if may_cap else to_grid(whole, None)
         whole = replace(whole, value=values)
     offset = np.zeros(table.n_players, np.int64)
     if is_forced is not None:
@@ -252,6 +249,20 @@ def _useful_pairs(
     if np.count_nonzero(copies) < len(copies):
         useful &= (copies > 0)[table.item]
     return useful
+
+
+def _capped(instance: Instance, table: Table, bound: float | None) -> tuple[Ints, Grid]:
+    """No target may exceed the cap, or a proof would not hold for the caller's own values.
+
+    One could, if rounding up inflates the tiny values of the player who sets the ceiling.
+    """
+    ceiling = _utility_ceiling(instance, table, bound)
+    values, grid = to_grid(table, ceiling)
+    if bound is None and instance.entitlements is not None and not grid.exact:
+        rounded = replace(table, value=np.ldexp(values, -grid.exponent))
+        if _utility_ceiling(instance, rounded, None) > 1.5 * ceiling:
+            return to_grid(table, None)
+    return values, grid
 
 
 def _utility_ceiling(instance: Instance, table: Table, bound: float | None) -> float:

@@ -49,7 +49,7 @@ def remove_waste(run: Run, budget: Budget) -> None:
 
 
 def _find_improvement(run: Run, rows: Excerpt, budget: Budget) -> bool:
-    """A loss too small for the grid looks free. If a find rests on one, that pair is ruled out."""
+    """A loss too small for the grid looks free. The pairs that brought it are then ruled out."""
     tiers, problem = tiers_beyond(run.uncapped, rows, run.best.own), rows.problem
     values, held = tiers.values[0], rows.inward(run.best.holding)
     prices = item_worth(replace(problem.table, value=values)) - problem.least_costs.astype(float)
@@ -59,7 +59,7 @@ def _find_improvement(run: Run, rows: Excerpt, budget: Budget) -> bool:
         taken = rows.inward(found)
         assert held is not None
         assert taken is not None
-        is_hidden = problem.mask(taken) & ~problem.mask(held) & (values == 0)
+        is_hidden = problem.mask(taken) & ~problem.mask(held)
         is_hidden &= (run.appraise(found).own < run.best.own)[problem.table.owners()]
         if run.instance.is_integral or not is_hidden.any():
             break
