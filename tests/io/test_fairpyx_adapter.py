@@ -60,14 +60,35 @@ def test_a_target_weight_over_equal_weights_is_a_count():
 @pytest.mark.parametrize(
     "constraint",
     [
-        {"item_conflicts": {"x": {"y"}}},
-        {"agent_target_weights": 3, "item_weights": {"x": 1, "y": 2, "z": 3}},
-        {"category_capacities": {"c": 1}, "item_categories": dict.fromkeys("xyz", "c")},
+        {"item_conflicts": {"y": {"z"}}},
+        {
+            "category_capacities": {"c": 1, "d": 1},
+            "item_categories": {"x": "d", "y": "c", "z": "c"},
+        },
     ],
 )
-def test_other_constraints_are_refused_by_name(constraint):
+def test_item_conflicts_and_categories_are_honoured(constraint):
     instance = fairpyx.Instance(valuations=VALUATIONS, **constraint)
-    with pytest.raises(sf.InvalidInstance, match=next(iter(constraint))):
+    builder = fairpyx.AllocationBuilder(instance)
+    builder.give("B", "x")
+    assert fairpyx_max_min(builder).value == 5  # and 6 if A could have both y and z
+    assert builder.sorted()["A"] == ["y"]
+
+
+def test_what_an_agent_holds_counts_in_its_category():
+    categories = {"category_capacities": {"c": 2}, "item_categories": dict.fromkeys("xyz", "c")}
+    builder = fairpyx.AllocationBuilder(
+        fairpyx.Instance(valuations={"A": VALUATIONS["A"]}, **categories)
+    )
+    builder.give("A", "z")
+    fairpyx_max_min(builder)
+    assert builder.sorted() == {"A": ["x", "z"]}
+
+
+def test_unequal_weights_are_refused_by_name():
+    weights = {"agent_target_weights": 3, "item_weights": {"x": 1, "y": 2, "z": 3}}
+    instance = fairpyx.Instance(valuations=VALUATIONS, **weights)
+    with pytest.raises(sf.InvalidInstance, match="agent_target_weights"):
         fairpyx.divide(fairpyx_max_min, instance=instance)
 
 

@@ -48,9 +48,7 @@ def test_the_layout_is_written_without_loss(tmp_path):
 @pytest.mark.parametrize(
     ("field", "content"),
     [
-        ("item_conflicts", {"x": ["y"]}),
         ("agent_target_weights", {"A": 0}),
-        ("category_capacities", {"c": 1}),
         ("misspelt", 3),
     ],
 )
@@ -60,8 +58,47 @@ def test_a_constraint_is_refused_by_name_unless_ignored(field, content):
     assert sf.read(LAYOUT | {field: content}, ignore=[field]).n_pairs == 5
 
 
-def test_the_public_course_bids_are_read(public_data):
+def test_item_conflicts_and_categories_are_read():
+    sets = {
+        "item_conflicts": {"x": ["y", "x"], "y": ["x"]},
+        "item_categories": {"x": "c", "y": "d", "z": "c"},
+        "category_capacities": {"c": 1, "d": 0},
+    }
+    instance = sf.read(LAYOUT | sets)
+    assert instance.conflicts == (("x", "y"),)
+    assert instance.groups == (
+        sf.Group(["x", "z"], 0, 1, name="c"),
+        sf.Group(["y"], 0, 0, name="d"),
+    )
+    assert sf.read(LAYOUT | sets, ignore=list(sets)).limits == sf.read(LAYOUT).limits
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"item_conflicts": [[2], []]}, "there is no item 2"),
+        ({"item_conflicts": {"0": 1}}, "must be given a list"),
+        ({"category_capacities": {"c": 1}}, "no item has the category 'c'"),
+        ({"category_capacities": {"c": 1}, "item_categories": ["c", "d"]}, "lacks 'd'"),
+    ],
+)
+def test_faults_in_conflicts_and_categories_are_named(fields, message):
+    with pytest.raises(sf.InvalidInstance, match=message):
+        sf.read({"valuations": [[1, 2]]} | fields)
+
+
+def test_the_public_course_bids_are_solved_without_a_clash(public_data):
     path = public_data / "ariel" / "ariel_5783_input.json"
-    instance = sf.read(path, ignore=["item_conflicts"])
+    instance, clashes = sf.read(path), json.loads(path.read_text("utf-8"))["item_conflicts"]
     assert (instance.n_players, instance.n_items) == (26, 23)
-    assert instance.limits == ("copies", "max_items")
+    assert instance.limits == ("copies", "max_items", "conflicts")
+
+    def n_clashing(instance):
+        result = sf.solve(instance, time_limit=5)
+        assert result.value > 0
+        return sum(
+            any(other in bundle for item in bundle for other in clashes.get(item, ()))
+            for bundle in result.bundles.values()
+        )
+
+    assert n_clashing(instance) == 0 < n_clashing(sf.read(path, ignore=["item_conflicts"]))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -51,11 +52,27 @@ def _side(names: Names) -> str:
     return _count(len(names), names.kind) + f": {_some(first, len(names))}" * names.given
 
 
+def _sets(instance: Instance, name: str, count: int) -> str:
+    """The first few groups or pools, as in "senior: at least 1 of 4 items"."""
+    sets: Any = instance._bundle_sets if name == "groups" else instance._pools
+    shown = []
+    for s in range(min(count, 2 * SHOWN)):
+        size, most = len(sets.items_of(s)), int(sets.most[s])
+        least = int(sets.least[s]) if name == "groups" else 0
+        span = f"at least {least}" if most == size else f"{least} to {most}"
+        span = f"at most {most}" if not least else f"exactly {most}" if least == most else span
+        title = f"{sets.names[s][:LONGEST_NAME]}: " if s in sets.names else ""
+        shown.append(f"{title}{span} {'of' if name == 'groups' else 'from'} {_count(size, 'item')}")
+    return _some(shown, count, 2 * SHOWN)
+
+
 def _limit(instance: Instance, name: str) -> str:
     limit = LIMITS[name]
-    if limit.kind == "sets":
-        return name
     held = limit.held_by(instance)
+    if name in ("groups", "pools"):
+        return f"{name} ({_sets(instance, name, len(held))})"
+    if limit.kind == "sets":
+        return f"{name} ({_count(len(held), 'pair' if name == 'conflicts' else 'set')})"
     if held.dtype == bool:
         return f"{name} ({_count(int(held.sum()), limit.owner)})"
     ends = ("any" if end == NO_LIMIT else show(end) for end in (held.min(), held.max()))

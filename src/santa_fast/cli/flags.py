@@ -83,6 +83,37 @@ def _subset_limit(text: str) -> Any:
     return text if os.path.isfile(text) else listed(text)
 
 
+def _label_limit(text: str) -> Any:
+    """A file; or {header: limits} from "role:senior=1..,*=..2" or "role:FILE"."""
+    if os.path.isfile(text):
+        return text
+    header, _, rest = text.partition(":")
+    if os.path.isfile(rest):
+        return {header: rest}
+    entries = [entry.rpartition("=") for entry in listed(rest)]
+    limits = {label.strip(): limit for label, _, limit in entries if label}
+    if not header or not limits or len(limits) < len(entries):
+        raise InvalidOption(
+            f"{text!r} is neither an existing file nor the header of a row or column with one "
+            "limit for each label, such as role:senior=1.. or 'institution:*=..1'"
+        )
+    return {header: limits}
+
+
+def _items_limit(text: str) -> Any:
+    if not os.path.isfile(text) and len(listed(text)) < 2:
+        raise InvalidOption(f"{text!r} is neither ITEM,ITEM nor an existing file")
+    return text if os.path.isfile(text) else [listed(text)]
+
+
+def _times(texts: list[str]) -> Any:
+    if len(texts) > 1:
+        raise InvalidOption("give it once; an item that meets twice has two rows in one file")
+    if not os.path.isfile(texts[0]) and len(listed(texts[0])) < 2:
+        raise InvalidOption(f"{texts[0]!r} is neither START,END nor an existing file")
+    return texts[0] if os.path.isfile(texts[0]) else listed(texts[0])
+
+
 def _weights(texts: list[str]) -> Any:
     return _assignments(",".join(texts))
 
@@ -99,9 +130,19 @@ def _switch(help_: str) -> dict[str, Any]:
     return _flag(help_, action="store_true", default=None)
 
 
+SET_FLAGS = {
+    "groups": ("HEADER:LABEL=RANGE,...", _label_limit),
+    "conflicts": ("ITEM,ITEM", _items_limit),
+    "together": ("ITEM,ITEM,...", _items_limit),
+    "pools": ("HEADER:LABEL=N,...", _label_limit),
+}
+
+
 def _limit_flag(limit: Limit) -> dict[str, Any]:
     if limit.kind == "pairs":
         return _flag(limit.help, "PLAYER,ITEM", action="append")
+    if limit.kind == "sets":
+        return _flag(limit.help, SET_FLAGS[limit.name][0], action="append")
     if limit.kind == "subset":
         return _flag(f"{limit.help}: names, or a file with one a line", "NAME,...", action="append")
     default = "any number" if limit.default is None else limit.default
@@ -150,7 +191,16 @@ READING = {
     "forbid_zeros": _switch("never assign a pair of value 0, unless it is forced"),
 }
 LIMIT_FLAGS = {
-    **{name: _limit_flag(LIMITS[name]) for name in (*NUMBER_LIMITS, *PAIR_LIMITS)},
+    **{name: _limit_flag(LIMITS[name]) for name in (*NUMBER_LIMITS, *PAIR_LIMITS, *SET_FLAGS)},
+    "times": _flag(
+        "never two items at once in a bundle: the headers of their times, or a file with the "
+        "columns start and end",
+        "START,END[,DAYS]",
+        action="append",
+    ),
+    "labels": _flag(
+        "a row for each item, with columns of labels or times", "FILE", action="append"
+    ),
     "constraints": _flag(
         "OpenReview's rows of paper,reviewer and -1, 0 or 1", "FILE", action="append"
     ),
@@ -161,11 +211,16 @@ LIMIT_FLAGS = {
 LIMITS_DESCRIPTION = """\
 Players and items are meant after --transpose. N is one number for all, a list such as
 Ada=2,Ben=1, or a file of name,number rows. Repeated flags add up: --max-items Ada=1
---max-items 3 gives everyone else 3. A pair's flag also takes a file of pairs."""
+--max-items 3 gives everyone else 3. A pair's flag also takes a file of pairs.
+HEADER names a row or column with a label for each item. A RANGE is 1.. (at least), ..2
+(at most), 1..2 or 2 (exactly), and the label * stands for every other: --groups
+role:senior=1.. --groups 'institution:*=..1'. The flags for sets of items take files too."""
 PARSERS: dict[str, Any] = {
     "categories": _categories,
     "columns": listed,
     "weights": _weights,
+    "times": _times,
+    **{name: _each(parse) for name, (_, parse) in SET_FLAGS.items()},
     **dict.fromkeys(PAIR_LIMITS, _each(_pair_limit)),
     **{
         name: _each(_subset_limit if limit.kind == "subset" else _count_limit)
@@ -216,7 +271,12 @@ def _given(arguments: argparse.Namespace) -> dict[str, Any]:
 def input_files(arguments: argparse.Namespace) -> list[object]:
     """Everything that may name a file to be read for the instance."""
     repeated = (getattr(arguments, key) or () for key in (*LIMIT_FLAGS, "scores"))
-    return [arguments.instance, *(text for texts in repeated for text in texts)]
+    by_label = (*(arguments.groups or ()), *(arguments.pools or ()))
+    return [
+        arguments.instance,
+        *(text for texts in repeated for text in texts),
+        *(text.partition(":")[2] for text in by_label if ":" in text),
+    ]
 
 
 def read_file(arguments: argparse.Namespace) -> Any:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from santa_fast._core.arrays import SUM_BOUND, Bools, Indices
+from santa_fast.io.labels import Labelling
 from santa_fast.io.source import Source
 from santa_fast.model.names import Names
 from santa_fast.model.set_function import SetFunction
@@ -40,9 +41,10 @@ class Draft:
     barred: Pairs = field(default_factory=no_pairs)
     forced: Pairs = field(default_factory=no_pairs)
     function: SetFunction | None = None  # if set, the table says only who wants what
+    labellings: tuple[Labelling, ...] = ()
 
     def transposed(self) -> Draft:
-        """Players and items change places. The limits already speak of the outcome."""
+        """Players and items change places. Limits and labels already speak of the outcome."""
         table, players, items = self.named
         table = table.expanded()
         shape = (table.n_items, table.n_players)
@@ -53,7 +55,7 @@ class Draft:
             Names("player", len(items), items.labels),
             Names("item", len(players), players.labels),
         )
-        return Draft(named, self.limits, self.barred[::-1], self.forced[::-1])
+        return replace(self, named=named, barred=self.barred[::-1], forced=self.forced[::-1])
 
     def filled(self, value: float) -> Draft:
         """Every pair that the file does not mention is on offer at this value."""

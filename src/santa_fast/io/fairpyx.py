@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from santa_fast.io.draft import Draft, values_table
+from santa_fast.io.fairpyx_sets import SET_FIELDS, builder_sets, layout_sets
 from santa_fast.io.source import Source
 from santa_fast.model.errors import InvalidInstance, InvalidOption
 from santa_fast.model.instance import Instance
@@ -26,18 +27,15 @@ LIMIT_FIELDS = {
 }
 HONOURED = ("valuations", "agents", "items", "agent_conflicts", *LIMIT_FIELDS)
 REASONS = {
-    "item_conflicts": "items that exclude each other are not supported",
     "agent_target_weights": "bundles can be limited by count, but not by weight",
     "item_weights": "bundles can be limited by count, but not by weight",
-    "category_capacities": "limits by category are not supported",
-    "item_categories": "limits by category are not supported",
 }
 
 
 def fairpyx_draft(layout: Mapping[str, Any], source: Source) -> Draft:
     """As in fairpyx, a pair without a valuation is on offer and worth 0, unless 0 is best."""
     for key, content in layout.items():
-        if key not in HONOURED and not _is_empty(content):
+        if key not in (*HONOURED, *SET_FIELDS) and not _is_empty(content):
             source.refuse(str(key), REASONS.get(key, "fairpyx has no such field"))
     layout = {
         key: content
@@ -55,6 +53,7 @@ def fairpyx_draft(layout: Mapping[str, Any], source: Source) -> Draft:
     if isinstance(conflicts, list):
         conflicts = dict(enumerate(conflicts))
     limits = {ours: layout[theirs] for theirs, ours in LIMIT_FIELDS.items() if theirs in layout}
+    limits |= layout_sets(layout, item_names, items is not None, source)
     source.check_transposable(limits)
     idle = np.flatnonzero(read_counts(LIMITS["max_items"], limits.get("max_items"), players) == 0)
     if 0 < len(idle) < len(players):
@@ -122,12 +121,12 @@ def fairpyx_max_min(alloc: Any, *, explanation_logger: Any = None, **options: An
     """An algorithm for `fairpyx.divide`, which passes its other keywords on to `solve`.
 
     It serves the agents who remain in `alloc`, an `AllocationBuilder`, and counts what they hold
-    already. Item conflicts, weights and categories that could bind raise `InvalidInstance`.
+    already. Unequal item weights that could bind raise `InvalidInstance`.
     """
     agents = list(alloc.remaining_agents())
     if not agents:
         return None
-    _check_honoured(alloc, agents)
+    _check_honoured(alloc)
     theirs, held = alloc.instance, {agent: set(alloc.bundles[agent]) for agent in agents}
     holders = Counter(item for bundle in held.values() for item in bundle)
     spare = alloc.remaining_item_capacities
@@ -146,6 +145,7 @@ def fairpyx_max_min(alloc: Any, *, explanation_logger: Any = None, **options: An
         max_items=[_room(alloc, agent) + len(held[agent]) for agent in agents],
         forced=held,
         entitlements=None if set(shares) == {1} else shares,
+        **builder_sets(alloc, held),
     )
     result = solve(instance, **options)
     for agent, bundle in result.bundles.items():
@@ -172,16 +172,9 @@ def _room(alloc: Any, agent: Hashable) -> int:
     return int(target // weights[0])
 
 
-def _check_honoured(alloc: Any, agents: list[Hashable]) -> None:
+def _check_honoured(alloc: Any) -> None:
     if getattr(alloc, "allow_multiple_copies", False):
         raise InvalidOption("allow_multiple_copies cannot be honoured: a player gets one copy")
-    if getattr(alloc, "agents_category_capacities", None):
-        raise _refusal("category_capacities")
-    remaining = set(alloc.remaining_items())
-    if any(alloc.remaining_agent_capacities[agent] > 1 for agent in agents) and any(
-        remaining.intersection(alloc.instance.item_conflicts(item)) - {item} for item in remaining
-    ):
-        raise _refusal("item_conflicts")
 
 
 def _refusal(constraint: str) -> InvalidInstance:

@@ -29,6 +29,7 @@ class Role(Enum):
 
     NAMES = auto()
     LIMIT = auto()
+    LABELS = auto()  # a label for groups, or a time, for each item
     TOTAL = auto()
     REMARKS = auto()
     IGNORED = auto()

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from santa_fast.io.labels import is_named
 from santa_fast.io.numbers import category_values
 from santa_fast.io.sheet import Sheet
 from santa_fast.io.spelling import is_number
@@ -154,7 +155,8 @@ def _repeats(sheet: Sheet, column: int) -> bool:
 def choose_layout(sheet: Sheet) -> str:
     """One of "rows", "table" and "matrix"; or an error if it could be more than one."""
     header = sheet.row(0)
-    if sheet.source.columns or (not sheet.source.names and _has_pair_header(sheet, header)):
+    unlabelled = ["" if is_named(sheet.source, cell) else cell for cell in header]
+    if sheet.source.columns or (not sheet.source.names and _has_pair_header(sheet, unlabelled)):
         return "rows"
     if sheet.source.names:
         return "table"
@@ -166,6 +168,8 @@ def choose_layout(sheet: Sheet) -> str:
     is_value = value_test(sheet)
     sample = [sheet.row(row) for row in range(1, min(len(sheet), ROWS_TO_LOOK_AT))]
     three_wide = len(header) in (2, 3) and max(map(len, [header, *sample])) == 3
+    if unlabelled != header:
+        return "table"
     if three_wide and header[0] and _lists_pairs(sheet, header, sample):
         return "rows"
     if heads_names(header[0]):

@@ -32,7 +32,7 @@ class Repeated(tuple[Any, ...]):
     """A limit that was given several times, as by a repeated flag. Each adds to those before."""
 
 
-def _layers(given: Any) -> Repeated:
+def layers_of(given: Any) -> Repeated:
     return given if isinstance(given, Repeated) else Repeated([given])
 
 
@@ -54,8 +54,8 @@ def _is_stranger(cell: str, names: Names) -> bool:
 
 
 def with_pair_limits(draft: Draft, source: Source, forbidden: Any, forced: Any) -> Draft:
-    barred = (_pairs("forbidden", layer, draft, source) for layer in _layers(forbidden))
-    required = (_pairs("forced", layer, draft, source) for layer in _layers(forced))
+    barred = (_pairs("forbidden", layer, draft, source) for layer in layers_of(forbidden))
+    required = (_pairs("forced", layer, draft, source) for layer in layers_of(forced))
     return replace(
         draft, barred=joined(draft.barred, *barred), forced=joined(draft.forced, *required)
     )
@@ -70,10 +70,10 @@ def with_count_limits(draft: Draft, source: Source, given: Mapping[str, Any]) ->
             source.notice(f"its own {name} are replaced by those given")
         names = draft.named.players if name in PLAYER_LIMITS else draft.named.items
         if NUMBER_LIMITS[name].kind == "subset":
-            masks = [_members(name, layer, source, names) for layer in _layers(limit)]
+            masks = [_members(name, layer, source, names) for layer in layers_of(limit)]
             limits[name] = masks[0] if len(masks) == 1 else np.any(masks, axis=0)
         else:
-            limits[name] = _numbers(_layers(limit), source, names)
+            limits[name] = _numbers(layers_of(limit), source, names)
     return replace(draft, limits=limits)
 
 

@@ -8,6 +8,7 @@ from itertools import zip_longest
 import numpy as np
 
 from santa_fast.io.draft import Draft
+from santa_fast.io.labels import is_named
 from santa_fast.io.layout import ONE_LIST, value_test
 from santa_fast.io.numbers import looks_like_a_value
 from santa_fast.io.sheet import Sheet, sheet_of
@@ -22,7 +23,7 @@ from santa_fast.model.values import NamedTable
 def read_list(sheet: Sheet) -> Draft:
     """A column or a row of numbers, with or without names and a header, as one player's values."""
     sheet = replace(sheet, source=replace(sheet.source, transpose=True))  # the rows are items
-    if _is_a_row(sheet):
+    if _is_a_row(sheet) or _has_rows_of_labels(sheet):
         rows = zip_longest(*map(sheet.row, range(len(sheet))), fillvalue="")
         sheet = sheet_of(rows, sheet.source, "column", sheet.delimiter)
     is_value, first = value_test(sheet), sheet.row(0)
@@ -40,6 +41,15 @@ def read_list(sheet: Sheet) -> Draft:
             "holds names, pass --names 1; if the commas are decimal, pass --delimiter ';'",
         )
     return read_grid(sheet, has_header, len(below) > 1).transposed()
+
+
+def _has_rows_of_labels(sheet: Sheet) -> bool:
+    def has_header(cells: list[str]) -> bool:
+        return any(is_named(sheet.source, cell) for cell in cells)
+
+    if not sheet.source.labelled or has_header(sheet.row(0)):
+        return False
+    return has_header(sheet.words(sheet.column(0))[1])
 
 
 def _is_a_row(sheet: Sheet) -> bool:

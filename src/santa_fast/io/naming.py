@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from santa_fast.io.grid import SAMPLE
+from santa_fast.io.labels import is_named, is_wanted
 from santa_fast.io.layout import is_address, is_date, value_test
 from santa_fast.io.rows import column_called
 from santa_fast.io.sheet import Sheet
@@ -54,6 +55,8 @@ def sampled_columns(body: Sheet, header: list[str]) -> list[Column]:
     columns = []
     for at, label in enumerate(header[:SAMPLE]):
         cells = [row[at] if at < len(row) else "" for row in rows]
+        if is_named(body.source, label):  # a start time is no sign of a form
+            cells = [""] * len(cells)
         words = sum(bool(cell) and not is_value(cell) for cell in cells)
         columns.append(Column(at, label, cells, 2 * words > len(cells)))
     return columns
@@ -70,6 +73,8 @@ def name_columns(sheet: Sheet, header: list[str] | None, columns: list[Column]) 
         return [column_called(name, header or [], sheet) for name in source.names]
     if header is None:
         return [0]
+    unlabelled = [c for c in columns if not is_wanted(source, c.label, c.cells.copy)]
+    columns = unlabelled or columns
     usable = [column for column in columns if not source.ignores(column.label)]
     # `--ignore` with the corner's label never took the only names away.
     if not any(column.is_text or heads_names(column.label) for column in usable):
@@ -92,10 +97,10 @@ def _unfitness(column: Column, usable: list[Column], texts: list[Column]) -> tup
     if column not in texts:
         return (4 if is_first and not column.is_stamp else 6 if is_first else 8), False
     is_about_names = bool(senses & {"group", "identifier", "address"}) or column.mostly(is_address)
-    is_named = role_of(column.label) in SIDES or name_part(column.label)
-    if not is_about_names and (is_named or is_first):
+    is_side = role_of(column.label) in SIDES or name_part(column.label)
+    if not is_about_names and (is_side or is_first):
         return 0, column.repeats and not is_form(usable)
-    if is_first or (is_named and not column.repeats):
+    if is_first or (is_side and not column.repeats):
         return 2, False
     if "note" in senses or (column.repeats and not is_form(usable)):
         return 7, False

@@ -44,7 +44,8 @@ def weighted_sum(drafts: Sequence[Draft], weights: Sequence[Number], source: Sou
     total = listed_draft(adding, names, joined(*pairs), np.concatenate(values), str)
     if source.lower_is_better and len(total.named.table.item) > min(map(len, values)):
         raise source.error("every file of scores must list the same pairs, or a gap would cost 0")
-    return replace(total, barred=joined(*barred))
+    labellings = tuple(each for draft in drafts for each in draft.labellings)
+    return replace(total, barred=joined(*barred), labellings=labellings)
 
 
 def without_zeros(draft: Draft) -> Draft:

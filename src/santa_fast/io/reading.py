@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from santa_fast.arguments import one_of, whole_number
-from santa_fast.io import limits, openreview
+from santa_fast.io import limits, openreview, set_limits
 from santa_fast.io.draft import DUPLICATE_RULES, Draft
 from santa_fast.io.lists import split_among
 from santa_fast.io.loading import READ_FORMATS, from_document, load
@@ -26,7 +26,7 @@ AS_GIVEN = (
     "ranks",
 )  # fmt: skip
 RESHAPING = ("transpose", "missing", "parts", "scores", "weights", "forbid_zeros")
-FOR_INSTANCES = (*RESHAPING, "chores", "ranks", "constraints", "quotas", *LIMITS)
+FOR_INSTANCES = (*RESHAPING, "chores", "ranks", "constraints", "quotas", "labels", "times", *LIMITS)
 
 
 def read(
@@ -55,6 +55,8 @@ def read(
     forbid_zeros: bool = False,
     constraints: Paths = None,
     quotas: Paths = None,
+    labels: Paths = None,
+    times: FilePath | Sequence[str] | None = None,
     copies: Any = None,
     min_copies: Any = None,
     min_items: Any = None,
@@ -63,6 +65,10 @@ def read(
     forced: Any = None,
     entitlements: Any = None,
     exempt: Any = None,
+    groups: Any = None,
+    conflicts: Any = None,
+    together: Any = None,
+    pools: Any = None,
 ) -> Any:
     """Read an `Instance` from a file of any supported kind, or from a dict in fairpyx's layout.
 
@@ -95,6 +101,14 @@ def read(
     - `scores`, `weights`: further files of values to add, and a weight for every file.
     - `forbid_zeros`: never assign a pair of value 0, unless it is forced.
     - `constraints`, `quotas`: pairs to forbid or force, and the most papers for each reviewer.
+
+    By the labels and times of items, which stand in rows or columns under a header:
+
+    - `groups`: also {header: {label: limit}}, where a limit is "1..", "..2", "1..2" or exactly 2,
+      and the label "*" stands for every other. `pools` likewise, with the most for each label.
+    - `times`: the headers of start, end and perhaps days, or a file with "start" and "end".
+      No bundle holds two items that overlap.
+    - `labels`: further files with such columns, and a row for each item.
 
     The other limits are those of `Instance`,
     and each may also be the path of a file. All speak of players and items after `transpose`.
@@ -139,6 +153,8 @@ def _source(given: Mapping[str, Any]) -> Source:
         skip_lines=whole_number("skip_lines", given["skip_lines"], 0),
         duplicates=_choice("duplicates", given["duplicates"], DUPLICATE_RULES),
         parts=None if parts is None else whole_number("parts", parts, 1),
+        labelled=set_limits.label_headers(given),
+        seeks_days=len(set_limits.time_headers(given["times"])) == 2,
         **{name: _several(given[name]) for name in ("ignore", "keep", "names")},
         **{name: given[name] for name in AS_GIVEN},
     )
@@ -198,6 +214,7 @@ def _with_limits(draft: Draft, source: Source, given: Mapping[str, Any]) -> Draf
     for side, rules in constraints:
         draft = openreview.with_constraints(draft, source, side, rules)
     draft = limits.with_pair_limits(draft, source, given["forbidden"], given["forced"])
+    draft = set_limits.with_set_limits(draft, source, given, _several(given["labels"]))
     return openreview.without_zeros(draft) if given["forbid_zeros"] else draft
 
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from santa_fast.io.grid import Axis, Finding, Grid, Role
+from santa_fast.io.labels import check_label_sides, label_lines
 from santa_fast.io.outliers import labelled_lines, own_limits, unlabelled_lines
 from santa_fast.io.remarks import empty_lines, text_lines
 from santa_fast.io.text import name_from
@@ -37,6 +38,7 @@ def _unasked(axis: Axis) -> Iterator[tuple[int, Finding]]:
 # Each sees what those before it have found.
 RULES: tuple[Rule, ...] = (
     _ignored,
+    label_lines,
     own_limits,
     text_lines,
     empty_lines,
@@ -58,6 +60,7 @@ def give_roles(grid: Grid) -> None:
                     _mention(axis, line, finding)
                 else:
                     axis.findings[line] = finding
+    check_label_sides(grid)
     doubts = [(axis, line) for axis in axes for line in axis.having(Role.DOUBTFUL)]
     if doubts:
         raise _refusal(doubts)
@@ -69,7 +72,7 @@ def _stands(axis: Axis, line: int, finding: Finding) -> bool:
     label = axis.label(line)
     if line in axis.findings or (finding.role in (Role.DOUBTFUL, Role.NOTABLE) and not label):
         return False
-    if finding.role is Role.IGNORED:
+    if finding.role in (Role.IGNORED, Role.LABELS):
         return True
     is_last = len(axis.findings) + 1 == len(axis.cells)
     kept = axis.body.source.keeps(name_from(label))
@@ -110,7 +113,7 @@ def _announce(axis: Axis) -> None:
     source, n_notices = axis.body.source, 0
     for line, (role, reason, *_) in sorted(axis.findings.items()):
         label = axis.label(line)
-        if role not in (Role.NAMES, Role.LIMIT) and (label or reason):
+        if role not in (Role.NAMES, Role.LIMIT, Role.LABELS) and (label or reason):
             source.account.left_out.append(
                 f"{axis.word} {label[:40]!r}" if label else axis.place(line)
             )

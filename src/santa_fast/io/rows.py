@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from santa_fast._core.arrays import Bools
 from santa_fast.io.direction import check_direction, mention_ranks
 from santa_fast.io.draft import Draft, listed_draft
+from santa_fast.io.labels import is_named, pair_labelling, wanted_columns
 from santa_fast.io.layout import ONE_LIST, names_pair_columns, pair_roles, value_test
 from santa_fast.io.numbers import looks_like_a_value, read_values
 from santa_fast.io.sheet import Sheet
@@ -43,14 +45,19 @@ def read_rows(sheet: Sheet, *, allowed: Sequence[int] = ()) -> Draft:
         row = int(fits.argmin())
         cell = body.cell(body.column(value_column)[row])
         raise body.error(row, f"{cell!r} is none of {', '.join(map(str, allowed))}")
-    barred = values.barred
+    barred, labellings = values.barred, []
     if len(body) < len(sheet):
         header, more = sheet.row(0), f". {ONE_LIST}" * (len(players) == len(body) > 1)
         check_direction(sheet.source, [header[value_column]], values.numbers, sheet.place(0), more)
         if folded(header[value_column]) == "preference" or not role_of(header[value_column]):
             owners = item if sheet.source.transpose else player
             mention_ranks(sheet.source, owners[~values.blank], values.numbers[~values.blank])
-        for column in _unused(sheet, header, [player_column, item_column, value_column]):
+        used = [player_column, item_column, value_column]
+        labelled = (player, players) if sheet.source.transpose else (item, items)
+        for column in wanted_columns(body, header, used, sheet.source):
+            labellings.append(pair_labelling(body, column, header[column], *labelled))
+            used.append(column)
+        for column in _unused(sheet, header, used):
             barred = barred | in_conflict(body, column, header[column])
     for listed in (players, items):
         _mention_lookalikes(listed, sheet)
@@ -58,9 +65,10 @@ def read_rows(sheet: Sheet, *, allowed: Sequence[int] = ()) -> Draft:
         Names("player", len(players), np.array(players, object)),
         Names("item", len(items), np.array(items, object)),
     )
-    return listed_draft(
+    draft = listed_draft(
         sheet.source, names, (player, item), values.numbers, body.place, values.blank, barred
     )
+    return replace(draft, labellings=tuple(labellings))
 
 
 def _above_footer(sheet: Sheet) -> Sheet:
@@ -168,7 +176,8 @@ def column_called(name: str, header: list[str], sheet: Sheet) -> int:
 
 def columns_by_role(header: list[str], sheet: Sheet, wanted: Sequence[str]) -> list[int]:
     found: dict[str | None, list[int]] = {"player": [], "item": [], "either": [], "value": []}
-    header = ["" if sheet.source.ignores(cell) else cell for cell in header]
+    source = sheet.source
+    header = ["" if source.ignores(cell) or is_named(source, cell) else cell for cell in header]
     for column, role in enumerate(pair_roles(header)):
         found.setdefault(role, []).append(column)
     # "preference" is the value, and "topic_score" beside it is a detail.

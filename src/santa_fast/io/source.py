@@ -66,6 +66,8 @@ class Source:
     ignore: Sequence[str] = ()
     names: Sequence[str] = ()
     keep: Sequence[str] = ()
+    labelled: Sequence[str] = ()  # the headers that limits by label and times name
+    seeks_days: bool = False
     higher_is_better: bool = False
     chores: bool = False
     ranks: bool = False

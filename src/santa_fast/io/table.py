@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from santa_fast.io.direction import MOST_RANKED, check_direction, explains_ranks, mention_ranks
 from santa_fast.io.draft import Draft, Pairs, table_of
 from santa_fast.io.grid import SAMPLE, Axis, Finding, Grid, Role, cells_of, grid_of
+from santa_fast.io.labels import grid_labellings
 from santa_fast.io.layout import value_test
 from santa_fast.io.naming import is_form, name_columns, questions_in, row_labels, sampled_columns
 from santa_fast.io.roles import give_roles
@@ -59,7 +60,9 @@ def read_grid(sheet: Sheet, has_header: bool, has_names: bool) -> Draft:
         Names("player", len(players[0]), players[1]),
         Names("item", len(items[0]), items[1]),
     )
-    return Draft(named, _limits(grid, players[0], items[0]), _pairs(barred))
+    axis, (lines, names) = (columns, items) if rows.holds_players else (rows, players)
+    labellings = grid_labellings(axis, lines, names or range(len(lines)))
+    return Draft(named, _limits(grid, players[0], items[0]), _pairs(barred), labellings=labellings)
 
 
 def _labelled_grid(
