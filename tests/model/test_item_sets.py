@@ -11,6 +11,7 @@ from support.cases import EACH_LIMIT, with_sets
 from support.files import assert_same_instance
 
 import santa_fast as sf
+from santa_fast.cli.main import main
 from santa_fast.model.errors import ContradictoryLimits
 from santa_fast.model.explanation import explain
 
@@ -165,6 +166,16 @@ def test_a_damaged_file_is_refused(limit, edit, message, tmp_path):
         sf.read(path)
 
 
+def test_the_command_line_resumes_and_verifies_from_our_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sf.write(named(conflicts=[("a", "b"), ("a", "c"), ("a", "d")]), "sets.json")
+    sf.write(sf.solve(named()), "free.json")
+    assert main(["verify", "sets.json", "free.json"]) != 0
+    assert main(["solve", "sets.json", "--start", "free.json", "-o", "result.json"]) == 0
+    assert main(["verify", "sets.json", "result.json"]) == 0
+    assert sf.read("result.json").value == 1
+
+
 def test_an_explanation_counts_only_the_copies_that_a_pool_allows():
     result = sf.solve([[1, 1, 1]] * 2)
     prices = result.certificate.prices
@@ -173,3 +184,10 @@ def test_an_explanation_counts_only_the_copies_that_a_pool_allows():
     explanation = explain(result, np.array([0]), instance, 5)
     assert explanation.scarce_items == {2: 0.5, 0: 0.25, 1: 0.25}
     assert "held below their copies by pool 'lab'." in explanation.text
+
+
+def test_an_experiment_reads_them_from_our_file(tmp_path):
+    sf.write(named(conflicts=[("a", "b"), ("a", "c"), ("a", "d")]), path := tmp_path / "sets.json")
+    spec = {"instances": [{"file": str(path)}], "methods": [{"method": ["auto", "lp-rounding"]}]}
+    auto, published = sf.experiments.run(spec, tmp_path / "out", workers=1).rows
+    assert (auto.value, published.solved) == (1, False)
