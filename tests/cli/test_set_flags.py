@@ -20,7 +20,7 @@ def test_every_command_takes_the_flags_and_they_add_up(run):
         assert not any(apart <= bundle for bundle in bundles)
     assert len(set().union(*bundles) - {"Ada", "Dee", "Fay"}) <= 4
     assert run(f"verify people.csv result.json {TEAMS}").code == 0
-    assert run(f"bound people.csv {TEAMS}").code == 0
+    assert "bound cannot honour groups" in run(f"bound people.csv {TEAMS}").err
     assert "--groups role:keeper=1" in run("verify people.csv result.json").err
 
 

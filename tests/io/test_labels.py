@@ -48,6 +48,11 @@ def test_teams_from_one_list(saved, text):
     assert sorted(sf.solve(instance).bundles.values()) == [["a", "d"], ["b", "c"]]
 
 
+def test_a_list_with_labels_needs_no_names(saved):
+    instance = sf.read(saved("skill,role\n5,x\n4,y\n3,x\n"), parts=2, groups={"role": {"x": 1}})
+    assert instance.groups == (sf.Group([0, 2], 1, 1, name="x"),)
+
+
 def test_pools_by_label_with_their_limits_in_a_file(saved):
     caps = saved("site,places\n7,1\n*,2\n", "caps.csv")
     instance = sf.read(saved(IN_ROWS), pools={"site": caps}, ignore=["role"], copies=2)

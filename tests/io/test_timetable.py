@@ -75,6 +75,18 @@ def test_doubtful_times_are_refused_by_cell(saved, rows, message):
         timed(saved, rows, "item,start,end,day")
 
 
+@pytest.mark.parametrize(("header", "day"), [("meets", "MWF"), ("Tag", "Mo Mi")])
+def test_days_that_cannot_be_read_are_not_passed_over(saved, header, day):
+    with pytest.raises(sf.InvalidInstance, match=f"'{day}' is not a day"):
+        timed(saved, f"a,9:00,10:00,{day}", f"item,start,end,{header}")
+
+
+def test_values_are_not_taken_for_names_beside_times(saved):
+    path = saved("start,end,P,Q,R\n9:00,10:00,3,4,1\n9:30,11:00,5,1,8\n")
+    with pytest.raises(sf.InvalidInstance, match="no column seems to hold names"):
+        sf.read(path, transpose=True, times=["start", "end"])
+
+
 def test_times_in_rows(saved):
     text = "student,a,b,c\nP,1,2,3\nQ,3,5,1\nfrom,9,9,9\nto,10,11,10\non,Fri-Mon,Sunday,Tue/Thurs\n"
     assert clashes(sf.read(saved(text), times=["from", "to"])) == ["ab"]

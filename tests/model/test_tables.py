@@ -10,7 +10,7 @@ from support.files import assert_same_instance
 
 import santa_fast as sf
 from santa_fast.io.fairpyx import LIMIT_FIELDS
-from santa_fast.model.limits import LIMITS, NUMBER_LIMITS, SET_LIMITS
+from santa_fast.model.limits import LIMITS, NUMBER_LIMITS
 from santa_fast.model.objectives import DEFAULT_OBJECTIVE, OBJECTIVES
 from santa_fast.verification.allocation import check_allocation
 
@@ -24,8 +24,7 @@ def defaults(function):
 def test_the_signatures_match_the_tables():
     limits = list(defaults(sf.Instance).items())[3 : 3 + len(LIMITS)]
     assert limits == [(name, limit.default) for name, limit in LIMITS.items()]
-    read = [(name, None) for name in LIMITS if name not in SET_LIMITS]
-    assert list(defaults(sf.read).items())[-len(read) :] == read
+    assert list(defaults(sf.read).items())[-len(LIMITS) :] == [(name, None) for name in LIMITS]
     assert defaults(sf.solve)["objective"] == DEFAULT_OBJECTIVE
     assert all(f"`{name}`" in sf.Instance.__doc__ for name in LIMITS)
     assert all(f'"{name}"' in sf.solve.__doc__ for name in OBJECTIVES)
@@ -61,5 +60,4 @@ def test_each_limit_survives_a_file(name, tmp_path):
     sf.write(instance, tmp_path / "limited.json")
     sf.write(sf.Instance(VALUES), tmp_path / "free.json")
     assert_same_instance(sf.read(tmp_path / "limited.json"), instance)
-    if name not in SET_LIMITS:
-        assert_same_instance(sf.read(tmp_path / "free.json", **{name: EACH_LIMIT[name]}), instance)
+    assert_same_instance(sf.read(tmp_path / "free.json", **{name: EACH_LIMIT[name]}), instance)

@@ -44,6 +44,7 @@ def read_labels(path: FilePath, source: Source, items: Names) -> list[Labelling]
     free = [column for column, label in enumerate(header) if not is_named(source, label)] or [0]
     named = max(free, key=lambda k: (positions_of(body.words(body.column(k))[1], items) >= 0).sum())
     columns = wanted_columns(body, header, [named], source)
+    ignored = [column for column, label in enumerate(header) if source.ignores(label)]
     if not any(is_named(source, header[column]) for column in columns):
         raise sheet.error(
             0,
@@ -58,7 +59,8 @@ def read_labels(path: FilePath, source: Source, items: Names) -> list[Labelling]
         if unlisted := sorted(set(range(len(items))) - set(found.tolist())):
             raise body.error(row, f"{complaint}, and there is no row for {items.some(unlisted)}")
         side.notice(f"{(found[codes] < 0).sum():,} of its rows are not used: {complaint}")
-    if unused := [label for k, label in enumerate(header) if label and k not in (named, *columns)]:
+    used = (named, *columns, *ignored)
+    if unused := [label for k, label in enumerate(header) if label and k not in used]:
         side.notice(f"columns that are not used: {', '.join(map(repr, unused))}")
     names = [spellings[code] for code in codes.tolist()]
     return [column_labelling(body, column, header[column], names) for column in columns]
@@ -120,7 +122,7 @@ def labelled_sets(
             by_label.setdefault(_key(label), []).append(limit)
         for key, (name, positions) in members.items():
             names = items.pick(sorted(positions))
-            for least, most in by_label.get(key) or by_label.get(OTHERS, ()):
+            for least, most in by_label.get(key, by_label.get(OTHERS, [])):
                 if what == "groups":
                     sets.append(Group(names, least, most, name=name))
                 elif most is not None:

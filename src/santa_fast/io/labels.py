@@ -18,7 +18,12 @@ from santa_fast.io.vocabulary import folded
 from santa_fast.model.errors import InvalidInstance
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-DAY_HEADERS = ("day", "days", "weekday", "weekdays", "date")
+DAY_HEADERS = (
+    "day", "days", "weekday", "weekdays", "date", "tag", "tage", "wochentag", "datum", "día", "días",
+    "fecha", "jour", "jours", "giorno", "dia", "dag",
+)  # fmt: skip
+# Such as "MWF". These are known for days, but not read: "T" and "S" mean different ones by place.
+DAY_LETTERS = re.compile(r"(?:Tu|Th|Sa|Su|[MTWRFS])+")
 OF_PLAYERS = "has a label for each player, but limits need one for each item; see --transpose"
 
 
@@ -66,7 +71,8 @@ def is_wanted(source: Source, header: str, words: Callable[[], list[str]]) -> bo
     if folded(header) in DAY_HEADERS:
         return not source.keeps(header)
     filled = [word for word in words() if word]
-    return bool(filled) and all(map(weekdays_in, filled))
+    is_day = [bool(weekdays_in(word) or DAY_LETTERS.fullmatch(word)) for word in filled]
+    return 2 * sum(is_day) > len(filled) and max(map(len, filled)) > 1
 
 
 def label_lines(axis: Axis) -> Iterator[tuple[int, Finding]]:
@@ -74,7 +80,7 @@ def label_lines(axis: Axis) -> Iterator[tuple[int, Finding]]:
     source = axis.body.source
     if not (source.labelled and axis.holds_players):
         return
-    has_text = axis.text.any(axis=1)
+    has_text = np.asarray(axis.text.any(axis=1))
     for line, label in enumerate(axis.labels or ()):
         if is_wanted(source, label, partial(axis.words, line) if has_text[line] else list):
             yield line, Finding(Role.LABELS, plain=True)

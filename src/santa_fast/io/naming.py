@@ -73,8 +73,11 @@ def name_columns(sheet: Sheet, header: list[str] | None, columns: list[Column]) 
         return [column_called(name, header or [], sheet) for name in source.names]
     if header is None:
         return [0]
-    unlabelled = [c for c in columns if not is_wanted(source, c.label, c.cells.copy)]
-    columns = unlabelled or columns
+    columns = [c for c in columns if not is_wanted(source, c.label, c.cells.copy)]
+    if source.parts and len(columns) == 1 < len(header):  # a list with labels needs no names
+        return []
+    if not any(c.at == 0 or c.is_text or heads_names(c.label) for c in columns):
+        raise sheet.error(0, "no column seems to hold names; add one, or choose it with --names")
     usable = [column for column in columns if not source.ignores(column.label)]
     # `--ignore` with the corner's label never took the only names away.
     if not any(column.is_text or heads_names(column.label) for column in usable):

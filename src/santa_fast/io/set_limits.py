@@ -81,9 +81,11 @@ def with_set_limits(
 def _entries(what: str, part: Any, named: NamedTable) -> Any:
     if isinstance(part, Positions):
         return map(named.items.pick, part.array.reshape(-1, 2).tolist())
+    if is_data_frame(part):
+        return part.to_numpy()
     if not np.iterable(part):
         raise InvalidInstance(f"{what} must be a list, not a {type(part).__name__}")
-    return part.to_numpy() if is_data_frame(part) else part
+    return part
 
 
 def _collections(what: str, given: Any, source: Source, named: NamedTable) -> Any:

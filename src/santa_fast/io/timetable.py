@@ -116,7 +116,8 @@ def _days(line: Labelling, entry: int) -> tuple[str, list[str]]:
         return "a date", [cell]
     if weekdays := weekdays_in(cell):
         return "a weekday", [WEEKDAYS[day][:3].title() for day in dict.fromkeys(weekdays)]
-    raise line.error(entry, "is not a day; write Mon, Mon Wed, Mon-Fri or 2025-03-31")
+    advice = f"write Mon, Mon Wed, Mon-Fri or 2025-03-31, or pass --ignore {line.header!r}"
+    raise line.error(entry, f"is not a day; {advice}")
 
 
 def _cliques(meetings: list[Meeting]) -> Iterator[tuple[frozenset[int], str]]:
