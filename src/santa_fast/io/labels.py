@@ -19,8 +19,8 @@ from santa_fast.model.errors import InvalidInstance
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 DAY_HEADERS = (
-    "day", "days", "weekday", "weekdays", "date", "tag", "tage", "wochentag", "datum", "día", "días",
-    "fecha", "jour", "jours", "giorno", "dia", "dag",
+    "day", "days", "weekday", "weekdays", "date", "tag", "tage", "wochentag", "datum", "día",
+    "días", "fecha", "jour", "jours", "giorno", "dia", "dag",
 )  # fmt: skip
 # Such as "MWF". These are known for days, but not read: "T" and "S" mean different ones by place.
 DAY_LETTERS = re.compile(r"(?:Tu|Th|Sa|Su|[MTWRFS])+")
