@@ -17,7 +17,7 @@ cdef class Node:
     cdef Columns columns
     cdef const i64[:, ::1] values, targets
     cdef const i32[::1] grid, player_kind, item_kind
-    cdef i32 n_tiers, n_goods  # goods are the items, then the quotas
+    cdef i32 n_tiers, first_pool, n_goods  # goods are the items, the quotas, and then the pools
     cdef i8[::1] status
     cdef i32[::1] trail, decision, decision_mark
     cdef i32 n_trail, depth
@@ -32,7 +32,7 @@ cdef class Node:
     cdef i32 undo_decision(self) noexcept nogil
     cdef bint propagate(self, i64* work) noexcept nogil
     cdef bint propagate_items(self) noexcept nogil
-    cdef bint pools_hold(self, const i32* more) noexcept nogil
+    cdef bint propagate_pools(self) noexcept nogil
     cdef bint propagate_players(self) noexcept nogil
     cdef Request request(self, i32 p, i32 tier) noexcept nogil
 

@@ -18,14 +18,15 @@ cdef class Node:
         """Players, or items, of one kind must be interchangeable."""
         self.flat, self.columns, self.targets, self.values = flat, columns, targets, values
         self.grid, self.player_kind, self.item_kind = grid, player_kind, item_kind
-        self.n_tiers, self.n_goods = len(quota) + 1, flat.n_items + len(quota)
+        self.n_tiers, self.first_pool = len(quota) + 1, flat.n_items + len(quota)
+        self.n_goods = self.first_pool + (0 if flat.pools is None else flat.pools.n_pools)
         self.status = np.zeros(flat.n_pairs, np.int8)
         by_pair = np.empty((4, flat.n_pairs + 1), np.int32)
         self.trail, self.decision, self.decision_mark, self.open_pair = by_pair
         self.open_start, self.size = np.empty((2, flat.n_players + 1), np.int32)
         self.utility = np.empty((len(values), flat.n_players), np.int64)
         self.fewest, self.most, self.taken = np.zeros((3, self.n_goods + 1), np.int32)
-        np.asarray(self.most)[flat.n_items:self.n_goods] = quota
+        np.asarray(self.most)[flat.n_items:self.first_pool] = quota
         self.row_items, self.fixed_items = np.empty((2, flat.longest_row + 1), np.int32)
         self.row_values = np.empty(flat.longest_row + 1, np.int64)
 
@@ -69,19 +70,21 @@ cdef class Node:
                 for k in range(self.columns.start[j], self.columns.start[j + 1]):
                     if self.status[self.columns.pair[k]] == OPEN:
                         self.fix(self.columns.pair[k], forced)
-        return self.pools_hold(&self.fewest[0])
+        return self.propagate_pools()
 
-    cdef bint pools_hold(self, const i32* more) noexcept nogil:
-        """Whether they have room for the pairs fixed in, and so many more copies of each item."""
+    cdef bint propagate_pools(self) noexcept nogil:
+        """Note the room that each has left. False if that is less than its items still need."""
         cdef i32 pool, k, j
-        cdef i64 load
-        for pool in range(0 if self.flat.pools is None else self.flat.pools.n_pools):
-            load = 0
+        cdef i64 room, fewest, most
+        for pool in range(self.n_goods - self.first_pool):
+            room, fewest, most = self.flat.pools.most[pool], 0, 0
             for k in range(self.flat.pools.start[pool], self.flat.pools.start[pool + 1]):
                 j = self.flat.pools.items[k]
-                load += self.taken[j] + more[j]
-            if load > self.flat.pools.most[pool]:
+                room -= self.taken[j]
+                fewest, most = fewest + self.fewest[j], most + self.most[j]
+            if fewest > room:
                 return False
+            self.most[self.first_pool + pool] = <i32>min(room, most)
         return True
 
     cdef bint propagate_players(self) noexcept nogil:

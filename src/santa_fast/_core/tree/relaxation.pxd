@@ -33,6 +33,7 @@ cdef class Relaxation:
 
     cdef void round_prices(self) noexcept nogil
     cdef bint price_bundles(self, i64* work, Budget budget, Budget root) noexcept nogil
+    cdef void add_pool_prices(self) noexcept nogil
     cdef i64 price_player(self, i32 p, i64* work) noexcept nogil
     cdef bint choose_bundle(self, const Request* request, i32 first) noexcept nogil
     cdef i64 worth_of(self, bint with_chosen) noexcept nogil

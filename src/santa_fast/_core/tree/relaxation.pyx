@@ -1,6 +1,7 @@
 """The Lagrangian relaxation of a node: prices on the goods, and each player's cheapest bundle.
 
-A negative slack refutes the node, in integers, as a certificate does. Quotas are priced like items.
+A negative slack refutes the node, in integers, as a certificate does. Quotas and pools are
+priced like items.
 
 Where a total is asked for too, a pair costs its price less its worth, and the slack is the bound on
 the total less what is asked. The prices then have a scale of their own, and are not normalised.
@@ -27,7 +28,7 @@ cdef class Relaxation:
         self.knapsack = Knapsack(
             node.flat.longest_row, self.tuning.knapsack_effort, node.flat.groups
         )
-        self.price = np.concatenate([prices, np.zeros(node.n_tiers)])
+        self.price = np.concatenate([prices, np.zeros(room - len(prices))])
         self.direction, self.usage = np.zeros(room), np.zeros(n_pairs)
         self.whole_price, self.regret = np.empty(room, np.int64), np.zeros(n_pairs, np.int64)
         self.demand, self.excess = np.zeros((2, room), np.int32)
@@ -37,17 +38,20 @@ cdef class Relaxation:
 
     cdef void round_prices(self) noexcept nogil:
         cdef i32 j
-        cdef double largest = 0
+        cdef double largest = 0, share = 1  # an item's price with its pools' stays within the bound
+        if self.node.flat.pools is not None:
+            share = 1 / (1.0 + self.node.flat.pools.most_per_item)
+        cdef double highest = share * self.highest_price
         for j in range(self.node.n_goods):
             if self.price[j] < 0 and self.node.fewest[j] == 0:
                 self.price[j] = 0
             largest = max(largest, fabs(self.price[j]))
         for j in range(self.node.n_goods):
             if self.counts_total:
-                self.price[j] = min(max(self.price[j], -self.highest_price), self.highest_price)
+                self.price[j] = min(max(self.price[j], -highest), highest)
                 self.whole_price[j] = <i64>(self.price[j] * self.unit)
             else:
-                self.price[j] = self.price[j] / largest if largest > 1e-200 else 0
+                self.price[j] = share * self.price[j] / largest if largest > 1e-200 else 0
                 self.whole_price[j] = <i64>(self.price[j] * (PRICE_BOUND - 1))
 
     cdef bint price_bundles(self, i64* work, Budget budget, Budget root) noexcept nogil:
@@ -62,6 +66,7 @@ cdef class Relaxation:
             self.slack += self.whole_price[j] * (
                 self.node.most[j] if self.whole_price[j] > 0 else self.node.fewest[j]
             )
+        self.add_pool_prices()
         for p in range(self.node.flat.n_players):
             if p % 64 == 63 and budget.poll() and root.cancelled:
                 return False
@@ -69,7 +74,18 @@ cdef class Relaxation:
             if floor == SUM_BOUND:
                 return False
             self.slack -= floor
+        for j in range(0 if self.node.flat.pools is None else self.node.flat.n_items):
+            self.node.flat.pools.count(&self.demand[self.node.first_pool], j, self.demand[j])
         return self.slack >= 0
+
+    cdef void add_pool_prices(self) noexcept nogil:
+        """From here on, an item's whole price is what a player pays for it."""
+        cdef i32 pool, k
+        for pool in range(self.node.n_goods - self.node.first_pool):
+            for k in range(self.node.flat.pools.start[pool], self.node.flat.pools.start[pool + 1]):
+                self.whole_price[self.node.flat.pools.items[k]] += (
+                    self.whole_price[self.node.first_pool + pool]
+                )
 
     cdef i64 price_player(self, i32 p, i64* work) noexcept nogil:
         cdef i32 first = self.node.open_start[p], n = self.node.open_start[p + 1] - first
@@ -142,7 +158,7 @@ cdef class Relaxation:
         for j in range(self.node.n_goods):
             if not self.node.fewest[j] <= self.demand[j] <= self.node.most[j]:
                 return False
-        if not (self.keeps_groups and self.node.pools_hold(&self.demand[0])):
+        if not self.keeps_groups:
             return False
         return not self.counts_total or self.worth_of(True) >= self.total
 

@@ -33,9 +33,11 @@ def may_have_waste(problem: Problem, holding: Holding) -> bool:
 
 def remove_waste(run: Run, budget: Budget) -> None:
     """Cycles of exchanges at any size; and on a small problem, a proof that none is left."""
-    if not may_have_waste(run.uncapped.problem, run.best.holding):
+    is_proved = run.problem.n_offered <= run.parameters.upper.most_pairs_proved
+    may_hide_waste = is_proved and not run.uncapped.grid.exact
+    if not (may_hide_waste or may_have_waste(run.uncapped.problem, run.best.holding)):
         return
-    if run.problem.n_offered > run.parameters.upper.most_pairs_proved:
+    if not is_proved:
         _cancel_cycles(run, budget)
         return
     rows = with_own_rows(run.uncapped.problem)
