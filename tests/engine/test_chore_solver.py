@@ -76,7 +76,7 @@ def test_the_longest_job_shares_an_equal_bundle_with_the_shortest(sizes):
     costs = np.sort(log_normal(512, 1.0))
     costs[-1] += 500
     instance = sf.Instance.identical(costs, 64, chores=True, **sizes)
-    result = sf.solve(instance, gap=0.001)
+    result = sf.solve(instance)
     assert sf.verify(instance, result).lower_bound == costs[-1] + costs[:7].sum()
 
 

@@ -89,8 +89,8 @@ def test_the_certificate_uses_the_limit(family, dropped):
 
 
 def test_a_floor_raised_beyond_the_groups_is_rejected():
-    values, limits = reviews(0, papers=60, reviewers=40)
-    instance = sf.Instance(values, **limits | {"copies": 11})
+    values, limits = reviews(0, papers=60, reviewers=20)
+    instance = sf.Instance(values // 10 + np.arange(20) * 10, **limits | {"copies": 11})
     proof = sf.solve(instance).certificate
     assert proof.prices.any()
     floors = proof.floors + (np.arange(60) == proof.floors.argmax())

@@ -36,6 +36,10 @@ def _extended(problem: Problem, holding: Holding, spare: Indices, taker: Taker) 
     if not idle.any():
         return holding
     room = problem.max_items - problem.sizes(holding)
+    if taker == Taker.BEST_AFTER:  # nobody may take so many that the others lack their min_items
+        beyond = min(max(problem.supply - int(problem.min_items.sum()), 0), problem.n_items)
+        most = problem.min_items + np.int64(beyond) - problem.sizes(holding)
+        room = np.minimum(room, most.clip(0)).astype(np.int32)
     utilities = problem.exempt_last(problem.utilities(holding))
     if not table.shared:
         held, order = problem.mask(holding), positions(idle)

@@ -15,7 +15,7 @@ from santa_fast.model.errors import InvalidInstance
 from santa_fast.model.instance import Instance, as_instance
 
 # The keywords of `read` that take one path or several. In `paths`, several go by "keyword[k]".
-PATH_LISTS = ("scores", "constraints", "quotas")
+PATH_LISTS = ("scores", "constraints", "quotas", "labels")
 
 
 def digest(path: str) -> str:

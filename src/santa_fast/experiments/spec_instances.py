@@ -20,7 +20,7 @@ from santa_fast.model.limits import LIMITS
 GENERATOR_KEYS = ("generator", "size", "seed", "arguments", "name", "methods")
 FILE_KEYS = ("file", "read", "name", "methods")
 # The keywords of `read` for which a string is the path of a file.
-PATH_KEYWORDS = (*PATH_LISTS, *LIMITS)
+PATH_KEYWORDS = (*PATH_LISTS, *LIMITS, "times")
 
 
 class Sources(NamedTuple):
@@ -54,6 +54,10 @@ def _files(section: Section, folder: Path, out: Path | None) -> Sources:
                 f"{keyword}[{k}]": _existing(reading, folder, str(path))
                 for k, path in enumerate(several)
             }
+    for keyword in ("groups", "pools"):
+        by_header = reading.fields.get(keyword)
+        if isinstance(by_header, dict) and any(isinstance(one, str) for one in by_header.values()):
+            raise reading.error(f"{keyword} must list its limits here, or a change would go unseen")
     patterns = section.axis("file", text)
     files = [file for pattern in patterns for file in _found(section, folder, pattern, out)]
 
