@@ -23,7 +23,7 @@ from santa_fast.engine.guarantee import Classes, classes_of, inherit_guarantee
 from santa_fast.engine.primal.greedy import allocate_at_once
 from santa_fast.engine.primal.repartition import RepartitionTask
 from santa_fast.engine.primal.search import SearchTask, SpareSearchTask
-from santa_fast.engine.primal.weighted_cycles import CycleTask
+from santa_fast.engine.primal.weighted_cycles import CycleTask, WideCycleTask
 from santa_fast.engine.task import AdditiveTask
 from santa_fast.engine.total.objective import solve_total
 from santa_fast.engine.tree.branch_bound import BranchAndBoundTask
@@ -39,6 +39,7 @@ TASKS: Table = (
     RepartitionTask,
     SearchTask,
     CycleTask,
+    WideCycleTask,
     AscentTask,
     BranchAndBoundTask,
     BottleneckTask,

@@ -26,8 +26,8 @@ class ProofTask(BranchAndBoundTask):
 
     has_ascent_prices = False
 
-    @staticmethod
-    def applies(run: Run) -> bool:
+    @classmethod
+    def applies(cls, run: Run) -> bool:
         return run.problem.n_offered <= run.parameters.branching.most_pairs_when_asked
 
     def weight(self) -> float:
@@ -50,8 +50,8 @@ class RelaxationTask(AdditiveTask):
 
     phase = "configuration bound"
 
-    @staticmethod
-    def applies(run: Run) -> bool:
+    @classmethod
+    def applies(cls, run: Run) -> bool:
         return ProofTask.applies(run) and not run.problem.has_sets
 
     def __init__(self, run: Run, shared: SharedState) -> None:

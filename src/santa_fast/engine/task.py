@@ -50,8 +50,8 @@ class AdditiveTask(Task):
         self.run, self.shared, self.parameters = run, shared, run.parameters
         self.answer = Answer()
 
-    @staticmethod
-    def applies(run: Run) -> bool:
+    @classmethod
+    def applies(cls, run: Run) -> bool:
         return True
 
     @property

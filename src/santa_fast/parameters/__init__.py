@@ -13,7 +13,11 @@ from typing import Any
 
 from santa_fast.model.errors import InvalidOption
 from santa_fast.parameters.dual import AscentParameters, AssignmentParameters, ProofParameters
-from santa_fast.parameters.exchanges import CycleParameters, RepartitionParameters
+from santa_fast.parameters.exchanges import (
+    CycleParameters,
+    RepartitionParameters,
+    WideCycleParameters,
+)
 from santa_fast.parameters.kernels import MoveParameters, SmallParameters, TreeParameters
 from santa_fast.parameters.sets import SetParameters
 from santa_fast.parameters.solver import (
@@ -41,6 +45,7 @@ class Parameters:
     search: SearchParameters = field(default_factory=SearchParameters)
     targets: TargetParameters = field(default_factory=TargetParameters)
     cycles: CycleParameters = field(default_factory=CycleParameters)
+    wide_cycles: WideCycleParameters = field(default_factory=WideCycleParameters)
     repartition: RepartitionParameters = field(default_factory=RepartitionParameters)
     bottleneck: BottleneckParameters = field(default_factory=BottleneckParameters)
     branching: BranchingParameters = field(default_factory=BranchingParameters)

@@ -7,30 +7,40 @@ from santa_fast.parameters.section import Section, tunable
 
 @dataclass(frozen=True, kw_only=True)
 class CycleParameters(Section):
-    """Cycles of exchanges, with a charge on shortfalls."""
+    """Cycles of exchanges, with a charge on shortfalls. These numbers suit large bundles."""
 
     # Each descent scans all items, so with more players or copies the price search is quicker.
     most_players: int = tunable(300, 0, 2**31)
     most_copies: int = tunable(20_000, 0, 2**31)
-    weight: float = tunable(4, 0, 100)  # where it gains, it gains faster than any other task
+    # Where it gains, it gains faster than any other task. Its last units come after long waits.
+    weight: float = tunable(3, 0, 100)
+    least_weight: float = tunable(1, 0, 100)
     # A row keeps this many pairs, and some more for each item of the bundle. Few make a descent
     # quick, and many are needed where the assignment LP is far off, so each start draws a number.
     base_width: int = tunable(8, 1, 1e6)
-    least_width: int = tunable(4, 1, 100)
-    most_width: int = tunable(8, 1, 100)
+    least_width: int = tunable(3, 1, 100)
+    more_width: int = tunable(3, 0, 100)
     # It only breaks ties among reduced costs. More would drown them where values are nearly alike.
     noise: float = tunable(1e-4, 0, 10)
-    most_scans: int = tunable(4, 1, 1e6)  # of an item in a descent; more find little
-    rise: float = tunable(0.5, 0, 10)  # of a short player's charge, after each descent
-    # Now and then all charges are raised to this power, so that old ones fade.
-    relief_chance: float = tunable(0.1, 0, 1)
-    relief: float = tunable(0.5, 0, 0.9)
-    # What a unit of utility counts for beside one of shortfall. A stuck search tries each in turn:
-    # a high one suits large bundles, and a low one those where the number of items decides.
-    thrift: float = tunable(0.4, 0, 1e3)
-    low_thrift: float = tunable(0.03, 0, 1e3)
-    high_thrift: float = tunable(4, 0, 1e3)
+    most_scans: int = tunable(2, 1, 1e6)  # of an item in a descent; one finds few cycles
+    thrift: float = tunable(8, 0, 1e3)  # what a unit of utility counts for, beside a first charge
+    rise: float = tunable(0.3, 0, 10)  # of a short player's charge, after each descent
+    # Now and then all charges are raised to this power, so that thrift takes over again.
+    relief_chance: float = tunable(0.04, 0, 1)
+    relief: float = tunable(0.2, 0, 0.9)
     # A target gets so many descents, or this share of all so far, whichever is more.
+    patience: int = tunable(40, 1, 1e9)
+    patience_share: float = tunable(0.2, 0, 10)
+
+
+@dataclass(frozen=True, kw_only=True)
+class WideCycleParameters(CycleParameters):
+    """The same where the number of items in a bundle decides, and reduced costs say little."""
+
+    least_width: int = tunable(7, 1, 100)
+    thrift: float = tunable(0.2, 0, 1e3)
+    rise: float = tunable(2, 0, 10)
+    relief: float = tunable(0.5, 0, 0.9)
     patience: int = tunable(15, 1, 1e9)
     patience_share: float = tunable(0.1, 0, 10)
 

@@ -57,8 +57,8 @@ class BottleneckTask(AdditiveTask):
             self.trial = Trial(*found, self.tuning.resumed_epoch + 1)
             self.trial.ascent.epoch = self.tuning.resumed_epoch
 
-    @staticmethod
-    def applies(run: Run) -> bool:
+    @classmethod
+    def applies(cls, run: Run) -> bool:
         enough = run.problem.n_players >= run.parameters.bottleneck.least_players
         return enough and not run.problem.table.shared
 

@@ -79,8 +79,8 @@ class FlowTask(AdditiveTask):
         self.is_done = False
         self.virtual_time = run.parameters.bottleneck.flow_delay_per_pair * run.n_pairs
 
-    @staticmethod
-    def applies(run: Run) -> bool:
+    @classmethod
+    def applies(cls, run: Run) -> bool:
         is_plain = not (run.problem.table.shared or run.problem.has_tight_sizes or is_large(run))
         return is_plain and run.problem.n_players >= run.parameters.bottleneck.least_players
 

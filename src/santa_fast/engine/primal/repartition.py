@@ -28,8 +28,8 @@ class RepartitionTask(AdditiveTask):
         self.kernel: Repartition | None = None
         self.fruitless = 0  # sweeps since the worst-off last gained
 
-    @staticmethod
-    def applies(run: Run) -> bool:
+    @classmethod
+    def applies(cls, run: Run) -> bool:
         problem = run.problem
         return problem.table.shared and problem.has_single_copies and problem.n_levels > 1
 

@@ -25,9 +25,9 @@ from santa_fast._problem.subproblem import Excerpt, keep_pairs, sample_identical
 from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
 from santa_fast.engine.effort import has_time_for
-from santa_fast.engine.primal.target_schedule import TargetSchedule, Variation
+from santa_fast.engine.primal.target_schedule import TargetSchedule
 from santa_fast.engine.task import AdditiveTask, SharedState
-from santa_fast.parameters import Parameters
+from santa_fast.parameters.exchanges import CycleParameters
 
 
 class WeightedCycles:
@@ -37,17 +37,23 @@ class WeightedCycles:
     """
 
     def __init__(
-        self, rows: Excerpt, holding: Holding, prices: Floats, rates: Floats, parameters: Parameters
+        self,
+        rows: Excerpt,
+        holding: Holding,
+        prices: Floats,
+        rates: Floats,
+        tuning: CycleParameters,
     ) -> None:
         problem, start = rows.problem, rows.inward(holding)
         assert start is not None
-        self.rows, self._prices, self._rates, self._tuning = rows, prices, rates, parameters.cycles
+        self.rows, self._prices, self._rates, self._tuning = rows, prices, rates, tuning
         self._holders = Holders(problem.flat, problem.columns, *start)
         self._charges, self._offsets, self._shares = np.ones((3, problem.n_players))
         self._kernel = CycleSearch(problem.flat, self._holders, self._offsets, self._shares)
         self._kernel.set_shortfalls(np.zeros(1), np.ones(1))
         self._kernel.floors.fill(-SUM_BOUND)
-        self._is_descending, self._thrift = False, 0.0
+        self._kernel.weights[:] = tuning.thrift * rates
+        self._is_descending = False
 
     @property
     def gains(self) -> Ints:
@@ -57,15 +63,17 @@ class WeightedCycles:
     def n_short(self) -> int:
         return int(np.count_nonzero(self.gains + self._offsets < 0))
 
-    def aim(self, targets: Ints, thrift: float) -> None:
-        self._offsets[:], self._thrift = -targets, thrift
-        self._kernel.weights[:] = thrift * self._rates
+    def aim(self, targets: Ints) -> None:
+        self._offsets[:] = -targets
 
     def descend(self, budget: Budget) -> bool:
         """True at a local optimum."""
         if not self._is_descending:
             self._shares[:] = 1 / (self._charges * self._rates)
-            self._kernel.labels[:-1], self._kernel.labels[-1] = self._thrift * self._prices, 0
+            self._kernel.labels[:-1], self._kernel.labels[-1] = (
+                self._tuning.thrift * self._prices,
+                0,
+            )
             self._kernel.begin(self._tuning.most_scans)
         self._is_descending = not self._kernel.run(budget)
         return not self._is_descending
@@ -87,7 +95,7 @@ class CycleTask(AdditiveTask):
 
     def __init__(self, run: Run, shared: SharedState) -> None:
         super().__init__(run, shared)
-        self.tuning = run.parameters.cycles
+        self.tuning = self.section(run)
         self.random = np.random.default_rng(run.random.integers(1 << 62))
         self.schedule = TargetSchedule(run.parameters.targets)
         self.search: WeightedCycles | None = None
@@ -95,16 +103,19 @@ class CycleTask(AdditiveTask):
         self._descents = self._descents_on_target = 0
 
     @staticmethod
-    def applies(run: Run) -> bool:
-        problem, tuning = run.problem, run.parameters.cycles
+    def section(run: Run) -> CycleParameters:
+        return run.parameters.cycles
+
+    @classmethod
+    def applies(cls, run: Run) -> bool:
+        problem, tuning = run.problem, cls.section(run)
         return 1 < problem.n_players <= tuning.most_players and problem.supply <= tuning.most_copies
 
     def weight(self) -> float:
         run = self.run
         setup = run.parameters.upper.setup_per_pair * run.n_pairs
         has_work = not run.is_optimal and (self.search is not None or has_time_for(run, setup))
-        least = self.parameters.effort.least_weight
-        return has_work * (least + self.tuning.weight * self.freshness)
+        return has_work * (self.tuning.least_weight + self.tuning.weight * self.freshness)
 
     def decide(self, budget: Budget) -> Answer:
         problem, bound, answer = self.run.problem, self.run.bound.level, Answer()
@@ -113,7 +124,7 @@ class CycleTask(AdditiveTask):
             search = self.search = self.search or self._start(answer.holding, reached, budget)
             if self.aimed is None or not reached <= self.aimed < bound:
                 self.aimed = between(problem, reached, bound, self.schedule.step)
-                search.aim(problem.targets_above(self.aimed), self._thrift())
+                search.aim(problem.targets_above(self.aimed))
                 self.schedule.begin(search.n_short)
                 self._descents_on_target = 0
             if not search.descend(budget):
@@ -124,12 +135,6 @@ class CycleTask(AdditiveTask):
                 answer, reached = Answer(search.holding(), utilities=utilities), level
             self._go_on(search, level > self.aimed)
         return answer
-
-    def _thrift(self) -> float:
-        """Thrift pays where the assignment LP is tight, and misleads where it is not."""
-        tuning = self.tuning
-        others = {Variation.FIRM: tuning.low_thrift, Variation.GENTLE: tuning.high_thrift}
-        return others.get(self.schedule.variation, tuning.thrift)
 
     def _go_on(self, search: WeightedCycles, has_succeeded: bool) -> None:
         self._descents, self._descents_on_target = self._descents + 1, self._descents_on_target + 1
@@ -149,7 +154,7 @@ class CycleTask(AdditiveTask):
     def _start(self, holding: Holding | None, level: Level, budget: Budget) -> WeightedCycles:
         run, problem, setup = self.run, self.run.problem, self.run.budget.part()
         holding, prices = holding or run.best.holding, whole_prices(problem, self.shared.prices)
-        width = int(self.random.integers(self.tuning.least_width, self.tuning.most_width + 1))
+        width = self.tuning.least_width + int(self.random.integers(self.tuning.more_width + 1))
         targets = problem.targets_above(level)
         if problem.table.shared:
             rows = sample_identical(problem, width, holding, self.random)
@@ -163,7 +168,15 @@ class CycleTask(AdditiveTask):
         rates = _rates(problem, prices, targets, setup)
         budget.charge(setup.work + 4 * self.parameters.effort.step_work + 20 * rows.problem.n_pairs)
         self.aimed = None
-        return WeightedCycles(rows, holding, prices.astype(np.float64), rates, self.parameters)
+        return WeightedCycles(rows, holding, prices.astype(np.float64), rates, self.tuning)
+
+
+class WideCycleTask(CycleTask):
+    """Neither setting does well where the other does, so both run."""
+
+    @staticmethod
+    def section(run: Run) -> CycleParameters:
+        return run.parameters.wide_cycles
 
 
 def _rates(problem: Problem, prices: Ints, targets: Ints, budget: Budget) -> Floats:

@@ -54,8 +54,8 @@ class BranchAndBoundTask(AdditiveTask):
         self.pass_work = run.parameters.branching.pass_per_pair * run.problem.n_offered
         self.tried_the_bound = run.problem.n_offered > run.parameters.branching.most_pairs_at_bound
 
-    @staticmethod
-    def applies(run: Run) -> bool:
+    @classmethod
+    def applies(cls, run: Run) -> bool:
         """Where it is worth a try, or is the only way to do what was asked."""
         tuning = run.parameters.branching
         asked = run.settings.gap is not None and run.settings.time_limit is None
