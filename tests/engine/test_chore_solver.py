@@ -176,3 +176,9 @@ def test_lp_rounding_is_within_one_chore_of_the_pruned_lp(seed):
 def test_auto_inherits_the_ratio_of_lp_rounding():
     instance = sf.Instance(np.random.default_rng(0).integers(1, 99, (20, 90)), chores=True)
     assert sf.solve(instance, gap=0.4).guarantee == 2
+
+
+def test_the_players_with_one_job_more_bound_the_makespan():
+    sizes = np.sort(np.random.default_rng(0).integers(50, 101, 90))
+    instance = sf.Instance.identical(sizes, 40, chores=True)
+    assert sf.verify(instance, sf.solve(instance)).lower_bound >= sizes[:30].sum() / 10

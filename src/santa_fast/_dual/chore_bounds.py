@@ -1,7 +1,7 @@
-"""Bounds for chores that the assignment LP misses, since it may split them.
+"""Bounds for chores whose prices have a closed form.
 
-They price a few chores at -1 or -2, or count them all. The floors then have a closed form, since a
-player earns most by taking the smallest chores of each price.
+Most of them price a few chores at -1 or -2, or count them all. A player then earns most by taking
+the smallest chores of each price.
 """
 
 from __future__ import annotations
@@ -11,9 +11,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from santa_fast._core.arrays import Ints
-from santa_fast._dual.proof import CHECKED_STEPS, Proof, lowest_refuted, proof_from
+from santa_fast._core.arrays import PRICE_BOUND, Ints
+from santa_fast._core.budget import Budget
+from santa_fast._core.dual.pricing import MAX_EFFORT
+from santa_fast._dual.proof import (
+    CHECKED_STEPS,
+    Proof,
+    certify,
+    exact_sum,
+    lowest_refuted,
+    proof_from,
+    supply_cost,
+)
 from santa_fast._problem.problem import Level, Problem
+
+ROUNDED_MARGIN = 1e-7  # more than a bound loses by rounding its prices to 30 bits
 
 
 class Rewards(NamedTuple):
@@ -48,6 +60,28 @@ def refute_by_largest_chore(problem: Problem) -> Proof | None:
     prices = np.zeros(problem.n_items, np.int64)
     prices[item] = -1
     return _proof(problem, problem.targets_above(reached.max().item()), prices, 0 * gains)
+
+
+def refute_by_mean(problem: Problem, low: Level, high: Level) -> Proof | None:
+    """For a shared row. With values as prices, no bundle costs less than its target.
+
+    A chore can offset any good, so no value is capped.
+    """
+    table, prices = problem.table, np.zeros(problem.n_items, np.int64)
+    if problem.exempt is not None:  # who may take everything
+        return None
+    shift = max(int(np.abs(table.value).max()).bit_length() - PRICE_BOUND.bit_length() + 2, 0)
+    prices[table.item] = -(-table.value >> shift)
+    paid = problem.if_scarce(prices)
+    supply, saving = supply_cost(problem, paid), int(np.maximum(prices - paid, 0).sum())
+    hints = np.tile(np.array([1, shift, 0]), (problem.n_players, 1))
+
+    def refute(level: Level) -> Proof | None:
+        targets = problem.targets_above(level)
+        floors = -(-targets >> shift) - saving
+        return Proof(targets, paid, floors, hints) if exact_sum(floors) > supply else None
+
+    return lowest_refuted(problem, low, high, refute)
 
 
 def refute_by_chore_count(problem: Problem, low: Level, high: Level) -> Proof | None:
@@ -87,6 +121,33 @@ def refute_identical_chores(problem: Problem, low: Level, high: Level) -> Proof 
         ) is not None:
             best, high = proof, problem.level_missing(proof.targets)
     return best
+
+
+def refute_by_fuller_bundles(problem: Problem, high: Level, budget: Budget) -> Proof | None:
+    """For a shared row. Of the k x m + r largest chores, some r players take r x (k + 1).
+
+    So one of them has at least the r-th part of the smallest so many (Haouari, Gharbi and Jemmali,
+    "Tight Bounds for the Identical Parallel Machine Scheduling Problem"). A chore's price falls
+    short of the highest by as much as the chore is smaller than the last of those.
+    """
+    table, m = problem.table, problem.n_players
+    if problem.entitlements is not None or table.value.max() > 0 or problem.n_pairs <= m:
+        return None
+    order = np.argsort(table.value, kind="stable")
+    costs, counts = -table.value[order], np.arange(m + 1, problem.n_pairs + 1)
+    sums, fuller = np.append(0, np.cumsum(costs)), (counts - 1) % m + 1
+    taken = fuller * ((counts - 1) // m + 1)
+    loads = -((sums[counts - taken] - sums[counts]) // fuller)
+    best = int(loads.argmax())
+    count, level = counts[best], -int(loads[best])
+    if costs[0] >= PRICE_BOUND // (taken[best] // fuller[best]):  # the prices will be rounded
+        level += int(ROUNDED_MARGIN * loads[best])
+    if level >= high:
+        return None
+    last = costs[count - taken[best]]
+    highest, prices = taken[best] // fuller[best] * last + level + 1, np.zeros(table.n_items, int)
+    prices[table.item[order[:count]]] = -(highest - (last - costs[:count]).clip(0)).clip(0)
+    return certify(problem, problem.if_scarce(prices), level, budget, MAX_EFFORT)
 
 
 def _candidates(problem: Problem, costs: Ints) -> Iterator[Rewards]:

@@ -97,6 +97,9 @@ def _raise_the_floor(
 def _solve_leximin(run: Run, table: Table, upper: UpperLevels, classes: Classes | None) -> int:
     """Under a time limit it first does all that it would without one, and then twice as much."""
     work, settings = default_work(run), run.settings
+    if settings.time_limit is not None and is_large(run):  # the flow may not end in time
+        seconds = (1 - run.parameters.upper.leximin_share) * upper.most_of_the_time()
+        _raise_the_worst_off(run, table, run.budget.part(work, seconds), lambda: False)
     if _solve_by_flow(run, table, upper):
         return 0
     if settings.time_limit is None:

@@ -15,6 +15,8 @@ class MoveParameters(Section):
     penalty_noise: float = tunable(0.1, 0, 1)
     # An item short of `min_copies` meets one player a turn, so its price falls this much faster.
     fall_per_rise: float = tunable(2.0, 0, 10)
+    # Each time that it calls a taker, so many players who have lost a chore may fill the room.
+    refills_per_call: float = tunable(3.0, 0, 1000)
     # Such an item is offered to the best of up to so many takers, drawn at random.
     taker_draws: int = tunable(16, 1, 1000)
     # A failed lift is tried again with the way to its goal divided by this.

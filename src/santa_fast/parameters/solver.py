@@ -57,6 +57,7 @@ class OpeningParameters(Section):
     cached_pairs: int = tunable(105_000, 0, 2**31)
     sweep_share: float = tunable(0.2, 0, 1)  # of the budget, for the assignment LP
     pairs_per_sweep: int = tunable(30, 1, 1e9)  # a tiny problem needs no accurate prices
+    long_schedule_pairs: int = tunable(5000, 0, 2**31)  # nor, among few players, the most accurate
     # Where that LP does not set the bound, all its sweeps together pass over this many pairs.
     swept_pairs: int = tunable(8_000_000, 0, 1e15)
     # An earlier result's prices are kept if they still prove a bound within this share of theirs.

@@ -24,7 +24,7 @@ cdef struct PriceRule:
 
 cdef struct MoveTuning:
     i32 knapsack_effort, taker_draws, lift_divisor, shed_divisor
-    float penalty_noise, fall_per_rise
+    float penalty_noise, fall_per_rise, refills_per_call
 
 
 cdef class Search:
@@ -34,7 +34,7 @@ cdef class Search:
     cdef MoveTuning tuning
     cdef u64 random
     cdef bint has_min_copies
-    cdef u64 last_call  # the place in the queue of the latest call for an item that lacks a taker
+    cdef float refills  # turns that content players may still take
     cdef public PriceRule rule
     cdef readonly i64 steps
     # The row in hand. `contested` is how many penalties an offer carries.
@@ -93,15 +93,18 @@ cdef inline bint may_refill(Search self) noexcept nogil:
     """Whether a player who has lost an item takes a turn even if she is content.
 
     Losing a chore leaves her with room. By filling it from others she passes that room on, until
-    it reaches someone who can place an idle chore. That stops once no chore is waiting.
+    it reaches someone who can place an idle chore. Each such turn brings on others, so they are
+    rationed by the calls for idle chores.
     """
-    return self.queue.head < self.last_call
+    cdef bint may = self.refills >= 1
+    self.refills -= may
+    return may
 
 
 cdef inline void call(Search self, i32 entry) noexcept nogil:
     """Queue a turn for the sake of an item that is short of `min_copies`."""
     self.queue.push(entry)
-    self.last_call = self.queue.tail
+    self.refills = min(self.refills + self.tuning.refills_per_call, <float>self.queue.size())
 
 
 cdef inline void move_price(Search self, float* price, float step) noexcept nogil:

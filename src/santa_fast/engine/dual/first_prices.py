@@ -6,13 +6,18 @@ import math
 
 import numpy as np
 
-from santa_fast._core.arrays import PRICE_BOUND, Floats
+from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
 from santa_fast._core.threads import together
 from santa_fast._dual.assignment import LONG_SCHEDULE, SCHEDULES, WARM_UP, AssignmentEstimate
-from santa_fast._dual.chore_bounds import refute_by_chore_count, refute_identical_chores
+from santa_fast._dual.chore_bounds import (
+    refute_by_chore_count,
+    refute_by_fuller_bundles,
+    refute_by_mean,
+    refute_identical_chores,
+)
 from santa_fast._dual.flow_bounds import refute_by_count
-from santa_fast._dual.proof import Proof, certify, certify_by_weights, exact_sum, lowest_refuted
+from santa_fast._dual.proof import Proof, certify, certify_by_weights, lowest_refuted
 from santa_fast._problem.feasibility import complete
 from santa_fast._problem.problem import Holding, Level, Problem
 from santa_fast._run.answer import Answer
@@ -21,7 +26,6 @@ from santa_fast.engine.effort import has_few_players, is_large
 from santa_fast.engine.task import SharedState
 
 FLOAT_MARGIN = 2e-6  # more than the error of a bound that was summed in single precision
-PRICE_MARGIN = 1e-7  # and than what is usually lost by rounding prices to 30 bits
 
 
 def first_prices(run: Run, budget: Budget, counting: bool = False) -> SharedState:
@@ -80,19 +84,15 @@ def _refute_by_lone_player(run: Run, budget: Budget) -> Proof | None:
 
 
 def _identical_chores(run: Run, budget: Budget, counting: bool) -> SharedState:
-    """Each item is priced at its value, which proves the mean. A chore can offset any good."""
-    problem, prices = run.problem, np.zeros(run.problem.n_items, np.int64)
+    """Each item is priced at its value, which proves the mean."""
+    problem, prices = run.problem, np.zeros(run.problem.n_items)
     prices[problem.table.item] = problem.table.value
-    counts = np.where(prices > 0, problem.usable_copies, problem.min_copies)
-    mean = float(prices.astype(np.float64) @ counts / problem.slopes.sum())
-    level = _level_near(problem, mean, run.bound.level, PRICE_MARGIN)
-    if problem.entitlements is None and np.abs(prices).max() < PRICE_BOUND:
-        level = exact_sum(prices * counts) // problem.n_levels
-    if level is not None and level < run.certified.level:
-        run.prove(certify(problem, problem.if_scarce(prices), level, budget, effort=0))
+    run.prove(refute_by_mean(problem, run.best.level, run.certified.level))
     if counting and not (run.is_certified or budget.exhausted):
         run.prove(refute_identical_chores(problem, run.best.level, run.certified.level))
-    return _state(problem, prices.astype(np.float64), mean)
+        run.prove(refute_by_fuller_bundles(problem, run.certified.level, budget))
+    counts = np.where(prices > 0, problem.usable_copies, problem.min_copies)
+    return _state(problem, prices, float(prices @ counts / problem.slopes.sum()))
 
 
 def _state(
@@ -115,23 +115,24 @@ def _warm_up(estimate: AssignmentEstimate, budget: Budget) -> float | None:
 
 def _schedule(run: Run, estimate: AssignmentEstimate, used: float) -> tuple[int, ...]:
     problem, opening = run.problem, run.parameters.opening
-    sweeps = min(opening.sweep_share / used, problem.n_pairs / opening.pairs_per_sweep)
-    # Unrelated values need more sweeps, but only where this LP is what sets the bound.
     is_loose = estimate.best_bound > run.bound.level + 0.03 * abs(run.bound.level)
+    affordable = opening.sweep_share / used
+    is_worth_it = has_few_players(run) and problem.n_pairs >= opening.long_schedule_pairs
+    is_worth_it &= not (problem.has_common_values or problem.has_tight_sizes)
+    if is_worth_it and affordable >= len(LONG_SCHEDULE) and not is_loose:
+        return LONG_SCHEDULE
+    sweeps = min(affordable, problem.n_pairs / opening.pairs_per_sweep)
+    # Unrelated values need more sweeps, but only where this LP is what sets the bound.
     if problem.has_common_values or is_loose:
         sweeps = min(sweeps, max(opening.swept_pairs / (problem.n_pairs + 1), len(SCHEDULES[2])))
     if problem.has_tight_sizes:
         sweeps = 0  # the sweeps ignore sizes, so accuracy would be wasted
-    if has_few_players(run) and not problem.has_common_values and sweeps >= 4 * len(LONG_SCHEDULE):
-        return LONG_SCHEDULE
     return next((each for each in SCHEDULES if len(each) <= sweeps), SCHEDULES[-1])
 
 
-def _level_near(
-    problem: Problem, bound: float, known: Level, margin: float = FLOAT_MARGIN
-) -> Level | None:
+def _level_near(problem: Problem, bound: float, known: Level) -> Level | None:
     """The level to prove for a bound that was computed in floats; None if it is no news."""
-    bound += margin * abs(bound)
+    bound += FLOAT_MARGIN * abs(bound)
     if not bound < known:
         return None
     return math.floor(bound) if problem.entitlements is None else bound

@@ -46,7 +46,8 @@ class WeightedCycles:
     ) -> None:
         problem, start = rows.problem, rows.inward(holding)
         assert start is not None
-        self.rows, self._prices, self._rates, self._tuning = rows, prices, rates, tuning
+        self.rows, self._rates, self._tuning = rows, rates, tuning
+        self._labels = np.append(tuning.thrift * prices, 0)
         self._holders = Holders(problem.flat, problem.columns, *start)
         self._charges, self._offsets, self._shares = np.ones((3, problem.n_players))
         self._kernel = CycleSearch(problem.flat, self._holders, self._offsets, self._shares)
@@ -70,10 +71,7 @@ class WeightedCycles:
         """True at a local optimum."""
         if not self._is_descending:
             self._shares[:] = 1 / (self._charges * self._rates)
-            self._kernel.labels[:-1], self._kernel.labels[-1] = (
-                self._tuning.thrift * self._prices,
-                0,
-            )
+            self._kernel.labels[:] = self._labels
             self._kernel.begin(self._tuning.most_scans)
         self._is_descending = not self._kernel.run(budget)
         return not self._is_descending
