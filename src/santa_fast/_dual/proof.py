@@ -14,7 +14,7 @@ from santa_fast._core.threads import ranges, side_by_side
 from santa_fast._problem.levels import lowest_where
 from santa_fast._problem.problem import Level, Problem
 from santa_fast._problem.reduction import Reduction
-from santa_fast._problem.subproblem import Group
+from santa_fast._problem.subproblem import Subgroup
 from santa_fast.model.certificate import Certificate
 from santa_fast.parameters.dual import PROOFS, ProofParameters
 
@@ -192,16 +192,16 @@ def _floors_at_rates(
     return found if all(side_by_side(fill, ranges(problem.n_players, threads), budget)) else None
 
 
-def widen(problem: Problem, group: Group, proof: Proof) -> Proof:
-    """A proof about an isolated group as one about the whole: all else is free of charge."""
+def widen(problem: Problem, subgroup: Subgroup, proof: Proof) -> Proof:
+    """A proof about an isolated subgroup as one about the whole: all else is free of charge."""
     wide = lone_player_proof(
-        problem, 0, problem.targets_above(group.problem.level_missing(proof.targets))
+        problem, 0, problem.targets_above(subgroup.problem.level_missing(proof.targets))
     )
     wide.floors[0] = 0
-    wide.targets[group.players] = proof.targets
-    wide.prices[group.items] = proof.prices
-    wide.floors[group.players] = proof.floors
-    wide.multipliers[group.players] = proof.multipliers
+    wide.targets[subgroup.players] = proof.targets
+    wide.prices[subgroup.items] = proof.prices
+    wide.floors[subgroup.players] = proof.floors
+    wide.multipliers[subgroup.players] = proof.multipliers
     return wide
 
 

@@ -30,7 +30,7 @@ NO_TARGET = -SUM_BOUND
 
 def without_exempt(levels: NDArray[Any], exempt: Bools | None) -> NDArray[Any]:
     """Levels by player, the exempt tying with the best off: so they decide no minimum or order."""
-    if exempt is None or exempt.all():  # a group may hold nobody else
+    if exempt is None or exempt.all():  # a subgroup may hold nobody else
         return levels
     return np.where(exempt, levels[~exempt].max(), levels)
 

@@ -71,7 +71,7 @@ def sample_identical(
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class Subgroup:
     """Some players alone with their items. `players`, `items` and `pairs` number them in the whole.
 
     As built by `isolate` it is a relaxation: what it cannot reach, the whole cannot.
@@ -83,7 +83,7 @@ class Group:
     pairs: Indices
 
 
-def isolate(problem: Problem, players: Indices) -> Group:
+def isolate(problem: Problem, players: Indices) -> Subgroup:
     """The given players with their items. They need take only those that nobody else can."""
     table = problem.table
     first, last = table.start[players], table.stop[players]
@@ -108,4 +108,4 @@ def isolate(problem: Problem, players: Indices) -> Group:
         groups=problem.groups and problem.groups.among(players, items),
         pools=None,
     )
-    return Group(part, players, items, pairs)
+    return Subgroup(part, players, items, pairs)

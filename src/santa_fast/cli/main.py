@@ -39,7 +39,7 @@ to begin, save a table with a row for each player and a column for each item:
 and run: santa-fast solve estate.csv
 
 exit codes: 0 done, 2 bad input, 3 the limits cannot be met, 4 verification failed,
-5 the floor was neither reached nor refuted, 130 interrupted.
+5 the floor or the groups were neither met nor refuted, 130 interrupted.
 For a command's flags, run: santa-fast COMMAND --help"""
 
 

@@ -38,7 +38,8 @@ class Certificate:
     """Item prices at which the players' cheapest bundles worth `target` cost more than all items.
 
     - `target`: an integer that not everyone can reach; with entitlements, one for each player.
-    - `prices`: int64, one an item. A negative price counts `min_copies` times, others `copies`.
+    - `prices`: int64, one an item. A negative price counts `min_copies` times, others `copies`,
+      as far as pools have room for them.
     - `floors`: int64, one a player. No allowed bundle worth her target costs less.
     - `multipliers`: int64, three a player. Hints that let a checker confirm her floor quickly.
     - `scale`: values are multiplied by this power of two and rounded up; 1 for integer values.

@@ -136,21 +136,21 @@ class TargetParameters(Section):
 
 @dataclass(frozen=True, kw_only=True)
 class BottleneckParameters(Section):
-    """Bounds from the group of players among whom the search is stuck."""
+    """Bounds from the subgroup of players among whom the search is stuck."""
 
     least_players: int = tunable(8, 3, 2**31)  # among fewer, the whole problem is as quick
     weight: float = tunable(4, 0, 100)
     weight_among_few: float = tunable(0.2, 0, 100)
-    decay: float = tunable(0.15, 0, 1)  # of the weight, for each group that gains nothing
+    decay: float = tunable(0.15, 0, 1)  # of the weight, for each subgroup that gains nothing
     # There is a bottleneck if somebody takes this many times the mean turns, or if this share of
     # the players take under a tenth of the mean, once that mean is large enough to tell.
     concentration: float = tunable(3, 0, 1e9)
     idle_share: float = tunable(0.3, 0, 1)
     telling_turns: float = tunable(8, 0, 1e9)
-    # Turns are too noisy to outline a group of this size, but the prices that they raised are not.
+    # Turns are too noisy to outline so large a subgroup, but the prices that they raised are not.
     least_by_prices: int = tunable(50, 0, 2**31)
-    most_searched: int = tunable(60, 0, 2**31)  # a smaller group also gets a branch and bound
-    # A larger group pauses for a round of small ones after so many epochs, or as soon as it is
+    most_searched: int = tunable(60, 0, 2**31)  # a smaller subgroup also gets a branch and bound
+    # A larger subgroup pauses for a round of small ones after so many epochs, or as soon as it is
     # this many times as large as the set of busy players.
     epochs_before_pause: int = tunable(4, 0, 2**31)
     too_wide: int = tunable(5, 1, 2**31)

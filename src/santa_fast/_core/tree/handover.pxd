@@ -9,13 +9,13 @@ from santa_fast._core.types cimport i32, i64
 
 
 cdef inline bint join_twins(Packer packer, Node node, const i64* floor, i32 p) noexcept nogil:
-    """Add a player to the packer's group of her twins, if it has one."""
-    cdef i32 group, head
-    for group in range(packer.n_groups if node.player_kind[p] != p else 0):
-        head = packer.group_head[group]
+    """Add a player to her twins' kind, if the packer has it already."""
+    cdef i32 kind, head
+    for kind in range(packer.n_kinds if node.player_kind[p] != p else 0):
+        head = packer.kind_head[kind]
         packer.work += 5
         if floor[p] == floor[head] and same_player(node, p, head):
-            packer.join_group(group, p)
+            packer.join_kind(kind, p)
             return True
     return False
 
@@ -33,7 +33,7 @@ cdef inline Outcome pack_node(
     for p in range(node.flat.n_players):
         if join_twins(packer, node, &relaxation.floor[0], p):
             continue
-        packer.add_group(p)
+        packer.add_kind(p)
         for tier in range(node.n_tiers):
             request = node.request(p, tier)
             if not packer.list_bundles(
@@ -45,8 +45,8 @@ cdef inline Outcome pack_node(
         relaxation.chosen[:] = 0
         for j in range(packer.n_taken):
             bundle = &packer.bundles[packer.taken[j]]
-            p = packer.group_head[bundle.group]
-            packer.group_head[bundle.group] = packer.next_twin[p]
+            p = packer.kind_head[bundle.kind]
+            packer.kind_head[bundle.kind] = packer.next_twin[p]
             for i in range(bundle.first, bundle.first + bundle.size):
                 if packer.entries[i].offer >= 0:
                     place = node.open_start[p] + packer.entries[i].offer

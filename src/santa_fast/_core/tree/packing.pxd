@@ -17,7 +17,7 @@ cdef struct Offer:
 
 cdef struct Bundle:
     i64 excess  # its cost above the floor
-    i32 group, first, size
+    i32 kind, first, size
 
 cdef struct Entry:
     i32 good
@@ -36,8 +36,8 @@ cdef class Packer:
     cdef const i64* prices
     cdef i64 slack, work_limit
     cdef bint keeps_minimal
-    cdef i32 n_goods, n_groups, n_bundles, n_entries, n_offers
-    cdef i32[::1] group_head, next_twin  # each group's players, as a linked list
+    cdef i32 n_goods, n_kinds, n_bundles, n_entries, n_offers
+    cdef i32[::1] kind_head, next_twin  # each kind's players, as a linked list
     # The request in hand.
     cdef Offer* offers
     cdef Allowed allowed
@@ -52,8 +52,8 @@ cdef class Packer:
     cdef void begin(
         self, const i64* prices, const i32* fewest, const i32* most, i64 slack, i64 limit
     ) noexcept nogil
-    cdef void add_group(self, i32 p) noexcept nogil
-    cdef void join_group(self, i32 group, i32 p) noexcept nogil
+    cdef void add_kind(self, i32 p) noexcept nogil
+    cdef void join_kind(self, i32 kind, i32 p) noexcept nogil
     cdef bint list_bundles(
         self, const Request* request, i64 floor, double rate, i32 first_quota
     ) noexcept nogil

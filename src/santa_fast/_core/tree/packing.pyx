@@ -6,7 +6,7 @@ At any prices, an allocation that meets the targets has
 
 So if the slack is small, few bundles can take part. They are listed, and a depth-first search picks
 one for each player. It branches on the player, or the item that needs a taker or is too dear to lie
-idle, that has the fewest bundles left. Twins form a group with one list, so their order is never
+idle, that has the fewest bundles left. Twins are one kind with one list, so their order is never
 tried. While no item needs a taker, only minimal bundles are listed.
 
 The caller caps the work.
@@ -50,12 +50,12 @@ cdef int by_rising_excess(const void* one, const void* other) noexcept nogil:
 
 @cython.final
 cdef class Packer:
-    """Call `begin`; for each group `add_group` and `list_bundles`; then `pack`."""
+    """Call `begin`; for each kind `add_kind` and `list_bundles`; then `pack`."""
 
     def __cinit__(self, i32 n_players, i32 n_goods, i32 longest_row):
         self.n_goods = n_goods
         by_player = np.empty((5, n_players), np.int32)
-        self.taken, self.waiting, self.choices, self.group_head, self.next_twin = by_player
+        self.taken, self.waiting, self.choices, self.kind_head, self.next_twin = by_player
         self.left, self.needed, self.cover = np.empty((3, n_goods), np.int32)
         self.path, self.least = np.empty(MOST_DEPTH, np.int32), np.empty(n_players, np.int64)
         self.offers = <Offer*>malloc((longest_row + 1) * sizeof(Offer))
@@ -76,25 +76,25 @@ cdef class Packer:
     ) noexcept nogil:
         cdef i32 j
         self.prices, self.slack, self.work_limit, self.work = prices, slack, limit, self.n_goods
-        self.n_groups = self.n_bundles = self.n_entries = self.n_taken = 0
+        self.n_kinds = self.n_bundles = self.n_entries = self.n_taken = 0
         self.keeps_minimal = True
         for j in range(self.n_goods):
             self.needed[j], self.left[j] = fewest[j], most[j]
             self.keeps_minimal &= fewest[j] == 0
 
-    cdef void add_group(self, i32 p) noexcept nogil:
-        self.waiting[self.n_groups], self.group_head[self.n_groups] = 0, -1
-        self.join_group(self.n_groups, p)
-        self.n_groups += 1
+    cdef void add_kind(self, i32 p) noexcept nogil:
+        self.waiting[self.n_kinds], self.kind_head[self.n_kinds] = 0, -1
+        self.join_kind(self.n_kinds, p)
+        self.n_kinds += 1
 
-    cdef void join_group(self, i32 group, i32 p) noexcept nogil:
-        self.next_twin[p], self.group_head[group] = self.group_head[group], p
-        self.waiting[group] += 1
+    cdef void join_kind(self, i32 kind, i32 p) noexcept nogil:
+        self.next_twin[p], self.kind_head[kind] = self.kind_head[kind], p
+        self.waiting[kind] += 1
 
     cdef bint list_bundles(
         self, const Request* request, i64 floor, double rate, i32 first_quota
     ) noexcept nogil:
-        """Add the last group's bundles that the slack allows. False if there are too many.
+        """Add the last kind's bundles that the slack allows. False if there are too many.
 
         Each also takes up the goods from `first_quota` on.
         `rate` is any cost per unit of value: a good one prunes the listing.
@@ -166,7 +166,7 @@ cdef class Packer:
         for i in range(n_quotas):
             entries[size + i] = Entry(self.first_quota + i, -1)
         self.bundles[self.n_bundles] = Bundle(
-            cost - self.floor, self.n_groups - 1, self.n_entries, size + n_quotas
+            cost - self.floor, self.n_kinds - 1, self.n_entries, size + n_quotas
         )
         self.n_bundles += 1
         self.n_entries += size + n_quotas
@@ -189,7 +189,7 @@ cdef class Packer:
         cdef Outcome outcome
         if want == DEAD_END:
             return IMPOSSIBLE
-        if want == self.n_goods + self.n_groups:
+        if want == self.n_goods + self.n_kinds:
             return PACKED
         n_live = self.keep_cheap(live, n_live, spare)
         if self.n_taken == MOST_DEPTH or live + 2 * n_live > self.lists + LIST_ROOM:
@@ -211,25 +211,25 @@ cdef class Packer:
         return IMPOSSIBLE
 
     cdef i32 scarcest(self, const i32* live, i32 n_live, i64* slack) noexcept nogil:
-        """The good, or n_goods + the group, that must be served and has the fewest bundles.
+        """The good, or n_goods + the kind, that must be served and has the fewest bundles.
 
-        One past the last group if nobody is waiting. Takes what is sure to be lost off the slack.
+        One past the last kind if nobody is waiting. Takes what is sure to be lost off the slack.
         """
-        cdef i32 k, i, fewest = n_live + 1, want = self.n_goods + self.n_groups
+        cdef i32 k, i, fewest = n_live + 1, want = self.n_goods + self.n_kinds
         cdef const Bundle* bundle
-        for k in range(self.n_groups):
+        for k in range(self.n_kinds):
             self.choices[k] = 0
         for k in range(self.n_goods):
             self.cover[k] = 0
         for k in range(n_live - 1, -1, -1):
             bundle = &self.bundles[live[k]]
-            self.choices[bundle.group] += 1
-            self.least[bundle.group] = bundle.excess
+            self.choices[bundle.kind] += 1
+            self.least[bundle.kind] = bundle.excess
             for i in range(bundle.first, bundle.first + bundle.size):
                 self.cover[self.entries[i].good] += 1
             self.work += 4 + bundle.size
-        self.work += 30 + 3 * <i64>(self.n_goods + self.n_groups)
-        for k in range(self.n_groups):
+        self.work += 30 + 3 * <i64>(self.n_goods + self.n_kinds)
+        for k in range(self.n_kinds):
             if self.waiting[k]:
                 if self.choices[k] == 0 or self.least[k] > slack[0] // self.waiting[k]:
                     return DEAD_END
@@ -254,13 +254,13 @@ cdef class Packer:
         return want
 
     cdef i32 keep_cheap(self, i32* live, i32 n_live, i64 spare) noexcept nogil:
-        """Drop the bundles that cost over `spare` more than their group's cheapest."""
+        """Drop the bundles that cost over `spare` more than their kind's cheapest."""
         cdef i32 k, n_kept = 0
         cdef const Bundle* bundle
         for k in range(n_live):
             bundle = &self.bundles[live[k]]
             live[n_kept] = live[k]
-            n_kept += bundle.excess - self.least[bundle.group] <= spare
+            n_kept += bundle.excess - self.least[bundle.kind] <= spare
         self.work += 6 * <i64>n_live
         return n_kept
 
@@ -275,7 +275,7 @@ cdef class Packer:
             bundle = &self.bundles[live[k]]
             if bundle.excess > slack:
                 break
-            fits, i = self.waiting[bundle.group] > 0, bundle.first
+            fits, i = self.waiting[bundle.kind] > 0, bundle.first
             while fits and i < bundle.first + bundle.size:
                 fits, i = self.left[self.entries[i].good] > 0, i + 1
             kept[n_kept] = live[k]
@@ -286,7 +286,7 @@ cdef class Packer:
     cdef bint holds(self, const Bundle* bundle, i32 want) noexcept nogil:
         cdef i32 i
         if want >= self.n_goods:
-            return bundle.group == want - self.n_goods
+            return bundle.kind == want - self.n_goods
         for i in range(bundle.first, bundle.first + bundle.size):
             if self.entries[i].good == want:
                 return True
@@ -295,7 +295,7 @@ cdef class Packer:
     cdef void take(self, const Bundle* bundle, i32 count) noexcept nogil:
         cdef i32 i
         self.n_taken += count
-        self.waiting[bundle.group] -= count
+        self.waiting[bundle.kind] -= count
         for i in range(bundle.first, bundle.first + bundle.size):
             self.left[self.entries[i].good] -= count
             self.needed[self.entries[i].good] -= count

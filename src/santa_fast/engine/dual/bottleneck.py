@@ -10,7 +10,7 @@ from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
 from santa_fast._dual.ascent import PriceAscent
 from santa_fast._dual.proof import widen
-from santa_fast._problem.subproblem import Group, isolate, with_own_rows
+from santa_fast._problem.subproblem import Subgroup, isolate, with_own_rows
 from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
 from santa_fast.engine.dual.resuming import earlier_bottleneck
@@ -18,29 +18,29 @@ from santa_fast.engine.effort import has_few_players
 from santa_fast.engine.task import AdditiveTask, Contention, SharedState
 from santa_fast.engine.tree.branch_bound import TreeSearch
 
-# A bottleneck's size is unknown, so groups take turns at these multiples of the busy players.
-GROUP_SIZES = (0.8, 0.25, 1.5, 0.05, 0.5, 0.01, 2.5)
+# A bottleneck's size is unknown, so subgroups take turns at these multiples of the busy players.
+SUBGROUP_SIZES = (0.8, 0.25, 1.5, 0.05, 0.5, 0.01, 2.5)
 FIRST_EPOCH = 1  # the search's prices are good enough to skip the shortest
 
 
 @dataclass
 class Trial:
-    """One group's ascent, which goes on past `last_epoch` only while it gains."""
+    """One subgroup's ascent, which goes on past `last_epoch` only while it gains."""
 
-    group: Group
+    subgroup: Subgroup
     ascent: PriceAscent
     last_epoch: int
     paused_at: int = 0  # the epoch of its last pause
-    resumes_at: int = 0  # while it is paused, the count of groups at which it goes on
+    resumes_at: int = 0  # while it is paused, the count of subgroups at which it goes on
     search: TreeSearch | None = None
     search_work: int = 0  # left for the branch and bound, which gets half of what the ascent had
 
 
 class BottleneckTask(AdditiveTask):
     """Prices on the whole problem are slow to gather on a small bottleneck, and every pass pays for
-    all the other players. So groups are priced on their own, and small ones searched in full.
+    all the other players. So subgroups are priced on their own, and small ones searched in full.
 
-    A wide group gains a little for a long time, so it pauses now and then for smaller ones.
+    A wide subgroup gains a little for a long time, so it pauses now and then for smaller ones.
     """
 
     phase = "bottleneck bound"
@@ -49,7 +49,7 @@ class BottleneckTask(AdditiveTask):
     def __init__(self, run: Run, shared: SharedState) -> None:
         super().__init__(run, shared)
         self.tuning = run.parameters.bottleneck
-        self.n_groups, self.n_groups_at_gain = 0, 1
+        self.n_trials, self.n_trials_at_gain = 0, 1
         self.trial: Trial | None = None
         self.paused: list[Trial] = []
         self.bound = run.certified.level  # with the proof that is not delivered yet
@@ -68,7 +68,7 @@ class BottleneckTask(AdditiveTask):
         least = self.parameters.effort.least_weight
         if has_few_players(self.run):
             return least + self.tuning.weight_among_few * self.freshness**2
-        fruitless = max(self.n_groups - self.n_groups_at_gain, 0)
+        fruitless = max(self.n_trials - self.n_trials_at_gain, 0)
         return least + self.tuning.weight * self.freshness**3 * self.tuning.decay**fruitless
 
     def decide(self, budget: Budget) -> Answer:
@@ -87,34 +87,38 @@ class BottleneckTask(AdditiveTask):
 
     def _pause_if_wide(self) -> None:
         trial, contention = self.trial, self.shared.contention
-        if not (trial and contention) or len(trial.group.players) <= self.tuning.most_searched:
+        if not (trial and contention) or len(trial.subgroup.players) <= self.tuning.most_searched:
             return
-        is_wide = len(trial.group.players) > self.tuning.too_wide * _n_busy(contention)
+        is_wide = len(trial.subgroup.players) > self.tuning.too_wide * _n_busy(contention)
         epoch = trial.ascent.epoch
         if (is_wide or epoch >= self.tuning.epochs_before_pause) and epoch > trial.paused_at:
             trial.paused_at = epoch
-            trial.resumes_at = self.n_groups_at_gain = self.n_groups + len(GROUP_SIZES)
+            trial.resumes_at = self.n_trials_at_gain = self.n_trials + len(SUBGROUP_SIZES)
             self.paused.append(trial)
             self.trial = None
 
     def _next_trial(self, budget: Budget) -> Trial | None:
-        if self.paused and self.n_groups >= self.paused[-1].resumes_at:
+        if self.paused and self.n_trials >= self.paused[-1].resumes_at:
             return self.paused.pop()
         if (contention := self.shared.contention) is None:
             return None
         run, n_busy = self.run, _n_busy(contention)
         if self.paused:
-            n_busy = min(n_busy, len(self.paused[-1].group.players) // self.tuning.too_wide)
-        rounds, turn = divmod(self.n_groups, len(GROUP_SIZES))
-        size = min(max(int(n_busy * GROUP_SIZES[turn]), 2 + turn), run.problem.n_players - 1)
+            n_busy = min(n_busy, len(self.paused[-1].subgroup.players) // self.tuning.too_wide)
+        rounds, turn = divmod(self.n_trials, len(SUBGROUP_SIZES))
+        size = min(max(int(n_busy * SUBGROUP_SIZES[turn]), 2 + turn), run.problem.n_players - 1)
         by_prices = size >= self.tuning.least_by_prices
         busy = self._price_growth(contention) if by_prices else contention.turns
-        group = isolate(run.problem, np.sort(np.argpartition(-busy, size)[:size]).astype(np.int32))
-        prices = contention.prices[group.items]
-        ascent = run.ascent(group.problem, prices, run.best.level, self.bound)
-        ascent.epoch, self.n_groups = FIRST_EPOCH, self.n_groups + 1
-        budget.charge(4 * self.parameters.effort.step_work + 10 * len(busy) + 50 * len(group.pairs))
-        return Trial(group, ascent, FIRST_EPOCH + 1 + rounds)
+        subgroup = isolate(
+            run.problem, np.sort(np.argpartition(-busy, size)[:size]).astype(np.int32)
+        )
+        prices = contention.prices[subgroup.items]
+        ascent = run.ascent(subgroup.problem, prices, run.best.level, self.bound)
+        ascent.epoch, self.n_trials = FIRST_EPOCH, self.n_trials + 1
+        budget.charge(
+            4 * self.parameters.effort.step_work + 10 * len(busy) + 50 * len(subgroup.pairs)
+        )
+        return Trial(subgroup, ascent, FIRST_EPOCH + 1 + rounds)
 
     def _price_growth(self, contention: Contention) -> Floats:
         """By player, what her row costs in the search over what it cost at first."""
@@ -132,19 +136,22 @@ class BottleneckTask(AdditiveTask):
         trial.search_work += (budget.work - before) // 2
         proof, ascent.proof = ascent.proof, None
         if proof is not None:
-            self.bound, self.n_groups_at_gain = ascent.bound, self.n_groups
+            self.bound, self.n_trials_at_gain = ascent.bound, self.n_trials
             trial.last_epoch = max(trial.last_epoch, ascent.epoch)
         is_far = ascent.estimate > ascent.bound + (ascent.bound - ascent.low) / 2
         if ascent.is_done or (is_far and ascent.epoch > FIRST_EPOCH):
             self.trial = None
         elif ascent.epoch > trial.last_epoch:
-            if len(trial.group.players) > self.tuning.most_searched:
+            if len(trial.subgroup.players) > self.tuning.most_searched:
                 self.trial = None
             else:
-                level, rows = run.problem.above(run.best.level), with_own_rows(trial.group.problem)
+                level, rows = (
+                    run.problem.above(run.best.level),
+                    with_own_rows(trial.subgroup.problem),
+                )
                 targets = rows.problem.targets_above(level)
                 trial.search = TreeSearch(run, rows, level, ascent.prices, targets)
-        return None if proof is None else Answer(proof=widen(run.problem, trial.group, proof))
+        return None if proof is None else Answer(proof=widen(run.problem, trial.subgroup, proof))
 
     def _search(self, trial: Trial, search: TreeSearch, budget: Budget) -> Answer | None:
         """Only a refutation says anything of the whole problem."""

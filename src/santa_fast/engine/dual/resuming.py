@@ -10,7 +10,7 @@ from santa_fast._dual.ascent import PriceAscent
 from santa_fast._dual.flow_bounds import refute_by_count
 from santa_fast._dual.proof import Proof, certify_at_rates, widen
 from santa_fast._problem.problem import Level, Problem
-from santa_fast._problem.subproblem import Group, isolate
+from santa_fast._problem.subproblem import Subgroup, isolate
 from santa_fast._run.run import Earlier, Run
 from santa_fast.engine.task import SharedState
 from santa_fast.model.rows import positions
@@ -31,10 +31,10 @@ def resumed_prices(run: Run, budget: Budget) -> SharedState | None:
     )
     if not earlier.is_broad:
         if (found := earlier_bottleneck(run)) is not None:
-            group, ascent = found
+            subgroup, ascent = found
             ascent.narrow(run.best.level, near + 1)
             ascent.certify_near(earlier.bound, budget)
-            run.prove(ascent.proof and widen(run.problem, group, ascent.proof))
+            run.prove(ascent.proof and widen(run.problem, subgroup, ascent.proof))
         return None
     if earlier.bound < run.certified.level:
         run.prove(_prove_on_all(run, earlier, min(near + 1, run.certified.level), budget))
@@ -43,16 +43,16 @@ def resumed_prices(run: Run, budget: Budget) -> SharedState | None:
     return SharedState(earlier.prices.astype(np.float64), is_resumed=True)
 
 
-def earlier_bottleneck(run: Run) -> tuple[Group, PriceAscent] | None:
+def earlier_bottleneck(run: Run) -> tuple[Subgroup, PriceAscent] | None:
     """The players who had to pay under the earlier certificate, if it priced only a few items."""
     earlier = run.earlier
     if earlier is None or earlier.is_broad or run.problem.table.shared:
         return None
     if not (earlier.prices.any() and earlier.floors.any()):
         return None
-    group = isolate(run.problem, positions(earlier.floors != 0))
-    prices = earlier.prices[group.items].astype(np.float64)
-    return group, run.ascent(group.problem, prices, run.best.level, run.certified.level)
+    subgroup = isolate(run.problem, positions(earlier.floors != 0))
+    prices = earlier.prices[subgroup.items].astype(np.float64)
+    return subgroup, run.ascent(subgroup.problem, prices, run.best.level, run.certified.level)
 
 
 def _prove_on_all(run: Run, earlier: Earlier, ceiling: Level, budget: Budget) -> Proof | None:

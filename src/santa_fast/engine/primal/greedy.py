@@ -56,8 +56,8 @@ def is_small(run: Run) -> bool:
 
 def _solve_small(run: Run) -> None:
     problem, opening, ceiling = run.problem, run.parameters.opening, int(run.certified.level)
-    group = None if problem.exempt is None else isolate(problem, problem.counted)
-    part = problem if group is None else group.problem
+    subgroup = None if problem.exempt is None else isolate(problem, problem.counted)
+    part = problem if subgroup is None else subgroup.problem
     if part.n_items == 0:
         hand_out_leftovers(run)
         return
@@ -68,11 +68,11 @@ def _solve_small(run: Run) -> None:
     run.count("price_passes", solver.passes)
     if solver.best > run.best.level or len(run.best.holding.pairs) == 0:
         holding = Holding(*solver.solution())
-        if group is not None:
-            holding = Holding(group.players[holding.players], group.pairs[holding.pairs])
+        if subgroup is not None:
+            holding = Holding(subgroup.players[holding.players], subgroup.pairs[holding.pairs])
             holding = with_leftovers(problem, holding)
         run.adopt(holding)
         run.without_leftovers = run.best.holding
     if solver.bound < ceiling:
         proof = Proof(np.full(part.n_players, solver.bound + 1), *solver.proof())
-        run.prove(proof if group is None else widen(problem, group, proof))
+        run.prove(proof if subgroup is None else widen(problem, subgroup, proof))

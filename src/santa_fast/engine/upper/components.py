@@ -13,7 +13,7 @@ from santa_fast._core.arrays import Indices
 from santa_fast._core.budget import Budget
 from santa_fast._core.graph.components import first_connected
 from santa_fast._problem.problem import Holding
-from santa_fast._problem.subproblem import Group, isolate
+from santa_fast._problem.subproblem import Subgroup, isolate
 from santa_fast._run.run import Run
 from santa_fast._run.warm_start import warm_start
 from santa_fast.model.instance import Instance
@@ -47,32 +47,32 @@ def raise_components(
         if budget.exhausted:
             break
         players = order[starts[part] : starts[part] + sizes[part]].astype(np.int32)
-        group = isolate(run.problem, players)
+        subgroup = isolate(run.problem, players)
         share, players_left = len(players) / players_left, players_left - len(players)
         seconds = max(share * budget.seconds_left, least / run.parameters.effort.work_per_second)
         piece = budget.part(max(share * budget.work_left, least), seconds)
-        inner = _run_on(run, group, held[group.pairs], piece)
+        inner = _run_on(run, subgroup, held[subgroup.pairs], piece)
         solve(inner, piece)
         budget.charge(piece.work + least // 4)
         if inner.value > lowest[part]:
             taken = inner.reduction.allocation(inner.best.holding).tocoo()
-            pairs = group.problem.table.find(taken.row, taken.col)
-            held[group.pairs], found = False, True
-            held[group.pairs[pairs[pairs >= 0]]] = True
+            pairs = subgroup.problem.table.find(taken.row, taken.col)
+            held[subgroup.pairs], found = False, True
+            held[subgroup.pairs[pairs[pairs >= 0]]] = True
     if found:
         run.adopt(run.problem.holding(held))
 
 
-def _run_on(run: Run, group: Group, held: np.ndarray, budget: Budget) -> Run:
-    """A run on the group in the caller's own values, from its share of the allocation.
+def _run_on(run: Run, subgroup: Subgroup, held: np.ndarray, budget: Budget) -> Run:
+    """A run on the subgroup in the caller's own values, from its share of the allocation.
 
     All that a player is forced to take becomes one item of her own.
     """
-    problem, reduction = group.problem, run.reduction
-    pairs = group.pairs if reduction.origin is None else reduction.origin[group.pairs]
+    problem, reduction = subgroup.problem, run.reduction
+    pairs = subgroup.pairs if reduction.origin is None else reduction.origin[subgroup.pairs]
     values: csr_array = replace(problem.table, value=reduction.table.value[pairs]).to_sparse()
     forced = (
-        reduction.utilities(Holding.empty())[group.players] if run.problem.offset.any() else None
+        reduction.utilities(Holding.empty())[subgroup.players] if run.problem.offset.any() else None
     )
     extra = 0 if forced is None else problem.n_players
     ones, players = np.ones(extra, np.int32), np.arange(extra)
