@@ -83,6 +83,7 @@ def test_what_holds_no_values_is_left_out(saved, text):
     [
         ("x,a,b,c,合計\nAda,55,30,15,100\nBen,40,37,23,100", "合計"),
         ("x,a,b,c,Total points\nAda,55,30,15,100\nBen,40,37,23,90", "Total points"),
+        ("x,a,b,c,Points left\nAda,55,30,15,20\nBen,40,37,23,35", "Points left"),
         ("x,Indeks,a,b,c\nAda,412345,55,30,15\nBen,412377,40,37,23", "Indeks"),
         ("x,udział,a,b,c\nAda,2,55,30,15\nBen,1,40,37,23", "udział"),
         ("x,a,b,c\nWycena,4000,9000,2500\nAda,55,30,15\nBen,40,37,23", "Wycena"),

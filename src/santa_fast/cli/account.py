@@ -25,7 +25,7 @@ def account_of(instance: Instance, path: str, left_out: Sequence[str], n_barred:
     limits = [_limit(instance, name) for name in instance.limits]
     limits += [f"forbidden ({_count(n_barred, 'pair')})"] * bool(n_barred)
     lines = [
-        f"read {path}: {instance.n_pairs:,} {KINDS[instance._kind]}",
+        f"read {path}: {len(instance._table.item):,} {KINDS[instance._kind]}",
         _side(instance._players),
         _side(instance._items),
         f"limits: {', '.join(limits) or 'none'}",

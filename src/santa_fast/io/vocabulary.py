@@ -126,6 +126,8 @@ def meaning_of(label: str) -> Meaning:
         return Meaning(kind)
     if kind in ("most", "least") and every.intersection((*SIDES, "count", "seats", "quantity")):
         return Meaning(kind, True)
+    if kind == "detail" and "value" in every:  # such as "Points left"
+        return Meaning(kind, True)
     telling = [word for word in words if word not in EVERYDAY]
     marks = (kind,) if kind == "value" else KINDS[:-1]
     return Meaning(kind, any(SENSES[word].intersection(marks) for word in telling))

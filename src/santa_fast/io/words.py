@@ -58,7 +58,8 @@ WORDS = {
         "identifier": "id no nr num number index idx ref serial sku isbn zip postcode code? lot? "
         "phone? mobile? badge? card? unnamed",
         "detail": "appraised appraisal estimate estimated assessed insured insurance? market? "
-        "price? reserve? age year grade? gpa credits ects semester size? seniority",
+        "price? reserve? age year grade? gpa credits ects semester size? seniority left? "
+        "unspent unused? leftover?",
         "time": "timestamp date? submitted modified completion start? born",
         "address": "email mail? address username",
         "group": "group category type? kind? room? track? team? class? section department area? "
@@ -93,7 +94,8 @@ WORDS = {
         "quantity": "anzahl menge stück kapazität bedarf",
         "conflict": "konflikt konflikte befangen befangenheit",
         "identifier": "nummer lfd matrikel personal? pos plz telefon? kennung",
-        "detail": "schätzwert schätzung verkehrswert marktwert zeitwert preis? alter jahr jahrgang",
+        "detail": "schätzwert schätzung verkehrswert marktwert zeitwert preis? alter jahr "
+        "jahrgang übrig? übrige? rest?",
         "time": "zeitstempel datum startzeit fertigstellungszeit",
         "address": "adresse",
         "group": "gruppe kategorie raum? zimmer? klasse abteilung",
@@ -125,7 +127,7 @@ WORDS = {
         "quantity": "cantidad unidades capacidad",
         "conflict": "conflicto",
         "identifier": "número núm dni matrícula código expediente teléfono? lote?",
-        "detail": "tasación tasado estimado precio edad año créditos",
+        "detail": "tasación tasado estimado precio edad año créditos restante? sobrante?",
         "time": "fecha marca? temporal",
         "address": "correo electrónico dirección",
         "group": "grupo categoría tipo",
@@ -154,7 +156,7 @@ WORDS = {
         "quantity": "quantité qté capacité",
         "conflict": "conflit",
         "identifier": "matricule identifiant téléphone?",
-        "detail": "estimation estimée prix année",
+        "detail": "estimation estimée prix année restant?",
         "time": "horodateur horodatage",
         "address": "courriel",
         "group": "groupe catégorie classe",
