@@ -132,3 +132,16 @@ def test_twins_are_told_apart_by_their_groups():
     )
     result = sf.solve(instance, method="exact")
     assert (result.value, result.bundles[0]) == (8, [2, 3])
+
+
+def test_scarce_seniors_are_spread_over_the_papers_in_the_first_attempt():
+    """Each of 400 papers needs one of 408 places with seniors, and the groups cross."""
+    plain, rng = sf.generators.conference(400), np.random.default_rng(1)
+    seniors, homes = rng.permutation(200)[:51], rng.integers(0, 25, 200)
+    groups = [sf.Group(np.flatnonzero(homes == home), most=1) for home in range(25)]
+    groups.append(sf.Group(seniors, least=1))
+    instance = sf.Instance(plain.values, min_items=3, max_items=3, copies=8, groups=groups)
+    no_second_attempt = {"sets": {"most_work": 0, "most_work_per_pair": 0}}
+    result = sf.solve(instance, options=no_second_attempt, threads=1)
+    sf.verify(instance, result)
+    assert (result.allocation.toarray()[:, seniors].sum(axis=1) >= 1).all()

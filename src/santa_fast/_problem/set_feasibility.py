@@ -82,7 +82,17 @@ def repaired(
         "knapsack_share": knapsack_share(problem, parameters, parameters.search.knapsack_share),
     }  # fmt: skip
     search.aim(-problem.losses)
-    return rows.outward(Holding.in_slots(*holders.holdings())) if search.settle(budget) else None
+    # Where a group has a least, those who hold more than that may be why others cannot have it.
+    has_least = part.groups is not None and part.groups.is_sought.any()
+    stint = tuning.stint_work + tuning.stint_work_per_pair * part.n_pairs if has_least else None
+    while not search.settle(spent := budget.part(stint)):
+        budget.charge(spent.work)
+        if budget.exhausted:
+            return None
+        search.give_everyone_a_turn(budget)
+        stint = stint and 2 * stint
+    budget.charge(spent.work)
+    return rows.outward(Holding.in_slots(*holders.holdings()))
 
 
 def knapsack_share(problem: Problem, parameters: Parameters, usual: float) -> float:

@@ -13,6 +13,10 @@ class SetParameters(Section):
     first_work: int = tunable(1_000_000, 1000, 1e15)
     first_work_per_pair: int = tunable(1000, 0, 1e9)
     grace: float = tunable(0.1, 0, 1)  # this share of it may pass a deadline, as the flow would
+    # After so much work in vain, everyone takes a turn and so gives up what she need not hold.
+    # The work then doubles, since those turns may also unsettle a search that was nearly done.
+    stint_work: int = tunable(100_000, 1000, 1e15)
+    stint_work_per_pair: int = tunable(30, 0, 1e9)
     first_takers: int = tunable(8, 1, 1e6)  # of each copy among identical players; it then doubles
     # Without a limit it gives up after this work, or so much for each pair.
     most_work: float = tunable(2e9, 0, 1e18)

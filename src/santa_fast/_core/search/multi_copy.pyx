@@ -70,6 +70,15 @@ cdef class MultiCopySearch(Search):
         budget.raise_pending()
         return self.n_waiting == 0
 
+    def give_everyone_a_turn(self, Budget budget):
+        """A content player takes none in `settle`, and so keeps an item however dear it gets."""
+        cdef i32 p
+        with nogil:
+            for p in range(self.flat.n_players):
+                if budget.spend(self.take_turn(p)):
+                    break
+        budget.raise_pending()
+
     def lift(self, const i32[::1] order, const i64[::1] goals, i32 max_steps, Budget budget):
         """Raise the players in `order` towards their goals, one at a time, from a settled state.
 
