@@ -84,6 +84,9 @@ class SearchParameters(Section):
     least_rise: float = tunable(0.00065, 1e-6, 0.04)
     most_rise: float = tunable(0.0065, 1e-6, 0.04)
     flat_rise: float = tunable(0.5, 1e-3, 10)  # of the typical price, so that 0 can rise too
+    # Under tight bundle sizes only the differences of prices count, so they must move faster.
+    sized_rise: float = tunable(0.008, 1e-6, 0.04)
+    sized_flat_rise: float = tunable(1, 1e-3, 10)
     core_width: int = tunable(5, 2, 8)  # items in doubt whose subsets a turn tries
     knapsack_share: float = tunable(0.004, 0, 1)  # of the turns, for what exchanges cannot reach
     # A stuck search tries in turn a firm rule, and a gentle one with more knapsacks.

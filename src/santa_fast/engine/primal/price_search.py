@@ -69,6 +69,9 @@ class PriceSearch:
         penalty = min(max(penalty, tuning.least_penalty), tuning.most_penalty)
         penalty *= tuning.repair_penalty if is_repair else variation.penalty_factor(tuning)
         rise = min(max(tuning.rise_per_surplus * surplus, tuning.least_rise), tuning.most_rise)
+        flat_rise = tuning.flat_rise
+        if self.problem.has_tight_sizes and self.problem.chores is None:
+            rise, flat_rise = tuning.sized_rise, tuning.sized_flat_rise
         own = max(min(self._spread - tuning.usual_spread, 0.9), tuning.own_price_share)
         penalty *= 1 if self.problem.chores is None else tuning.chore_penalty
         is_gentle = variation is Variation.GENTLE
@@ -77,7 +80,7 @@ class PriceSearch:
             penalty=penalty * own,
             flat_penalty=penalty * (1 - own),
             rise=rise * (tuning.repair_rise if is_repair else 1),
-            flat_rise=tuning.flat_rise,
+            flat_rise=flat_rise,
             width=tuning.core_width + is_repair,
             knapsack_share=knapsack_share(self.problem, self.parameters, knapsacks),
         )
