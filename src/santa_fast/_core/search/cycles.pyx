@@ -151,6 +151,8 @@ cdef class CycleSearch:
 
     cdef void scan_row(self, i32 node, i32 p, i32 dropped) noexcept nogil:
         """The arcs from a node through player p. It ends early if one closes a cycle."""
+        if self.flat.start[p] == self.flat.stop[p]:  # there may be no pairs to point at
+            return
         cdef i64 lost = 0 if dropped == NONE else self.flat.value[dropped]
         cdef i64 least = self.floor[p] - self.holders.utility[p] + lost
         cdef double slope = self.slope(p), base = self.label[node] - slope * lost
