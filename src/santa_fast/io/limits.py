@@ -28,6 +28,8 @@ from santa_fast.model.limits import NUMBER_LIMITS, PLAYER_LIMITS
 from santa_fast.model.names import Names
 from santa_fast.model.table import Table
 
+HEADER_ONLY = "there is nothing below the header"
+
 
 class Repeated(tuple[Any, ...]):
     """A limit that was given several times, as by a repeated flag. Each adds to those before."""
@@ -101,11 +103,16 @@ def _numbers(what: str, layers: Repeated, source: Source, names: Names) -> Any:
 
 def by_name(what: str, source: Source, names: Names, strangers_allowed: bool = False) -> Any:
     """A file of name,number rows as a mapping; or of bare numbers, as a sequence."""
-    sheet = load_limit(source)
-    if not isinstance(sheet, Sheet):
-        return sheet
-    if len(sheet) == 0:
-        return {}
+    given = load_limit(source)
+    if isinstance(given, Sheet):
+        given = _listed_numbers(what, given, names, strangers_allowed)
+    numbers = list(given.values()) if isinstance(given, Mapping) else given
+    if isinstance(numbers, list) and all(number is None for number in numbers):
+        raise source.error(f"it gives no {names.kind} a number for {what}")
+    return given
+
+
+def _listed_numbers(what: str, sheet: Sheet, names: Names, strangers_allowed: bool) -> Any:
     if all(len(sheet.row(row)) == 1 for row in range(len(sheet))):
         return read_values(sheet, sheet.first, sheet.place, worded=False).numbers
     sheet = below_title(sheet)
@@ -115,6 +122,8 @@ def by_name(what: str, source: Source, names: Names, strangers_allowed: bool = F
     if is_header and _is_stranger(first[0], names):
         if any(first[2:]):
             column, width = _column_of(what, sheet, names), len(first)
+        if len(sheet) == 1:
+            raise sheet.error(0, HEADER_ONLY)
         sheet = sheet.rows(slice(1, None))
     sheet.check_width(column + 1, width)
     codes, spellings = sheet.names(0, names.kind)
@@ -125,7 +134,7 @@ def by_name(what: str, source: Source, names: Names, strangers_allowed: bool = F
         complaint = f"there is no {names.kind} {spellings[codes[unknown[0]]]!r}"
         if not strangers_allowed or len(unknown) == len(sheet):
             raise sheet.error(int(unknown[0]), complaint)
-        source.notice(f"{len(unknown):,} of its rows are not used: {complaint}")
+        sheet.source.notice(f"{len(unknown):,} of its rows are not used: {complaint}")
     numbers, blank, _ = read_values(sheet, sheet.column(column), sheet.place, worded=False)
     found: dict[Hashable, float] = {}
     for row in np.flatnonzero(((positions >= 0) | is_default) & ~blank).tolist():
@@ -156,14 +165,21 @@ def _column_of(what: str, sheet: Sheet, names: Names) -> int:
     return found[0]
 
 
+def _below_header(sheet: Sheet) -> Sheet:
+    """Of a list of names or pairs, which may be empty."""
+    if len(sheet) == 1:
+        sheet.source.notice(HEADER_ONLY)
+    return sheet.rows(slice(1, None))
+
+
 def _members(what: str, given: Any, source: Source, names: Names) -> Any:
     """A file with a name on each line, or names as text, by the instance's own names."""
     if is_path(given):
-        given = load_limit(source.beside(given))
+        given = load_limit(source.beside(given), may_be_empty=True)
     if isinstance(given, Sheet):
         sheet = given
         if len(sheet) and role_of(sheet.row(0)[0]) and _is_stranger(sheet.row(0)[0], names):
-            sheet = sheet.rows(slice(1, None))
+            sheet = _below_header(sheet)
         sheet.check_width(1, 1)
         codes, spellings = sheet.names(0, names.kind)
         found = positions_of(spellings, names)[codes]
@@ -182,7 +198,7 @@ def _members(what: str, given: Any, source: Source, names: Names) -> Any:
 def _pairs(what: str, given: Any, draft: Draft, source: Source) -> Pairs:
     _, players, items = draft.named
     if is_path(given):
-        given = load_limit(source.beside(given))
+        given = load_limit(source.beside(given), may_be_empty=True)
     if isinstance(given, list) and all(_is_text_pair(pair) for pair in given):
         return named_pairs(what, given, players, items)
     if not isinstance(given, Sheet):
@@ -194,7 +210,7 @@ def _pairs(what: str, given: Any, draft: Draft, source: Source) -> Pairs:
         if len(first) > 2 and sum(role in SIDES for role in pair_roles(first)) > 1:
             return _exported_pairs(what, sheet, players, items)
         if all(pair_roles(first)) and _is_stranger(first[0], players):
-            sheet = sheet.rows(slice(1, None))
+            sheet = _below_header(sheet)
     sheet.check_width(2, 2)
     found = []
     for column, names in enumerate((players, items)):
@@ -208,7 +224,7 @@ def _pairs(what: str, given: Any, draft: Draft, source: Source) -> Pairs:
 
 def _exported_pairs(what: str, sheet: Sheet, players: Names, items: Names) -> Pairs:
     """Pairs among other columns, as in HotCRP's conflicts, which list those without bids too."""
-    header, body = sheet.row(0), sheet.rows(slice(1, None))
+    header, body = sheet.row(0), _below_header(sheet)
     columns = columns_by_role(header, sheet, ("player", "item"))
     for column, label in enumerate(header):
         if "conflict" in senses_in(label) and what == "forbidden":

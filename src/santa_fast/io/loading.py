@@ -12,6 +12,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from santa_fast.io import arrays
 from santa_fast.io.choices import choice_columns, ranked_pairs
 from santa_fast.io.documents import HEADER_ARRAY, Fields, npz_document, parse_json
@@ -39,6 +41,7 @@ GZIP_MAGIC, OLD_OFFICE_MAGIC = b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 JSON_START = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{])')
 MARKUP_START = re.compile(rb"\s*<(\?xml|!doctype|html|table)\b", re.IGNORECASE)
 PREFLIB_FACT = re.compile(rb"#\s*NUMBER ALTERNATIVES\s*:", re.IGNORECASE)
+BLANK_CELLS = re.compile(rb'[\s,;|"]*')
 SAVE_AS = "save it as .xlsx or .csv"
 
 
@@ -73,14 +76,35 @@ def load(source: Source) -> Any:
     return _from_sheet(delimited_sheet(content, source))
 
 
-def load_limit(source: Source) -> Any:
-    """A file that goes with an instance: an array, parsed JSON, or a sheet."""
+def load_limit(source: Source, may_be_empty: bool = False) -> Any:
+    """A file that goes with an instance: an array, parsed JSON, or a sheet.
+
+    A list of pairs or names `may_be_empty`. It then gives a notice, and a sheet without rows.
+    """
+    found = _limit_content(source)
+    if not _is_empty(found):
+        return found
+    if not may_be_empty:
+        raise source.error("it is empty")
+    source.notice("it is empty")
+    return delimited_sheet(b"", source)
+
+
+def _is_empty(found: Any) -> bool:
+    if isinstance(found, np.ndarray):
+        return found.size == 0
+    return found is None or (isinstance(found, Sheet | list | dict) and len(found) == 0)
+
+
+def _limit_content(source: Source) -> Any:
     content, source = _opened(source)
     if content.startswith(arrays.NPY_MAGIC):
         return arrays.load_npy(content, source)
     if content.startswith(arrays.ZIP_MAGIC) and _is_workbook(content, source):
         return workbook_sheet(content, source).without_margin()
     content = as_utf8(content, source)
+    if BLANK_CELLS.fullmatch(content):
+        return None
     if source.name.lower().endswith(".json"):
         return parse_json(content, source)
     return delimited_sheet(content, source).without_margin()

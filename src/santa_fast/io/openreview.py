@@ -89,11 +89,10 @@ def read_constraints(draft: Draft, source: Source, paths: Sequence[FilePath]) ->
     found = []
     for path in paths:
         side = replace(source.beside(path), duplicates=source.duplicates)
-        sheet = load_limit(side)
+        sheet = load_limit(side, may_be_empty=True)
         if not isinstance(sheet, Sheet):
             raise side.error("constraints must be rows of player, item, and -1, 0 or 1")
         if len(sheet) == 0:
-            side.notice("it is empty")
             continue
         rules = read_rows(below_title(sheet), allowed=(-1, 0, 1))
         if source.transpose:  # the file may still be in the order of the values' file

@@ -217,6 +217,8 @@ def _weighted(first: Draft, source: Source, paths: list[FilePath], weights: Any)
     for path, draft in zip(paths, drafts[1:], strict=True):
         if not isinstance(draft, Draft):
             raise InvalidOption(f"{path} holds a result, where scores are expected")
+        if len(draft.named.table.item) + len(draft.barred[0]) == 0:
+            raise source.beside(path).error("it holds no scores")
     return openreview.weighted_sum(drafts, [finite_number("a weight", w) for w in weights], source)
 
 

@@ -92,7 +92,7 @@ def _collections(what: str, given: Any, source: Source, named: NamedTable) -> An
     """Conflicts, or sets that go together. What is not text is left for the instance to read."""
     prefix = what
     if is_path(given):
-        prefix, given = str(given), load_limit(source.beside(given))
+        prefix, given = str(given), load_limit(source.beside(given), may_be_empty=True)
     if isinstance(given, Sheet):
         return _listed_collections(what, given, named)
     if isinstance(given, Mapping) and what == "conflicts" and _are_lists([*given.values()]):
@@ -109,9 +109,7 @@ def _are_lists(given: Any) -> bool:
 def _listed_collections(what: str, sheet: Sheet, named: NamedTable) -> list[list[Hashable]]:
     """A row for each. A header names no item, and is mentioned, since it may be mistyped names."""
     rows = [[name_from(cell) for cell in sheet.row(row) if cell] for row in range(len(sheet))]
-    if not rows:
-        sheet.source.notice("it is empty")
-    elif rows[1:] and (positions_of(rows[0], named.items) < 0).all():
+    if rows[1:] and (positions_of(rows[0], named.items) < 0).all():
         sheet.source.notice(f"{sheet.place(0)} is read as a header: {', '.join(rows[0])}")
         sheet, rows = sheet.rows(slice(1, None)), rows[1:]
     return _resolved(what, rows, named, sheet.error)
