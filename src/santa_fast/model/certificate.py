@@ -29,17 +29,19 @@ class Rule(IntEnum):
 class ProofTree:
     """A proof by search that not everyone can reach `target`, with prices at its nodes.
 
-    - `player_kinds`, `item_kinds`: a number from 0 for each, shared only by twins. The *rows* are
-      the kinds of items, and then the kinds of players.
-    - `branchings`: three numbers a node. Each node is followed by its inside branch and then its
-      outside branch. (0, 0, 0) is a leaf. (1, a, b) has rows a and b in one bundle, or in none.
-      (2, i, k) gives out the bundle with the rows `members[i:k]`, or never does again.
-      (3, i, 0) lists the bundles within the slack of `floors[i]`; one node follows, unless that
-      slack is negative.
-    - `prices`: nodes x kinds of items. They refute a leaf, and elsewhere rule out bundles.
-    - `floors`: lists x kinds of players. As in a `Certificate`, but without the pairs given so far.
+    The other fields, `scale`, `upper_bound`, `lower_bound` and `chores`, are as in a `Certificate`.
 
-    The other fields are as in a `Certificate`.
+    Attributes:
+        player_kinds: A number from 0 for each player, shared only by twins.
+        item_kinds: The same for items. The *rows* are the kinds of items, and then of players.
+        branchings: Three numbers a node. Each node is followed by its inside branch and then its
+            outside branch. (0, 0, 0) is a leaf. (1, a, b) has rows a and b in one bundle, or in
+            none. (2, i, k) gives out the bundle with the rows `members[i:k]`, or never does again.
+            (3, i, 0) lists the bundles within the slack of `floors[i]`; one node follows, unless
+            that slack is negative.
+        prices: Nodes x kinds of items. They refute a leaf, and elsewhere rule out bundles.
+        floors: Lists x kinds of players. As in a `Certificate`, but without the pairs given so far.
+        members: The rows of the bundles that branchings give out.
     """
 
     target: int | Ints
@@ -70,12 +72,13 @@ class Majorants:
     Her bundle is worth at most (her offset + the sum of its pairs' `values`) / `scale`, unless a
     single value reaches the target. Only players with a positive floor need one.
 
-    - `offsets`: int64, one a player.
-    - `values`: int64, one a wanted pair, in the order of `instance.wants`.
-    - `scale`: a power of two.
-    - `anchors`: players x items. A bundle S shows the majorant f(S) + the sum of gains over S.
-    - `tangents`: players x elements. For a built-in function and a player without an anchor,
-      where each element's curve is touched by a line.
+    Attributes:
+        offsets: An int64 for each player.
+        values: An int64 for each wanted pair, in the order of `instance.wants`.
+        scale: A power of two.
+        anchors: Players x items. A bundle S shows the majorant f(S) + the sum of gains over S.
+        tangents: Players x elements. For a built-in function and a player without an anchor,
+            where each element's curve is touched by a line.
     """
 
     offsets: Ints
@@ -89,19 +92,20 @@ class Majorants:
 class Certificate:
     """Item prices at which the players' cheapest bundles worth `target` cost more than all items.
 
-    - `target`: an integer that not everyone can reach; with entitlements, one for each player.
-    - `prices`: int64, one an item. A negative price counts `min_copies` times, others `copies`,
-      as far as pools have room for them.
-    - `floors`: int64, one a player. No allowed bundle worth her target costs less.
-    - `multipliers`: int64, three a player. Hints that let a checker confirm her floor quickly.
-    - `scale`: values are multiplied by this power of two and rounded up; 1 for integer values.
-    - `upper_bound`: what all this proves, in the caller's units.
-    - `majorants`: for a submodular instance, the additive values of which the floors speak.
-      Without them, the floors speak of the built-in functions themselves.
-    - `tree`: None, or a proof by search of a tighter bound. The other fields hold without it.
-
-    For `chores`, a bundle meets the target if its load is at most that, and costs are rounded down.
-    What is proved is then `lower_bound`. The bound that a certificate does not prove is infinite.
+    Attributes:
+        target: An integer that not everyone can reach; with entitlements, one for each player.
+        prices: An int64 for each item. A negative price counts `min_copies` times, and others
+            `copies` times, as far as pools have room for them.
+        floors: An int64 for each player. No allowed bundle worth her target costs less.
+        multipliers: Three int64 for each player, which let a checker confirm her floor quickly.
+        scale: Values are multiplied by this power of two and rounded up; 1 for integer values.
+        upper_bound: What all this proves, in the caller's units; infinite for chores.
+        majorants: For a submodular instance, the additive values of which the floors speak.
+            Without them, the floors speak of the built-in functions themselves.
+        lower_bound: What it proves for chores; minus infinity for goods.
+        chores: Whether the values are costs. They are then rounded down, and a bundle meets the
+            target if its load is at most that.
+        tree: None, or a proof by search of a tighter bound. The other fields hold without it.
     """
 
     target: int | Ints
