@@ -95,7 +95,7 @@ def check_trees(rng, case, result, best):
     tree = public(instance, reduction, answer.tree)
     assert check_tree(instance, tree) == tree._bound, "the checker and the tree disagree"
     seen.update(tree.branchings[:, 0].tolist())
-    lower = answer.tree._replace(targets=problem.targets_above(reachable))
+    lower = replace(answer.tree, targets=problem.targets_above(reachable))
     false = public(instance, reduction, lower)
     for claim in (false, *(edited(rng, false) for _ in range(6))):
         with suppress(sf.VerificationError):

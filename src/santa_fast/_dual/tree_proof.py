@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,20 +12,15 @@ from santa_fast._core.arrays import Indices, Ints
 from santa_fast._dual.proof import public_target
 from santa_fast._problem.kinds import Decision, Kinds, some_bundles
 from santa_fast._problem.reduction import Reduction
-from santa_fast.model.certificate import MOST_TREE_NUMBERS, ProofTree, Rule
+from santa_fast.model.certificate import MOST_TREE_NUMBERS, TREE_ARRAYS, ProofTree, Rule, TreeArrays
 from santa_fast.model.rows import positions
 
 
-class TreeProof(NamedTuple):
-    """The `targets` are the problem's. The rest is as in a `ProofTree`."""
+@dataclass(frozen=True, eq=False)
+class TreeProof(TreeArrays):
+    """A `ProofTree` whose `targets` are the problem's."""
 
     targets: Ints
-    player_kinds: Indices
-    item_kinds: Indices
-    branchings: Indices
-    prices: Indices
-    floors: Ints
-    members: Indices
 
 
 class Listed(NamedTuple):
@@ -65,13 +61,13 @@ def tree_proof(targets: Ints, kinds: Kinds, steps: Sequence[Decision | Listed]) 
     if nodes.size + np.size(floors) + n_members > MOST_TREE_NUMBERS:
         return None
     arrays = nodes[:, :3], nodes[:, 3:], np.array(floors), np.concatenate(members)
-    return TreeProof(targets, kinds.of_player, kinds.of_item, *arrays)
+    return TreeProof(kinds.of_player, kinds.of_item, *arrays, targets)
 
 
 def proof_tree(reduction: Reduction, proof: TreeProof) -> ProofTree:
     return ProofTree(
         target=public_target(reduction, proof.targets),
-        **{name: getattr(proof, name).copy() for name in proof._fields[1:]},
+        **{name: getattr(proof, name).copy() for name in TREE_ARRAYS},
         scale=1 if reduction.instance.is_integral else reduction.grid.scale,
         upper_bound=reduction.upper_bound(proof.targets),
     )

@@ -9,13 +9,11 @@ from numpy.typing import NDArray
 
 from santa_fast._core.arrays import Indices
 from santa_fast.io.documents import Document, Fields
-from santa_fast.model.certificate import ProofTree
-
-ARRAYS = ("player_kinds", "item_kinds", "branchings", "prices", "floors", "members")
+from santa_fast.model.certificate import TREE_ARRAYS, ProofTree
 
 
 def tree_arrays(tree: ProofTree) -> Document:
-    return {name: np.ravel(getattr(tree, name)) for name in ARRAYS}
+    return {name: np.ravel(getattr(tree, name)) for name in TREE_ARRAYS}
 
 
 def read_tree_arrays(fields: Fields, n_players: int, n_items: int) -> Document:

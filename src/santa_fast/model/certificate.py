@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import IntEnum
 from typing import Any
 
@@ -26,7 +26,22 @@ class Rule(IntEnum):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ProofTree:
+class TreeArrays:
+    """The part of a `ProofTree` that is the same in the solver's terms as in the caller's."""
+
+    player_kinds: Indices
+    item_kinds: Indices
+    branchings: Indices
+    prices: Indices
+    floors: Ints
+    members: Indices
+
+
+TREE_ARRAYS = tuple(field.name for field in fields(TreeArrays))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ProofTree(TreeArrays):
     """A proof by search that not everyone can reach `target`, with prices at its nodes.
 
     The other fields, `scale`, `upper_bound`, `lower_bound` and `chores`, are as in a `Certificate`.
@@ -45,12 +60,6 @@ class ProofTree:
     """
 
     target: int | Ints
-    player_kinds: Indices
-    item_kinds: Indices
-    branchings: Indices
-    prices: Indices
-    floors: Ints
-    members: Indices
     scale: float
     upper_bound: float
     lower_bound: float = -math.inf
