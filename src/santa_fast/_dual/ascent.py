@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import weakref
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +11,7 @@ from santa_fast._core.arrays import Floats, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.dual.pricing import MAX_EFFORT, UNREACHABLE, Pricing, round_prices
 from santa_fast._core.dual.subgradient import Demand, Subgradient
+from santa_fast._core.resumable import resumable
 from santa_fast._core.threads import ranges, side_by_side
 from santa_fast._dual.proof import Proof, proof_from, rates_of, supply_cost
 from santa_fast._problem.problem import Level, Problem
@@ -88,8 +88,7 @@ class PriceAscent:
     def advance(self, budget: Budget) -> None:
         """Work until the budget runs out, the epoch ends or the bound is done."""
         self._budget = budget
-        # Through a proxy, or the epoch would keep this object's arrays alive in a cycle.
-        self._epoch = self._epoch or PriceAscent._run_epoch(weakref.proxy(self))
+        self._epoch = self._epoch or self._run_epoch()
         for _ in self._epoch:
             if self.is_done or budget.exhausted:
                 return
@@ -102,6 +101,7 @@ class PriceAscent:
             if self.is_done or budget.exhausted:
                 return
 
+    @resumable
     def _run_epoch(self) -> Iterator[None]:
         """Yields whenever a stage is over or the budget has run out."""
         tuning, largest = self._tuning, self._tuning.largest_step
@@ -120,7 +120,7 @@ class PriceAscent:
             self._update_estimate(level)
             self._budget.charge(PYTHON_WORK)
             yield
-        yield from PriceAscent._certify(self)
+        yield from self._certify()
 
     def _step_until(self, last_pass: int, targets: Ints, step: float) -> bool:
         kernel, period, budget = self._subgradient, self._period, self._budget
@@ -154,6 +154,7 @@ class PriceAscent:
             elif missed < self._tuning.least_missed * self._gap:
                 self._period = min(self._period * 2, self._tuning.longest_period)
 
+    @resumable
     def _certify(self) -> Iterator[None]:
         """Exact passes at the present prices, closing in on the lowest level that they refute."""
         tuning, hoped = self._tuning, self.estimate + self._missed

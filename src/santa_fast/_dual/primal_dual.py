@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import weakref
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -14,6 +13,7 @@ from santa_fast._core.arrays import Bools, Floats, Indices
 from santa_fast._core.budget import Budget
 from santa_fast._core.dual.primal_dual import DUAL, PAIR, PairPricing, WorkingSet
 from santa_fast._core.flat import column_sizes
+from santa_fast._core.resumable import resumable
 from santa_fast._flows.network import Network
 from santa_fast._problem.problem import Holding, Level, Problem
 from santa_fast.model.rows import positions, row_sums
@@ -116,15 +116,13 @@ class PrimalDual:
 
     def advance(self, budget: Budget) -> bool:
         """Go on with the round. True once it is over."""
-        self._budget, self._round = (
-            budget,
-            self._round or PrimalDual._run_round(weakref.proxy(self)),
-        )
+        self._budget, self._round = budget, self._round or self._run_round()
         for _ in self._round:
             return False
         self.rounds, self._round = self.rounds + 1, None
         return True
 
+    @resumable
     def _run_round(self) -> Iterator[None]:
         pricing = self._pricing()
         while not pricing.advance(self._budget):
@@ -132,7 +130,7 @@ class PrimalDual:
         self.estimate = self._bound_with(pricing.profit)
         if self.estimate < self.bound:
             self.bound, self.best_prices = self.estimate, self.prices
-        yield from PrimalDual._take_steps(self)
+        yield from self._take_steps()
 
     def _pricing(self) -> PairPricing:
         problem, tuning = self.problem, self._tuning
@@ -149,6 +147,7 @@ class PrimalDual:
         slope = float(self.weights @ problem.slopes)
         return float(profit + self.weights @ problem.offset) / slope if slope > 0 else math.inf
 
+    @resumable
     def _take_steps(self) -> Iterator[None]:
         problem, table, joined = self.problem, self.problem.table, positions(self._kept)
         starts = np.searchsorted(joined, table.indptr).astype(np.int32)

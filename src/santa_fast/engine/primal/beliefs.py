@@ -7,13 +7,13 @@ allocations at once and settle slowly, which leaves few conflicts or none for th
 from __future__ import annotations
 
 import math
-import weakref
 from collections.abc import Generator, Iterator
 
 import numpy as np
 
 from santa_fast._core.budget import Budget
 from santa_fast._core.dual.pricing import UNREACHABLE, Pricing
+from santa_fast._core.resumable import resumable
 from santa_fast._core.search.beliefs import MOST_REINFORCEMENT, Beliefs, first_claims
 from santa_fast._core.search.candidates import LONGEST_ROW, Candidates
 from santa_fast._core.threads import ranges, side_by_side
@@ -75,21 +75,19 @@ class BeliefTask(AdditiveTask):
         return has_waited and left > self.tuning.work_per_pair * n_pairs
 
     def decide(self, budget: Budget) -> Answer:
-        # Through a proxy, or the attempt would keep this object's arrays alive in a cycle.
-        self._budget, self._attempt = budget, self._attempt or BeliefTask._try(weakref.proxy(self))
+        self._budget, self._attempt = budget, self._attempt or self._try()
         for holding in self._attempt:
             return Answer(holding)
         self._attempt = None
         return Answer()
 
+    @resumable
     def _try(self) -> Iterator[Holding | None]:
         run, problem, tuning = self.run, self.run.problem, self.tuning
         level, holding = between(problem, run.best.level, run.bound.level, self.step), None
-        if (candidates := (yield from BeliefTask._list_candidates(self, level))) is not None:
-            settled, conflicts = yield from BeliefTask._settle(self, candidates)
-            holding = (
-                (yield from BeliefTask._repair(self, settled, level)) if conflicts else settled
-            )
+        if (candidates := (yield from self._list_candidates(level))) is not None:
+            settled, conflicts = yield from self._settle(candidates)
+            holding = (yield from self._repair(settled, level)) if conflicts else settled
         if holding is not None and problem.level(problem.utilities(holding)) > run.best.level:
             self.failures, self.step = 0, min(self.step * tuning.step_factor, tuning.first_step)
         else:
@@ -98,6 +96,7 @@ class BeliefTask(AdditiveTask):
         self.reinforcement = (self.reinforcement + tuning.least_reinforcement) / 2
         yield holding
 
+    @resumable
     def _list_candidates(self, level: Level) -> Generator[None, None, list[Candidates] | None]:
         """The window is a multiple of what each player may waste, on average, at this level."""
         problem, tuning = self.run.problem, self.tuning
@@ -123,6 +122,7 @@ class BeliefTask(AdditiveTask):
                 return None if self.is_crowded else parts
             yield
 
+    @resumable
     def _settle(self, candidates: list[Candidates]) -> Generator[None, None, tuple[Holding, float]]:
         """The likeliest bundles that had the fewest conflicts, and how many."""
         problem, tuning, began = self.run.problem, self.tuning, self.shared.budget.seconds_left
@@ -170,6 +170,7 @@ class BeliefTask(AdditiveTask):
         self._budget.charge(self.parameters.effort.step_work + 4 * problem.n_pairs)
         return holding, int(conflicts)
 
+    @resumable
     def _repair(self, holding: Holding, level: Level) -> Generator[None, None, Holding | None]:
         """By the price search, at the highest of some lower levels at which its queue drains."""
         run, problem, setup = self.run, self.run.problem, self._budget.whole_part()

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import weakref
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from santa_fast._core.budget import Budget
+from santa_fast._core.resumable import resumable
 from santa_fast._flows.binary_values import binary_leximin, has_binary_values
 from santa_fast._flows.levels import ranks_within
 from santa_fast._flows.single_items import single_item_leximin, takes_single_items
@@ -71,8 +71,7 @@ class SortedSearchTask(Task):
     def work(self, budget: Budget) -> None:
         if self.based_on is not self.run.best.holding:
             self.based_on = self.found = self.run.best.holding
-            # Through a proxy, or the generator would keep this object alive in a cycle.
-            self._steps = SortedSearchTask._search(weakref.proxy(self))
+            self._steps = self._search()
         self._budget = budget
         next(self._steps)
 
@@ -82,10 +81,11 @@ class SortedSearchTask(Task):
             self.based_on = self.run.best.holding
         return gained
 
+    @resumable
     def _search(self) -> Iterator[None]:
         """Yields at the end of each slice, with the allocation so far in `found`."""
         while True:
-            cycles = yield from SortedSearchTask._cancel_cycles(self)
+            cycles = yield from self._cancel_cycles()
             lifter = Lifter(self.run, self.found, self.random, self._budget.whole_part())
             lifter.turns <<= min(self._rounds, 10)
             while (
@@ -99,6 +99,7 @@ class SortedSearchTask(Task):
             self._rounds = min(self._rounds + 1, 20)
             yield
 
+    @resumable
     def _cancel_cycles(self) -> Generator[None, None, int]:
         """Charge for shortfalls below a few neighbouring levels, the lowest by far the most.
 
