@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from santa_fast._core.budget import Budget
 from santa_fast._dual.primal_dual import PrimalDual
-from santa_fast._problem.problem import Holding
 from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
-from santa_fast.engine.dual.first_prices import proof_of, suits_primal_dual
+from santa_fast.engine.dual.first_prices import answer_of, suits_primal_dual
 from santa_fast.engine.task import AdditiveTask
 from santa_fast.model.lazy import lazy
 
@@ -17,7 +16,6 @@ class AssignmentTask(AdditiveTask):
 
     phase = "assignment bound"
     is_solved = False
-    rounded: Holding | None = None
 
     @classmethod
     def applies(cls, run: Run) -> bool:
@@ -44,12 +42,12 @@ class AssignmentTask(AdditiveTask):
             self.counters["lp_rounds"] += 1
             if self.lp.is_solved(run.best.level, run.bound.level):
                 self.is_solved, whole = True, budget.whole_part()
-                proof, self.rounded = proof_of(run, self.lp, whole), self.lp.rounded(whole)
+                answer = answer_of(run, self.lp, whole)
                 budget.charge(whole.work)
-                return Answer(self.rounded, proof)
+                return answer
         return Answer()
 
     def deliver(self) -> bool:
-        if self.is_solved:
-            self.shared.bids, self.shared.rounded = self.lp.bids, self.rounded
+        if self.is_solved and self.shared.bids is None:
+            self.shared.bids, self.shared.rounded = self.lp.bids, self.answer.holding
         return super().deliver()

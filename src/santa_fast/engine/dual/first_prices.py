@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 
 import numpy as np
 
@@ -92,11 +91,16 @@ def suits_primal_dual(run: Run) -> bool:
     return run.n_pairs >= least and not (problem.table.shared or problem.has_sets)
 
 
-def proof_of(run: Run, lp: PrimalDual, budget: Budget) -> Proof | None:
+def answer_of(run: Run, lp: PrimalDual, budget: Budget, threads: int = 1) -> Answer:
+    """The LP's rounded solution, and the proof of its bound."""
     problem, level = run.problem, _level_near(run.problem, lp.bound, run.certified.level)
-    if level is None:
-        return None
-    return certify(problem, problem.if_scarce(lp.best_prices), level, budget, effort=0)
+
+    def prove(part: Budget) -> Proof | None:
+        if level is None:
+            return None
+        return certify(problem, problem.if_scarce(lp.best_prices), level, part, effort=0)
+
+    return Answer(*together(lp.rounded, prove, budget, threads))
 
 
 def _sized_prices(run: Run, budget: Budget, counting: bool) -> SharedState:
@@ -109,11 +113,10 @@ def _sized_prices(run: Run, budget: Budget, counting: bool) -> SharedState:
     while not lp.is_solved(run.best.level, run.bound.level) and lp.advance(part):
         run.count("lp_rounds")
     budget.charge(part.work)
-    holding, proof = together(lp.rounded, partial(proof_of, run, lp), budget, run.threads)
-    run.accept(Answer(holding, proof))
+    run.accept(answer := answer_of(run, lp, budget, run.threads))
     if counting:
         _count_chores(run, budget)
-    return SharedState(lp.prices, min(lp.bound, run.bound.level), holding, bids=lp.bids)
+    return SharedState(lp.prices, min(lp.bound, run.bound.level), answer.holding, bids=lp.bids)
 
 
 def _count_chores(run: Run, budget: Budget) -> None:
