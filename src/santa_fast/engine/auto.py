@@ -20,11 +20,11 @@ from santa_fast.engine.dual.first_prices import first_prices
 from santa_fast.engine.dual.flows import FlowTask, count_bound, refute_by_matching
 from santa_fast.engine.dual.resuming import resumed_prices
 from santa_fast.engine.dual.step_prices import StepPriceTask
-from santa_fast.engine.effort import default_work, is_large
+from santa_fast.engine.effort import default_work, is_huge, is_large
 from santa_fast.engine.guarantee import Classes, classes_of, inherit_guarantee
 from santa_fast.engine.primal.beliefs import BeliefTask
 from santa_fast.engine.primal.completion import CompletionTask
-from santa_fast.engine.primal.greedy import allocate_at_once, is_huge
+from santa_fast.engine.primal.greedy import allocate_at_once
 from santa_fast.engine.primal.large_neighbourhood import LocalNeighbourhoodTask, NeighbourhoodTask
 from santa_fast.engine.primal.repartition import RepartitionTask
 from santa_fast.engine.primal.search import SearchTask, SpareSearchTask

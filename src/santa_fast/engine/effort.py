@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from santa_fast._problem.problem import Problem
 from santa_fast._run.run import Run
 
 
@@ -26,6 +27,17 @@ def default_work(run: Run) -> float:
 
 def is_large(run: Run) -> bool:
     return run.n_pairs > run.parameters.effort.large_pairs
+
+
+def is_huge(run: Run) -> bool:
+    """Whether greedy and rounding, which go item by item, would take longer than the search."""
+    return run.n_pairs > run.parameters.opening.huge_pairs and suits_draft(run.problem)
+
+
+def suits_draft(problem: Problem) -> bool:
+    """Whether each player has her own row, and only copies are limited."""
+    has_limits = problem.has_sets or problem.has_lower_limits or problem.has_size_limits
+    return not (problem.table.shared or has_limits)
 
 
 def has_few_players(run: Run) -> bool:

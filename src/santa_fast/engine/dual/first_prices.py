@@ -23,8 +23,7 @@ from santa_fast._problem.feasibility import complete
 from santa_fast._problem.problem import Holding, Level, Problem
 from santa_fast._run.answer import Answer
 from santa_fast._run.run import Run
-from santa_fast.engine.effort import has_few_players, has_time_for, is_large
-from santa_fast.engine.primal.greedy import is_huge
+from santa_fast.engine.effort import has_few_players, has_time_for, is_huge, is_large
 from santa_fast.engine.task import SharedState
 
 FLOAT_MARGIN = 2e-6  # more than the error of a bound that was summed in single precision
@@ -55,7 +54,7 @@ def first_prices(run: Run, budget: Budget, counting: bool = False) -> SharedStat
         if counting and problem.chores is None and not is_hurried:
             ceiling = problem.whole(min(estimate.best_bound, run.bound.level))
             run.prove(refute_by_count(problem, ceiling, run.threads, run.parameters.proof))
-        estimate.improve(() if is_hurried else _schedule(run, estimate, used), budget)
+        estimate.improve(_schedule(run, estimate, used, is_hurried), budget)
     shares = None if is_huge(run) else estimate.shares(budget)
 
     def allocate(part: Budget) -> Holding | None:
@@ -167,10 +166,12 @@ def _warm_up(estimate: AssignmentEstimate, budget: Budget) -> float | None:
     return used / len(WARM_UP)
 
 
-def _schedule(run: Run, estimate: AssignmentEstimate, used: float) -> tuple[int, ...]:
+def _schedule(
+    run: Run, estimate: AssignmentEstimate, used: float, is_hurried: bool
+) -> tuple[int, ...]:
     problem, opening = run.problem, run.parameters.opening
     is_loose = estimate.best_bound > run.bound.level + 0.03 * abs(run.bound.level)
-    if is_loose and is_huge(run):
+    if is_hurried or (is_loose and is_huge(run)):
         return ()
     affordable = opening.sweep_share / used
     is_worth_it = has_few_players(run) and problem.n_pairs >= opening.long_schedule_pairs

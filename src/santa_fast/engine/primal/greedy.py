@@ -8,10 +8,10 @@ from santa_fast._core.dual.small import MOST_ITEMS, MOST_PLAYERS, SmallSolver
 from santa_fast._core.search.greedy import draft
 from santa_fast._dual.proof import Proof, widen
 from santa_fast._problem.leftovers import with_leftovers
-from santa_fast._problem.problem import Holding, Problem
+from santa_fast._problem.problem import Holding
 from santa_fast._problem.subproblem import isolate
 from santa_fast._run.run import Run
-from santa_fast.engine.effort import has_time_for
+from santa_fast.engine.effort import has_time_for, is_huge, suits_draft
 
 
 def hand_out_leftovers(run: Run) -> None:
@@ -40,23 +40,12 @@ def allocate_at_once(run: Run) -> None:
     elif (
         is_empty
         and run.n_pairs >= opening.greedy_pairs
-        and _limits_only_copies(problem)
+        and suits_draft(problem)
         and has_time_for(run, work)
     ):
         run.adopt(problem.holding(draft(problem.flat, 1, 1)))
     elif run.earlier is None:
         hand_out_leftovers(run)
-
-
-def is_huge(run: Run) -> bool:
-    """Whether greedy and rounding, which go item by item, would take longer than the search."""
-    is_large = run.n_pairs > run.parameters.opening.huge_pairs
-    return is_large and _limits_only_copies(run.problem)
-
-
-def _limits_only_copies(problem: Problem) -> bool:
-    has_limits = problem.has_sets or problem.has_lower_limits or problem.has_size_limits
-    return not (problem.table.shared or has_limits)
 
 
 def is_small(run: Run) -> bool:
