@@ -88,7 +88,7 @@ def refute_by_chore_count(problem: Problem, low: Level, high: Level) -> Proof | 
     """Even with their smallest chores, the players have room for too few. Rows must be CSR."""
     assert problem.chores is not None
     table, owners = problem.table, problem.table.owners()
-    if table.value.max() > 0 or not problem.chores[table.item].all():
+    if not problem.has_only_chores:
         return None
     loads = np.cumsum(table.value[np.lexsort((-table.value, owners))])
     loads -= np.append(0, loads)[table.start][owners]  # an overflow on the way cancels here
@@ -109,9 +109,8 @@ def refute_identical_chores(problem: Problem, low: Level, high: Level) -> Proof 
 
     With those of the largest chore and of the mean, they put longest-first within 4/3.
     """
-    assert problem.chores is not None
     table, best = problem.table, None
-    if table.value.max() > 0 or not problem.chores[table.item].all():
+    if not problem.has_only_chores:
         return None
     order = np.argsort(table.value, kind="stable")
     costs, items = -table.value[order], table.item[order]

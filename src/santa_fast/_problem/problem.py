@@ -163,6 +163,11 @@ class Problem:
         return chores if table.value.min(initial=0, where=chores[table.item]) < 0 else None
 
     @lazy
+    def has_only_chores(self) -> bool:
+        """Whether every item on offer is one of the `chores`."""
+        return self.chores is not None and bool(self.chores[self.table.item].all())
+
+    @lazy
     def least_costs(self) -> Ints:
         """What each chore costs the taker who minds it least; 0 for the other items."""
         if self.chores is None:

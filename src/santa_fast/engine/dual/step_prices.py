@@ -17,10 +17,7 @@ def _has_plain_sizes(problem: Problem) -> bool:
         return False
     if problem.entitlements is not None or problem.exempt is not None:
         return False
-    values, chores = problem.table.value, problem.chores
-    if chores is None:
-        return bool(values.min() > 0)
-    return bool(values.max() <= 0 and chores[problem.table.item].all())
+    return problem.has_only_chores or bool(problem.table.value.min() > 0)
 
 
 def has_few_plain_items(run: Run) -> bool:
