@@ -119,11 +119,13 @@ class BottleneckTask(AdditiveTask):
         subgroup = isolate(
             run.problem, np.sort(np.argpartition(-busy, size)[:size]).astype(np.int32)
         )
-        prices = _among(subgroup.problem, contention.prices[subgroup.items])
-        ascent = run.ascent(subgroup.problem, prices, run.best.level, self.bound)
+        part, prices, counted = subgroup.problem, contention.prices[subgroup.items], None
+        if part.has_tight_sizes:
+            prices = _among(part, prices)
+            counted = self._count_dearest(part, prices, budget)
+        ascent = run.ascent(part, prices, run.best.level, self.bound)
+        ascent.adopt(counted)
         ascent.epoch, self.n_trials = FIRST_EPOCH, self.n_trials + 1
-        if subgroup.problem.has_tight_sizes:
-            ascent.adopt(self._count_dearest(subgroup.problem, prices, budget))
         budget.charge(
             4 * self.parameters.effort.step_work + 10 * len(busy) + 50 * len(subgroup.pairs)
         )
@@ -194,8 +196,6 @@ def _n_busy(contention: Contention) -> int:
 
 def _among(part: Problem, prices: Floats) -> Floats:
     """Prices less that of the dearest item for which the subgroup's bundles have no room."""
-    if not part.has_tight_sizes:
-        return prices
     order = np.argsort(-prices)
     n_taken = np.searchsorted(np.cumsum(part.usable_copies[order]), part.max_items.sum())
     return prices if n_taken == len(prices) else np.maximum(prices - prices[order[n_taken]], 0)

@@ -76,10 +76,11 @@ class PriceSearch:
         penalty = tuning.penalty_per_surplus * surplus
         penalty = min(max(penalty, tuning.least_penalty), tuning.most_penalty)
         penalty *= tuning.repair_penalty if is_repair else variation.penalty_factor(tuning)
-        rise = min(max(tuning.rise_per_surplus * surplus, tuning.least_rise), tuning.most_rise)
-        flat_rise = tuning.flat_rise
         if self.problem.has_tight_sizes and self.problem.chores is None:
             rise, flat_rise = tuning.sized_rise, tuning.sized_flat_rise
+        else:
+            rise = min(max(tuning.rise_per_surplus * surplus, tuning.least_rise), tuning.most_rise)
+            flat_rise = tuning.flat_rise
         own = max(min(self._spread - tuning.usual_spread, 0.9), tuning.own_price_share)
         penalty *= 1 if self.problem.chores is None else tuning.chore_penalty
         is_gentle = variation is Variation.GENTLE
