@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import santa_fast.engine.auto  # noqa: F401  # now, or it would use up a first solve's time limit
 from santa_fast import arguments, methods
 from santa_fast._problem.chores import in_own_numbers, mirrored, negated
-from santa_fast._problem.set_feasibility import repaired
+from santa_fast._problem.set_feasibility import repair_sets
 from santa_fast._run.chores import open_run, own_terms
 from santa_fast._run.run import Run, Settings
 from santa_fast._run.warm_start import recall, warm_start
@@ -156,7 +156,7 @@ def _start_from(run: Run | SubmodularRun, start: Any, chores: bool) -> None:
     if isinstance(run, Run):
         holding = warm_start(run.reduction, players, items)
         budget = run.budget.part(default_work(run))
-        run.start = repaired(run.problem, holding, budget, run.parameters) or run.best.holding
+        run.start = repair_sets(run.problem, holding, budget, run.parameters) or run.best.holding
         run.adopt(run.start)
         if isinstance(start, Result) and start.chores == chores:
             run.earlier = recall(run.reduction, mirrored(start) if chores else start)

@@ -29,7 +29,7 @@ def meet_sets(
     size = problem.n_pairs + tuning.first_takers * problem.supply * problem.table.shared
     work = tuning.first_work + tuning.first_work_per_pair * size
     seconds = max(budget.seconds_left, tuning.grace * work / parameters.effort.work_per_second)
-    if (found := repaired(problem, holding, Budget(work, seconds), parameters)) is not None:
+    if (found := repair_sets(problem, holding, Budget(work, seconds), parameters)) is not None:
         return found
     if (flow := flow_for_sets(reduction.instance)) is not None:
         return reduction.holding(*flow)
@@ -48,14 +48,14 @@ def meet_sets(
                     f"a full search shows that no allocation meets {_named(reduction)}"
                 )
         work, attempt = 2 * work, attempt + 1
-        found = repaired(problem, holding, part := budget.part(work), parameters, attempt)
+        found = repair_sets(problem, holding, part := budget.part(work), parameters, attempt)
         budget.charge(part.work)
         if found is not None:
             return found
     raise Undecided(f"no allocation was found that meets {_named(reduction)}, nor was it ruled out")
 
 
-def repaired(
+def repair_sets(
     problem: Problem, holding: Holding, budget: Budget, parameters: Parameters, attempt: int = 0
 ) -> Holding | None:
     """The price search without targets. Only those whose bundles break a limit must change them.

@@ -11,9 +11,9 @@ from santa_fast._core.arrays import Floats, Ints
 from santa_fast._core.budget import Budget
 from santa_fast._core.search.cycles import CycleSearch
 from santa_fast._core.search.holders import Holders
-from santa_fast._problem import set_feasibility
 from santa_fast._problem.leftovers import with_leftovers
 from santa_fast._problem.problem import Holding, Problem
+from santa_fast._problem.set_feasibility import repair_sets
 from santa_fast.engine.primal.fixed_targets import UNKNOWN_SLACK, settle
 from santa_fast.engine.primal.price_search import PriceSearch
 from santa_fast.parameters import Parameters
@@ -52,7 +52,7 @@ def repaired(
     random: np.random.Generator,
 ) -> Holding | None:
     """Exchanges cost the total least, so the price search gets only what they leave short."""
-    if (within := set_feasibility.repaired(problem, holding, budget, parameters)) is None:
+    if (within := repair_sets(problem, holding, budget, parameters)) is None:
         return None
     holding = within
     for penalty in (parameters.total.mild_penalty, parameters.total.firm_penalty):
