@@ -18,6 +18,7 @@ import numpy as np
 import pytest
 
 import santa_fast as sf
+from santa_fast._core.budget import IS_CHECKED_BUILD
 from santa_fast._run.record import Record
 from santa_fast.methods import METHODS
 from support.brute_force import Case, best_total, certificate_holds, is_dominated, leximin_optimum
@@ -25,7 +26,8 @@ from support.cases import as_chores, random_limits, with_exempt, with_sets
 from support.proof_trees import check_trees
 
 TOLERANCE = Fraction(1, 10**9)
-SLOW_SECONDS = 10  # of processor time; a usual call takes milliseconds
+# Of processor time. A usual call takes milliseconds, and ten times as long under the sanitizers.
+SLOW_SECONDS = 100 if IS_CHECKED_BUILD else 10
 CHORES_NAMES = {"max-min": "min-max", "leximin": "leximax", "max-min-total": "min-max-total"}
 NARROW_TYPES = (np.int8, np.uint8, np.int16, np.int32, np.uint64, np.float16, np.float32, bool)
 
