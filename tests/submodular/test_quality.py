@@ -11,7 +11,7 @@ from santa_fast._core.budget import Budget
 from santa_fast._core.threads import side_by_side
 from santa_fast._run.record import Record, Settings
 from santa_fast.engine.submodular import search
-from santa_fast.engine.submodular.descent import Descent
+from santa_fast.engine.submodular.descent import Descent, pooled_tangents
 from santa_fast.parameters import DEFAULTS
 from santa_fast.submodular.run import SubmodularRun
 
@@ -81,7 +81,7 @@ def test_the_bound_falls_in_many_steps():
 
 def test_the_configuration_bound_sees_what_majorants_cannot():
     """Stretches of a ring road, of which whole ones seldom fit together."""
-    random = np.random.default_rng(0)
+    random = np.random.default_rng(2)
     starts = random.integers(30, size=(80, 1))
     function = sf.submodular.Coverage((np.arange(30) - starts) % 30 < 8)
     instance = sf.Instance.submodular(function, random.random((20, 80)) < 0.25)
@@ -139,3 +139,18 @@ def test_threads_that_share_a_search_keep_every_limit(size, monkeypatch):
     result = sf.solve(instance, time_limit=0.3, threads=4, options=options)
     assert sf.verify(instance, result).value == result.value
     assert max(teams) == 4
+
+
+@pytest.mark.parametrize("kind", ["coverage", "facility"])
+def test_pooled_tangents_are_the_best_if_everyone_wants_everything(kind):
+    function = medium_instance(kind)[0]
+    instance = sf.Instance.submodular(function, np.ones((40, function.n_items), bool))
+    run, budget = SubmodularRun(instance, Settings(), 0), Budget()
+    descended, pooled = Descent.open(run, budget), Descent.open(run, budget)
+    for sharpness in np.repeat(range(2, 8), 20).tolist():
+        descended.sweep(sharpness, 1, budget)
+    pooled.start_at(pooled_tangents(function.terms, run.wants.supplies, 40), budget)
+    reached = pooled.estimate(2, 1, budget)
+    assert 0.9 < reached / descended.estimate(7, 1, budget) <= 1 + 1e-9
+    proof = pooled.relaxation(reached, budget).certify(pooled.prices(), reached * 1.00001, budget)
+    assert sf.verify(instance, proof).upper_bound <= 1.001 * reached

@@ -22,6 +22,7 @@ from support.set_functions import KINDS, WEIGHTED_KINDS, random_function
 NOISE = Fraction(1, 10**14)
 # Without the exhaustive search, the tasks that leave proofs get the time.
 PROOFS_ONLY = {"submodular.most_pairs_searched": 0, "effort.least_work": 6e6}
+ANNEALED = PROOFS_ONLY | {"submodular.fewest_annealed": 1, "submodular.most_items_each": 0}
 
 
 @dataclass
@@ -127,7 +128,9 @@ def hostile_arguments(rng, case):
     arguments = {"threads": int(rng.integers(1, 4))}
     arguments["objective"] = rng.choice(["max-min", "max-min", "leximin"]).item()
     limit = {"time_limit": rng.choice([0, 3e-4, 1e-3, 3e-3]).item()}
-    arguments |= [{}, {"gap": 0}, {"options": PROOFS_ONLY}, limit][rng.integers(4)]
+    arguments |= [{}, {"gap": 0}, {"options": PROOFS_ONLY}, {"options": ANNEALED}, limit][
+        rng.integers(5)
+    ]
     if rng.random() < 0.25:
         arguments["start"] = rng.random(case.wants.shape) < 0.5
     return arguments

@@ -43,6 +43,12 @@ class Terms(NamedTuple):
     curve: NDArray[np.uint8]
     shape: Floats
 
+    @property
+    def is_coverage(self) -> bool:
+        """Whether any one item fills each element that it touches."""
+        is_full = self.amount == self.shape[self.element]
+        return bool((self.curve == Curve.CAPPED).all() and is_full.all())
+
     def entries(self, items: NDArray[Any]) -> tuple[Ints, Indices]:
         """The entries of some items, and for each the place of its item among them."""
         starts, entries = gather(self.start, items)

@@ -65,15 +65,43 @@ class SubmodularParameters(Section):
     lift_turns_per_player: int = tunable(30, 1, 1e6)
     lift_heat: float = tunable(0.3, 0, 1)
 
+    # Annealing, for coverage. It keeps a thread while it lasts, and the search gives way.
+    annealing_weight: float = tunable(8, 0, 100)
+    weight_beside_annealing: float = tunable(0.1, 1e-3, 1)
+    fewest_annealed: int = tunable(50, 1, 2**31)  # players. Among fewer the search does as well.
+    most_annealed_takers: float = tunable(40, 1, 1e9)  # of an item. More freeze all at once.
+    short_annealing: int = tunable(30, 1, 1e6)  # sweeps
+    long_annealing: int = tunable(300, 1, 1e6)  # beyond this the result hardly improves
+    cooling_share: float = tunable(0.75, 0.01, 1)  # of the budget, at most; the rest is to level
+    # The temperature starts at this share of an item's mean value alone. It is steered so that the
+    # softness of the shares falls from the first share of that of even ones to the last.
+    first_temperature: float = tunable(0.15, 1e-6, 100)
+    first_softness: float = tunable(0.92, 0, 1)
+    last_softness: float = tunable(0.02, 1e-6, 1)
+    steering: float = tunable(2, 0, 10)
+    # The kernel's rule: see mean_field.pyx.
+    reaction: float = tunable(4, 0, 100)  # from about 6 on, shares swing to and fro
+    stiffness: float = tunable(25, 0, 1000)  # at the end. Earlier it would hinder every move.
+    share_noise: float = tunable(1, 0, 1000)
+    reweighing: float = tunable(0.3, 0, 0.9)
+    bidding_period: int = tunable(6, 1, 1000)
+    # The search that follows has so many turns for each player and sweep. Its rule is colder than
+    # cold, lest it undo the bundles, and each target lies this share of the way to the mean level.
+    levelling_turns: float = tunable(0.1, 0, 1000)
+    levelling_penalty: float = tunable(1, 1e-3, 100)
+    levelling_rise: float = tunable(0.025, 1e-6, 0.1)
+    levelling_step: float = tunable(0.1, 1e-6, 1)
+
     # The descent on tangents. Each stage halves the step, and so needs more sweeps.
     bound_weight: float = tunable(1, 0, 100)
     later_bound_weight: float = tunable(0.2, 0, 1)  # a factor, as the first epoch gains nearly all
     most_tangents: int = tunable(20_000_000, 0, 2**31)  # their memory
+    pooled_flatness: float = tunable(0.9, 0, 0.999)  # at the start. A flat tangent hardly moves.
     first_sweeps: float = tunable(4, 1, 1e6)
     sweep_growth: float = tunable(1.3, 1, 10)
     descent_step: float = tunable(2, 0.01, 4)
     momentum: float = tunable(0.87, 0, 0.99)
-    least_proved: float = tunable(0.03, 0, 1)  # of the gap, for a stage to be worth its proof
+    least_proved: float = tunable(0.01, 0, 1)  # of the gap, for a stage to be worth its proof
 
     # The configuration bound. It applies if a busy player has at most so many bundles to choose
     # from, or in a run beyond `most_work` ever more.

@@ -59,9 +59,13 @@ class Relaxation:
         return math.floor(Fraction(value) * scale)
 
     def certify(self, prices: Floats | Ints, value: float, budget: Budget) -> Certificate | None:
-        """A proof that nothing is above a value, if these prices give one within the budget."""
+        """A proof that nothing is above a value, if these prices give one within the budget.
+
+        Fractional bundles come first: knapsacks are slow on the ties that good prices make.
+        """
         prices = self.problem.if_scarce(prices) * (self.problem.copies > 0)
-        proof = additive.certify(self.problem, prices, self.level(value), budget)
+        question = self.problem, prices, self.level(value), budget
+        proof = additive.certify(*question, effort=0) or additive.certify(*question)
         return None if proof is None else self.certificate(proof)
 
     def certificate(self, proof: additive.Proof) -> Certificate | None:

@@ -8,18 +8,11 @@ from cpython.pythread cimport (
 )
 
 from santa_fast._core.oracles.wants cimport Wants
+from santa_fast._core.search.holders cimport Slot, Stock
 from santa_fast._core.types cimport i32, u8
 
 cdef enum:
     SPINS = 2000  # a lock is held for far less time than it takes to sleep and wake
-
-# Price and stock share a cache line: a search reads both for every pair of a row.
-cdef struct Stock:
-    float price
-    i32 spare
-
-cdef struct Slot:
-    i32 player, pair
 
 
 @cython.final

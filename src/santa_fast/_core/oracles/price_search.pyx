@@ -25,10 +25,11 @@ from santa_fast._core.budget cimport Budget
 from santa_fast._core.heap cimport sift_down
 from santa_fast._core.oracles.bundle_tree cimport BundleTree
 from santa_fast._core.oracles.greedy_bundles cimport Greedy
-from santa_fast._core.oracles.holdings cimport Holdings, Slot, Stock
+from santa_fast._core.oracles.holdings cimport Holdings
 from santa_fast._core.oracles.oracle cimport Oracle
 from santa_fast._core.oracles.wants cimport CLOSED, OPEN, Wants
 from santa_fast._core.random cimport random_below, random_fraction
+from santa_fast._core.search.holders cimport Slot, Stock
 from santa_fast._core.search.queue cimport Queue
 from santa_fast._core.types cimport i32, i64, prefetch, u8, u64
 

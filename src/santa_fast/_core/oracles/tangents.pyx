@@ -173,6 +173,14 @@ cdef class TangentDescent:
         budget.raise_pending()
         return not stopped
 
+    def set_tangents(self, const double[::1] by_element):
+        """The same for all players, and at rest."""
+        cdef i64 place
+        with nogil:
+            for place in range(self.slot_start[self.wants.n_players]):
+                self.slots[place].tangent = by_element[self.slots[place].element]
+                self.slots[place].velocity = 0
+
     def split(self, i32 first, i32 last, i32 sharpness, Budget budget):
         """Divide some items by bids to the power 2**sharpness. Returns their best bids' sum."""
         cdef i32 longest = np.diff(self.column_start).max(initial=0), j

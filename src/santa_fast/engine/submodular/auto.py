@@ -6,6 +6,7 @@ from contextlib import closing
 
 from santa_fast._core.budget import Budget
 from santa_fast._run.scheduler import run_rounds
+from santa_fast.engine.submodular.annealing import AnnealingTask
 from santa_fast.engine.submodular.bounds import MajorantTask, bound_by_lone_player
 from santa_fast.engine.submodular.configurations import ConfigurationTask
 from santa_fast.engine.submodular.dealing import deal_first, dealt, give_away_the_rest
@@ -61,9 +62,13 @@ def close_the_gap(run: SubmodularRun, shared: SharedState, budget: Budget) -> No
         return
     effort, state = run.parameters.effort, (run, shared, budget)
     threads = 1 if holds_the_gil(run.function) else run.settings.threads
-    with closing(MajorantTask(*state)) as bounding, closing(ConfigurationTask(*state)) as pricing:
+    with (
+        closing(MajorantTask(*state)) as bounding,
+        closing(ConfigurationTask(*state)) as pricing,
+        closing(AnnealingTask(*state)) as annealing,
+    ):
         search, exhaustive = SearchTask(*state), ExhaustiveTask(*state)
-        table = bounding, search, pricing, exhaustive
+        table = bounding, annealing, search, pricing, exhaustive
         tasks = [task for task in table if task.applies(run)]
         run_rounds(run, tasks, budget, lambda: run.gap_is_closed or exhaustive.is_finished, threads)
         # A search that closes the gap leaves no proof, so let the certificate catch up.

@@ -11,9 +11,9 @@ from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
 from santa_fast._core.oracles.bundle_tree import BundleTree
 from santa_fast._core.threads import threads_for
-from santa_fast.engine.submodular.descent import Descent
+from santa_fast.engine.submodular.descent import Descent, pooled_tangents
 from santa_fast.engine.submodular.task import SharedState, SubmodularTask
-from santa_fast.model.terms import is_built_in
+from santa_fast.model.terms import Curve, is_built_in
 from santa_fast.submodular.proof import (
     ROOM,
     Relaxation,
@@ -83,6 +83,8 @@ class MajorantTask(SubmodularTask):
         descent = Descent.open(self.run, self.budget) if is_built_in(self.run.function) else None
         if descent is None:
             yield from self._refute(self._anchored(None), 1)
+        elif len(descent.parts) == 1:
+            yield from self._pool(descent)
         for epoch in count():
             if descent is not None:
                 relaxation = yield from self._descend(descent, epoch)
@@ -98,6 +100,15 @@ class MajorantTask(SubmodularTask):
         target = max(run.above(self.level), self.bound - 0.2 * (self.bound - self.level))
         return anchored_relaxation(run.instance, prices, target, self.bound, self.budget)
 
+    def _pool(self, descent: Descent) -> Iterator[None]:
+        """Where players are much alike, pooled tangents are nearly the best, and a good start."""
+        terms = descent.parts[0].terms
+        tangents = pooled_tangents(terms, self.run.wants.supplies, self.run.n_players)
+        descent.start_at(tangents, self.budget)
+        yield from self._prove_stage(descent, FIRST_SHARPNESS)
+        tangents[terms.curve == Curve.CAPPED] *= self.tuning.pooled_flatness
+        descent.start_at(tangents, self.budget)
+
     def _descend(self, descent: Descent, epoch: int) -> Generator[None, None, Relaxation | None]:
         """Sharper bids need smaller steps, and so more of them."""
         tuning = self.tuning
@@ -106,15 +117,18 @@ class MajorantTask(SubmodularTask):
             for _ in range(int(sweeps) << min(epoch, 12)):
                 descent.sweep(sharpness, self.threads, self.budget)
                 yield
-            self.prices = descent.prices()
-            reached = descent.estimate(sharpness, self.threads, self.budget) * (1 + 1e-6)
-            if reached < self.bound - tuning.least_proved * (self.bound - self.level):
-                relaxation = descent.relaxation(self.bound, self.budget)
-                if relaxation is not None:
-                    self.prove(relaxation.certify(descent.prices(), reached, self.budget))
-                self.budget.charge(self._numpy_work)
-                yield
+            yield from self._prove_stage(descent, sharpness)
         return descent.relaxation(self.bound, self.budget)
+
+    def _prove_stage(self, descent: Descent, sharpness: int) -> Iterator[None]:
+        reached = descent.estimate(sharpness, self.threads, self.budget) * (1 + 1e-6)
+        self.prices = descent.prices()
+        if reached < self.bound - self.tuning.least_proved * (self.bound - self.level):
+            relaxation = descent.relaxation(self.bound, self.budget)
+            if relaxation is not None:
+                self.prove(relaxation.certify(self.prices, reached, self.budget))
+            self.budget.charge(self._numpy_work)
+            yield
 
     def _refute(self, relaxation: Relaxation | None, epochs: int) -> Iterator[None]:
         """The configuration bound of the additive relaxation."""

@@ -95,7 +95,7 @@ class ConfigurationTask(SubmodularTask):
         super().__init__(run, shared, budget)
         self._trees: list[BundleTree] = []
         self._steps: Iterator[None] | None = None
-        self._attempts, self._whole, self._prices = 0, budget, np.zeros(run.n_items)
+        self._attempts, self._prices = 0, np.zeros(run.n_items)
         self._stall: Stall | None = None
         self._bundles = math.inf
 
@@ -113,7 +113,7 @@ class ConfigurationTask(SubmodularTask):
         if self._stall is not self.shared.stall:
             self._stall = self.shared.stall
             self._bundles = _count_bundles(self.run, self._stall, _size(self._stall, self.tuning))
-        patience = max(self._whole.work / self.tuning.most_work, 1) ** 2
+        patience = max(self.whole.work / self.tuning.most_work, 1) ** 2
         is_small = self._bundles <= self.tuning.most_bundles * patience
         return is_small * self.tuning.configuration_weight * max(self.freshness, 0.3)
 

@@ -7,14 +7,31 @@ import math
 import numpy as np
 from scipy.sparse import csr_array
 
-from santa_fast._core.arrays import Floats
+from santa_fast._core.arrays import Floats, Indices
 from santa_fast._core.budget import Budget
 from santa_fast._core.oracles.tangents import TangentDescent
 from santa_fast._core.threads import ranges, side_by_side
 from santa_fast.model.per_player import PerPlayer
-from santa_fast.model.terms import BuiltIn
+from santa_fast.model.rows import rows_of
+from santa_fast.model.terms import BuiltIn, Curve, Terms
 from santa_fast.submodular.proof import ROOM, Relaxation, relax
 from santa_fast.submodular.run import SubmodularRun
+
+
+def pooled_tangents(terms: Terms, supplies: Indices, n_players: int) -> Floats:
+    """The tangents at an even part of every item, which suit players who all want everything."""
+    copies = supplies[rows_of(terms.start)]
+    each = np.bincount(terms.element, terms.amount * copies, len(terms.weight)) / n_players
+    tangents: Floats = np.where(terms.curve == Curve.CAPPED, each >= terms.shape, each)
+    if (is_largest := terms.curve == Curve.LARGEST).any():
+        # The largest amount of which not every player can have one as large.
+        order = np.lexsort((-terms.amount, terms.element))
+        element, counted = terms.element[order], copies[order].cumsum()
+        before = np.append(0, counted)[np.searchsorted(element, np.arange(len(each)))]
+        is_spare = counted - before[element] > n_players
+        tangents[is_largest] = 0
+        np.maximum.at(tangents, element[is_spare], terms.amount[order[is_spare]])
+    return tangents
 
 
 class Descent:
@@ -37,6 +54,10 @@ class Descent:
             return None
         descent.kernel.adjust(0, run.n_players, 0, 0, budget)
         return descent
+
+    def start_at(self, tangents: Floats, budget: Budget) -> None:
+        self.kernel.set_tangents(tangents)
+        self.kernel.adjust(0, self.run.n_players, 0, 0, budget)
 
     def estimate(self, sharpness: int, threads: int, budget: Budget) -> float:
         """Bring the prices up to date. Returns about the bound that they prove."""

@@ -40,7 +40,7 @@ class SearchTask(SubmodularTask):
     def __init__(self, run: SubmodularRun, shared: SharedState, budget: Budget) -> None:
         super().__init__(run, shared, budget)
         self._random = np.random.default_rng(run.random.integers(1 << 62))
-        self._oracle, self._whole = run.oracle(), budget
+        self._oracle = run.oracle()
         self._stall = shared.stall
         self._open()
         worth = shared.singles / run.shares.max()
@@ -72,10 +72,12 @@ class SearchTask(SubmodularTask):
     def useful_threads(self) -> int:
         """Partners race, so only a timed run has them. Among few players they would collide."""
         settings, most = self.run.settings, self.run.n_players // self.tuning.players_per_thread
-        return max(min(settings.threads, most), 1) if settings.goes_by_clock else 1
+        most = min(most, settings.threads - self.shared.is_annealing)
+        return max(most, 1) if settings.goes_by_clock else 1
 
     def weight(self) -> float:
-        return max(self.freshness, 0.5)
+        beside = self.tuning.weight_beside_annealing if self.shared.is_annealing else 1
+        return beside * max(self.freshness, 0.5)
 
     def step(self, pause: Budget) -> None:
         if self._is_leaping:
@@ -132,18 +134,9 @@ class SearchTask(SubmodularTask):
         return self.run.ceiling - self.level
 
     @property
-    def _left(self) -> tuple[float, float]:
-        return self._whole.seconds_left, self._whole.work_left
-
-    @property
     def _age(self) -> float:
         """The share of the cycle's turns that are taken, or of the budget that it began with."""
-        used = [
-            1 - left / had
-            for left, had in zip(self._left, self._left_at_begin, strict=True)
-            if 0 < had < math.inf
-        ]
-        return max([(self._steps - self._began) / self._length, *used])
+        return max((self._steps - self._began) / self._length, self.used_since(self._left_at_begin))
 
     def _usable(self, level: float) -> float:
         run = self.run
@@ -199,7 +192,7 @@ class SearchTask(SubmodularTask):
             self._begin_cycle(self._length)
 
     def _begin_cycle(self, length: float) -> None:
-        self._length, self._began, self._left_at_begin = length, self._steps, self._left
+        self._length, self._began, self._left_at_begin = length, self._steps, self.left
         self._top, self._level_at_begin = 0, self.level
         self.kernel.turns[:] = self._last_age = 0
 
@@ -214,7 +207,7 @@ class SearchTask(SubmodularTask):
         # How many cycles like the last one the budget has room for.
         room = min(
             left / (had - left) if left < had else math.inf
-            for left, had in zip(self._left, self._left_at_begin, strict=True)
+            for left, had in zip(self.left, self._left_at_begin, strict=True)
         )
         growth, taken = tuning.cycle_growth, max(self._steps - self._began, 1)
         is_last = room * taken < (growth + growth**2) * self._length

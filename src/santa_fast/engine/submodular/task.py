@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -30,13 +31,13 @@ class Stall(NamedTuple):
 
 @dataclass
 class SharedState:
-    """`singles` is the most that each item is worth alone. `stall` is written only in `deliver`.
-
-    `working` has the phases of the tasks that are in the middle of a slice.
+    """`singles` is the most that each item is worth alone. `stall` and `is_annealing` are written
+    only in `deliver`. `working` has the phases of the tasks that are in the middle of a slice.
     """
 
     singles: Floats
     stall: Stall | None = None
+    is_annealing: bool = False
     working: set[str] = field(default_factory=set)
 
 
@@ -50,7 +51,7 @@ class SubmodularTask(Task):
 
     def __init__(self, run: SubmodularRun, shared: SharedState, budget: Budget) -> None:
         super().__init__(run)
-        self.run, self.shared, self.budget = run, shared, budget.part()
+        self.run, self.shared, self.budget, self.whole = run, shared, budget.part(), budget
         self.tuning = run.parameters.submodular
         self.best: Incumbent = run.best
         self.certificate: Certificate = run.certificate
@@ -70,6 +71,16 @@ class SubmodularTask(Task):
     @property
     def bound(self) -> float:
         return self.certificate.upper_bound
+
+    @property
+    def left(self) -> tuple[float, float]:
+        """The seconds and the work that all tasks together still have."""
+        return self.whole.seconds_left, self.whole.work_left
+
+    def used_since(self, before: tuple[float, float]) -> float:
+        """The share that is gone of what was `left` before; 0 without a limit."""
+        both = zip(self.left, before, strict=True)
+        return max((1 - left / had for left, had in both if 0 < had < math.inf), default=0)
 
     def keep(self, found: Incumbent | None) -> None:
         if found is not None and found.value > self.level:
