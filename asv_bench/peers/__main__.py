@@ -5,8 +5,14 @@ import argparse
 parser = argparse.ArgumentParser(prog="python -m peers", description=__doc__)
 contests = parser.add_subparsers(dest="contest", required=True)
 solvers = contests.add_parser("solvers", help="solve() beside CP-SAT and HiGHS")
-solvers.add_argument("cases", nargs="*", default=["S", "M"], help="a size, or FAMILY:SIZE")
-solvers.add_argument("--seconds", type=float, default=30, help="for each peer; we get 1%% of it")
+solvers.add_argument(
+    "cases",
+    nargs="*",
+    default=["S", "M"],
+    help="a size, FAMILY:SIZE, untuned, or a SciPy .npz file",
+)
+solvers.add_argument("--seconds", type=float, default=3, help="for each solver")
+solvers.add_argument("--runs", type=int, default=3, help="each with another seed")
 solvers.add_argument("--plot", metavar="FILE", help="draw value against time for each case")
 kernels = contests.add_parser("kernels", help="matching and flow beside SciPy, igraph and OR-Tools")
 kernels.add_argument("--size", type=int, default=300_000, help="vertices a side")
@@ -17,7 +23,7 @@ if __name__ == "__main__":
     if arguments.contest == "solvers":
         from peers.solvers import main
 
-        main(arguments.cases, arguments.seconds, arguments.plot)
+        main(arguments.cases, arguments.seconds, arguments.runs, arguments.plot)
     else:
         from peers.kernels import main
 

@@ -36,7 +36,7 @@ def by_highs(values, seconds):
     return [] if found is None else [(spent, int((worth @ (found[:-1] > 0.5)).min()))]
 
 
-def by_cp_sat(values, seconds):
+def by_cp_sat(values, seconds, seed):
     from ortools.sat.python import cp_model
 
     class Trace(cp_model.CpSolverSolutionCallback):
@@ -55,5 +55,6 @@ def by_cp_sat(values, seconds):
     solver = cp_model.CpSolver()
     # With fewer workers it leaves out part of its portfolio.
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 8
+    solver.parameters.random_seed = seed
     solver.solve(model, Trace())
     return points
