@@ -13,6 +13,11 @@ NUMBERS = {
 LISTS = ["forbidden", "forced", "exempt", "conflicts", "together", "constraints"]
 
 
+def is_unlimited(instance):
+    is_even = instance.entitlements is None or (instance.entitlements == 1).all()
+    return is_even and instance.n_pairs == 4 and set(instance.limits) <= {"entitlements"}
+
+
 @pytest.fixture
 def empty_files(saved, tmp_path):
     np.save(tmp_path / "limits.npy", np.empty(0))
@@ -21,7 +26,7 @@ def empty_files(saved, tmp_path):
     return [*texts, *documents, tmp_path / "limits.npy"]
 
 
-@pytest.mark.parametrize("limit", [*NUMBERS, "groups", "pools", "labels", "times"])
+@pytest.mark.parametrize("limit", ["groups", "pools", "labels", "times"])
 def test_an_empty_file_is_refused(saved, empty_files, limit):
     for path in empty_files:
         with pytest.raises(sf.InvalidInstance, match=f"{path.name}: it is empty"):
@@ -36,17 +41,19 @@ def test_an_empty_file_of_limits_by_label_is_refused(saved, empty_files):
 
 @pytest.mark.parametrize("limit", NUMBERS)
 @pytest.mark.parametrize(
-    ("name", "text", "cause"),
+    ("name", "text"),
     [
-        ("limits.csv", "name,number\n", ", line 1: there is nothing below the header"),
-        ("limits.csv", "name,number\nNAME,\n*,\n", ": it gives no (item|player) a number"),
-        ("limits.json", '{"NAME": null}', ": it gives no (item|player) a number"),
-        ("limits.json", "[null, null]", ": it gives no (item|player) a number"),
+        ("limits.csv", "name,number\n"),
+        ("limits.csv", "name,number\nNAME,\n*,\n"),
+        ("limits.json", '{"NAME": null}'),
+        ("limits.json", "[null, null]"),
     ],
 )
-def test_a_file_without_a_number_is_refused(saved, limit, name, text, cause):
-    with pytest.raises(sf.InvalidInstance, match=name + cause):
-        sf.read(saved(WISHES), **{limit: saved(text.replace("NAME", NUMBERS[limit]), name)})
+def test_a_file_without_a_number_gives_a_notice(saved, limit, name, text):
+    path = saved(text.replace("NAME", NUMBERS[limit]), name)
+    with pytest.warns(sf.io.FileNotice) as notices:
+        assert is_unlimited(sf.read(saved(WISHES), **{limit: path}))
+    assert f"{name}: it gives no" in str(notices[0].message)
 
 
 @pytest.mark.parametrize(
@@ -61,12 +68,12 @@ def test_a_file_without_scores_is_refused(saved):
         sf.read(saved(WISHES), scores=saved("{}", "more.json"))
 
 
-@pytest.mark.parametrize("limit", LISTS)
+@pytest.mark.parametrize("limit", [*NUMBERS, *LISTS])
 def test_an_empty_list_gives_a_notice(saved, empty_files, limit):
     for path in empty_files:
-        with pytest.warns(sf.io.FileNotice, match=f"{path.name}: it is empty"):
-            instance = sf.read(saved(WISHES), **{limit: path})
-        assert (instance.n_pairs, instance.limits) == (4, ())
+        with pytest.warns(sf.io.FileNotice) as notices:
+            assert is_unlimited(sf.read(saved(WISHES), **{limit: path}))
+        assert f"{path.name}: it is empty" in str(notices[0].message)
 
 
 @pytest.mark.parametrize(
@@ -76,4 +83,4 @@ def test_an_empty_list_gives_a_notice(saved, empty_files, limit):
 def test_a_list_with_only_a_header_gives_a_notice(saved, limit, header):
     with pytest.warns(sf.io.FileNotice, match=r"list\.csv: there is nothing below the header"):
         instance = sf.read(saved(WISHES), **{limit: saved(header, "list.csv")})
-    assert (instance.n_pairs, instance.limits) == (4, ())
+    assert is_unlimited(instance)

@@ -28,8 +28,6 @@ from santa_fast.model.limits import NUMBER_LIMITS, PLAYER_LIMITS
 from santa_fast.model.names import Names
 from santa_fast.model.table import Table
 
-HEADER_ONLY = "there is nothing below the header"
-
 
 class Repeated(tuple[Any, ...]):
     """A limit that was given several times, as by a repeated flag. Each adds to those before."""
@@ -103,12 +101,14 @@ def _numbers(what: str, layers: Repeated, source: Source, names: Names) -> Any:
 
 def by_name(what: str, source: Source, names: Names, strangers_allowed: bool = False) -> Any:
     """A file of name,number rows as a mapping; or of bare numbers, as a sequence."""
-    given = load_limit(source)
+    given = load_limit(source, may_be_empty=True)
     if isinstance(given, Sheet):
+        if len(given) == 0:
+            return {}
         given = _listed_numbers(what, given, names, strangers_allowed)
     numbers = list(given.values()) if isinstance(given, Mapping) else given
     if isinstance(numbers, list) and all(number is None for number in numbers):
-        raise source.error(f"it gives no {names.kind} a number for {what}")
+        source.notice(f"it gives no {names.kind} a number for {what}")
     return given
 
 
@@ -123,7 +123,7 @@ def _listed_numbers(what: str, sheet: Sheet, names: Names, strangers_allowed: bo
         if any(first[2:]):
             column, width = _column_of(what, sheet, names), len(first)
         if len(sheet) == 1:
-            raise sheet.error(0, HEADER_ONLY)
+            return {}
         sheet = sheet.rows(slice(1, None))
     sheet.check_width(column + 1, width)
     codes, spellings = sheet.names(0, names.kind)
@@ -168,7 +168,7 @@ def _column_of(what: str, sheet: Sheet, names: Names) -> int:
 def _below_header(sheet: Sheet) -> Sheet:
     """Of a list of names or pairs, which may be empty."""
     if len(sheet) == 1:
-        sheet.source.notice(HEADER_ONLY)
+        sheet.source.notice("there is nothing below the header")
     return sheet.rows(slice(1, None))
 
 

@@ -79,7 +79,7 @@ def load(source: Source) -> Any:
 def load_limit(source: Source, may_be_empty: bool = False) -> Any:
     """A file that goes with an instance: an array, parsed JSON, or a sheet.
 
-    A list of pairs or names `may_be_empty`. It then gives a notice, and a sheet without rows.
+    If it `may_be_empty` and is, there is a notice, and a sheet without rows.
     """
     found = _limit_content(source)
     if not _is_empty(found):
