@@ -71,3 +71,8 @@ def test_annealing_is_repeatable():
 @pytest.mark.parametrize("limits", [{"copies": 2}, {"max_items": 12}, {"min_items": 2}])
 def test_annealing_stays_out_where_it_would_break_a_limit(limits):
     assert "annealing" not in sf.solve(shifts(0, 50, **limits)).stats.phases
+
+
+def test_annealing_stays_out_where_the_search_can_leap():
+    result = sf.solve(sf.generators.planted_coverage(60))
+    assert (result.value, "annealing" in result.stats.phases) == (400, False)

@@ -55,7 +55,9 @@ class AnnealingTask(SubmodularTask):
         )
 
     def weight(self) -> float:
-        return 0 if self._is_done else self.tuning.annealing_weight
+        """Where the search's leap works, it is far quicker."""
+        is_wanted = self.shared.leap_has_failed and not self._is_done
+        return is_wanted * self.tuning.annealing_weight
 
     def step(self, pause: Budget) -> None:
         self._is_done = next(self._steps, self) is self

@@ -49,6 +49,7 @@ class SearchTask(SubmodularTask):
         # The copies' own values must at least add up to it.
         supply = run.wants.supplies + np.bincount(run.item[run.forced], minlength=run.n_items)
         self._is_leaping = self._leap_level * run.shares.sum() <= (shared.singles * supply).sum()
+        self._leap_has_failed = not self._is_leaping
         self._waiting = math.inf  # after the last sweep of the leap
         self._rise = self.tuning.first_rise * self.level  # from the value to the next target
         # The target lies the share `_share` of the way from the value to `_top`.
@@ -114,7 +115,7 @@ class SearchTask(SubmodularTask):
         self._share = min(self._share, (1 - age) / (1 - tuning.cold_age))
 
     def deliver(self) -> bool:
-        self.shared.stall = self._stall
+        self.shared.stall, self.shared.leap_has_failed = self._stall, self._leap_has_failed
         return super().deliver()
 
     def completed(self, budget: Budget) -> Incumbent | None:
@@ -186,7 +187,7 @@ class SearchTask(SubmodularTask):
             self._began = self._steps
             if kernel.n_waiting > tuning.draining * waiting:
                 self.keep(self.completed(self.budget))
-                self._is_leaping = False
+                self._is_leaping, self._leap_has_failed = False, True
                 self._open()
         if not self._is_leaping:
             self._begin_cycle(self._length)

@@ -31,12 +31,13 @@ class Stall(NamedTuple):
 
 @dataclass
 class SharedState:
-    """`singles` is the most that each item is worth alone. `stall` and `is_annealing` are written
+    """`singles` is the most that each item is worth alone. `stall` and the flags are written
     only in `deliver`. `working` has the phases of the tasks that are in the middle of a slice.
     """
 
     singles: Floats
     stall: Stall | None = None
+    leap_has_failed: bool = False  # or was not worth trying
     is_annealing: bool = False
     working: set[str] = field(default_factory=set)
 
