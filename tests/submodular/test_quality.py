@@ -11,7 +11,7 @@ from santa_fast._core.budget import Budget
 from santa_fast._core.threads import side_by_side
 from santa_fast._run.record import Record, Settings
 from santa_fast.engine.submodular import search
-from santa_fast.engine.submodular.descent import Descent, pooled_tangents
+from santa_fast.engine.submodular.descent import Descent, even_tangents
 from santa_fast.parameters import DEFAULTS
 from santa_fast.submodular.run import SubmodularRun
 
@@ -142,15 +142,26 @@ def test_threads_that_share_a_search_keep_every_limit(size, monkeypatch):
 
 
 @pytest.mark.parametrize("kind", ["coverage", "facility"])
-def test_pooled_tangents_are_the_best_if_everyone_wants_everything(kind):
+def test_even_tangents_are_the_best_if_everyone_wants_everything(kind):
     function = medium_instance(kind)[0]
     instance = sf.Instance.submodular(function, np.ones((40, function.n_items), bool))
     run, budget = SubmodularRun(instance, Settings(), 0), Budget()
-    descended, pooled = Descent.open(run, budget), Descent.open(run, budget)
+    descended, even = Descent.open(run, budget), Descent.open(run, budget)
     for sharpness in np.repeat(range(2, 8), 20).tolist():
         descended.sweep(sharpness, 1, budget)
-    pooled.start_at(pooled_tangents(function.terms, run.wants.supplies, 40), budget)
-    reached = pooled.estimate(2, 1, budget)
+    even.start_at(even_tangents(function.terms, run.wants.supplies, 40), budget)
+    reached = even.estimate(2, 1, budget)
     assert 0.9 < reached / descended.estimate(7, 1, budget) <= 1 + 1e-9
-    proof = pooled.relaxation(reached, budget).certify(pooled.prices(), reached * 1.00001, budget)
+    proof = even.relaxation(reached, budget).certify(even.prices(), reached * 1.00001, budget)
     assert sf.verify(instance, proof).upper_bound <= 1.001 * reached
+
+
+def test_an_element_that_only_forced_items_touch_has_a_finite_majorant():
+    """Its even part is 0, where a root has no tangent."""
+    function = sf.submodular.ConcaveSum([[4, 0], [0, 1], [0, 2], [0, 3]])
+    instance = sf.Instance.submodular(function, np.ones((2, 4), bool), forced=[(0, 0)])
+    run, budget = SubmodularRun(instance, Settings(), 0), Budget()
+    descent = Descent.open(run, budget)
+    descent.start_at(even_tangents(function.terms, run.wants.supplies, 2), budget)
+    assert 5**0.5 <= descent.estimate(2, 1, budget) < 5
+    assert np.isfinite(np.concatenate(descent.kernel.majorants(0, budget))).all()

@@ -96,7 +96,7 @@ class SubmodularParameters(Section):
     bound_weight: float = tunable(1, 0, 100)
     later_bound_weight: float = tunable(0.2, 0, 1)  # a factor, as the first epoch gains nearly all
     most_tangents: int = tunable(20_000_000, 0, 2**31)  # their memory
-    pooled_flatness: float = tunable(0.9, 0, 0.999)  # at the start. A flat tangent hardly moves.
+    even_flatness: float = tunable(0.9, 0, 0.999)  # at the start. A flat tangent hardly moves.
     first_sweeps: float = tunable(4, 1, 1e6)
     sweep_growth: float = tunable(1.3, 1, 10)
     descent_step: float = tunable(2, 0.01, 4)

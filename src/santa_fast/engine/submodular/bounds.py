@@ -11,7 +11,7 @@ from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
 from santa_fast._core.oracles.bundle_tree import BundleTree
 from santa_fast._core.threads import threads_for
-from santa_fast.engine.submodular.descent import Descent, pooled_tangents
+from santa_fast.engine.submodular.descent import Descent, even_tangents
 from santa_fast.engine.submodular.task import SharedState, SubmodularTask
 from santa_fast.model.terms import Curve, is_built_in
 from santa_fast.submodular.proof import (
@@ -84,7 +84,7 @@ class MajorantTask(SubmodularTask):
         if descent is None:
             yield from self._refute(self._anchored(None), 1)
         elif len(descent.parts) == 1:
-            yield from self._pool(descent)
+            yield from self._start_even(descent)
         for epoch in count():
             if descent is not None:
                 relaxation = yield from self._descend(descent, epoch)
@@ -100,13 +100,13 @@ class MajorantTask(SubmodularTask):
         target = max(run.above(self.level), self.bound - 0.2 * (self.bound - self.level))
         return anchored_relaxation(run.instance, prices, target, self.bound, self.budget)
 
-    def _pool(self, descent: Descent) -> Iterator[None]:
-        """Where players are much alike, pooled tangents are nearly the best, and a good start."""
+    def _start_even(self, descent: Descent) -> Iterator[None]:
+        """Where players are much alike, even tangents are nearly the best, and a good start."""
         terms = descent.parts[0].terms
-        tangents = pooled_tangents(terms, self.run.wants.supplies, self.run.n_players)
+        tangents = even_tangents(terms, self.run.wants.supplies, self.run.n_players)
         descent.start_at(tangents, self.budget)
         yield from self._prove_stage(descent, FIRST_SHARPNESS)
-        tangents[terms.curve == Curve.CAPPED] *= self.tuning.pooled_flatness
+        tangents[terms.curve == Curve.CAPPED] *= self.tuning.even_flatness
         descent.start_at(tangents, self.budget)
 
     def _descend(self, descent: Descent, epoch: int) -> Generator[None, None, Relaxation | None]:

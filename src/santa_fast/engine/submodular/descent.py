@@ -18,11 +18,14 @@ from santa_fast.submodular.proof import ROOM, Relaxation, relax
 from santa_fast.submodular.run import SubmodularRun
 
 
-def pooled_tangents(terms: Terms, supplies: Indices, n_players: int) -> Floats:
+def even_tangents(terms: Terms, supplies: Indices, n_players: int) -> Floats:
     """The tangents at an even part of every item, which suit players who all want everything."""
     copies = supplies[rows_of(terms.start)]
     each = np.bincount(terms.element, terms.amount * copies, len(terms.weight)) / n_players
     tangents: Floats = np.where(terms.curve == Curve.CAPPED, each >= terms.shape, each)
+    # A root has no tangent at 0, so where there is nothing to divide any amount will do.
+    is_idle = ((terms.curve > Curve.CAPPED) & (each == 0))[terms.element]
+    tangents[terms.element[is_idle]] = terms.amount[is_idle]
     if (is_largest := terms.curve == Curve.LARGEST).any():
         # The largest amount of which not every player can have one as large.
         order = np.lexsort((-terms.amount, terms.element))
