@@ -15,8 +15,11 @@ from scipy.sparse import csr_array
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
 from santa_fast._core.oracles.mean_field import MeanField
+from santa_fast._core.oracles.oracle import Oracle
+from santa_fast._core.resumable import resumable
 from santa_fast.engine.submodular.dealing import open_search
 from santa_fast.engine.submodular.task import SharedState, SubmodularTask
+from santa_fast.model.lazy import lazy
 from santa_fast.model.terms import BuiltIn
 from santa_fast.submodular.run import Incumbent, SubmodularRun
 
@@ -33,7 +36,7 @@ class AnnealingTask(SubmodularTask):
 
     def __init__(self, run: SubmodularRun, shared: SharedState, budget: Budget) -> None:
         super().__init__(run, shared, budget)
-        self._oracle, self._steps = run.oracle(), self._cycles()
+        self._steps = self._cycles()
         self._seed = int(run.random.integers(1 << 62))
         self._temperature, self._is_done = self.tuning.first_temperature, False
 
@@ -45,14 +48,18 @@ class AnnealingTask(SubmodularTask):
             return False
         n_items = int(run.wants.supplies.sum())
         cells = run.n_players * len(function.terms.weight)
-        entries = int(np.diff(function.terms.start)[run.item].sum())
         return (
-            0 < cells <= min(entries, tuning.most_tangents)
+            run.n_players >= tuning.fewest_annealed
             and n_items > tuning.most_items_each * run.n_players
             and n_items < run.n_pairs <= tuning.most_annealed_takers * n_items
-            and run.n_players >= tuning.fewest_annealed
+            and 0 < cells <= tuning.most_tangents
             and function.terms.is_coverage
+            and cells <= int(np.diff(function.terms.start)[run.item].sum())
         )
+
+    @lazy
+    def _oracle(self) -> Oracle:
+        return self.run.oracle()
 
     def weight(self) -> float:
         """Where the search's leap works, it is far quicker."""
@@ -66,9 +73,7 @@ class AnnealingTask(SubmodularTask):
         self.shared.is_annealing = self.weight() > 0
         return super().deliver()
 
-    def close(self) -> None:
-        self._steps.close()
-
+    @resumable
     def _cycles(self) -> Generator[None, None, None]:
         run, function = self.run, self.run.function
         assert isinstance(function, BuiltIn)
@@ -76,7 +81,7 @@ class AnnealingTask(SubmodularTask):
         items = np.flatnonzero(run.wants.supplies)
         shape = run.n_items, len(terms.weight)
         covers = csr_array((terms.amount, terms.element, terms.start), shape)[items]
-        takers = run.bundles(np.ones(run.n_pairs, bool)).T.tocsr()[items]
+        takers = run.instance.wants.T.tocsr()[items]
         worth = self.shared.singles[items].mean() or 1
         for sweeps in self.tuning.short_annealing, self.tuning.long_annealing:
             weights = terms.weight if own is None else own.to_sparse().toarray()
@@ -95,6 +100,7 @@ class AnnealingTask(SubmodularTask):
             if (yield from self._level(found, prices, turns)) < self.level:
                 return
 
+    @resumable
     def _cool(self, field: MeanField, sweeps: int, n_items: int) -> Iterator[None]:
         """The temperature at which shares harden depends on the overlaps, so it is steered: the
         softness, from 1 for even shares to 0 for whole ones, must fall with the age."""
@@ -119,6 +125,7 @@ class AnnealingTask(SubmodularTask):
                 self._temperature = temperature
             yield
 
+    @resumable
     def _level(self, start: Incumbent, prices: Floats, turns: int) -> Generator[None, None, float]:
         """Raise the target in small steps, as long as the turns last. Returns the level reached."""
         run, tuning, found = self.run, self.tuning, start

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import closing
-
 from santa_fast._core.budget import Budget
 from santa_fast._run.scheduler import run_rounds
 from santa_fast.engine.submodular.annealing import AnnealingTask
@@ -62,20 +60,17 @@ def close_the_gap(run: SubmodularRun, shared: SharedState, budget: Budget) -> No
         return
     effort, state = run.parameters.effort, (run, shared, budget)
     threads = 1 if holds_the_gil(run.function) else run.settings.threads
-    with (
-        closing(MajorantTask(*state)) as bounding,
-        closing(ConfigurationTask(*state)) as pricing,
-        closing(AnnealingTask(*state)) as annealing,
-    ):
-        search, exhaustive = SearchTask(*state), ExhaustiveTask(*state)
-        table = bounding, annealing, search, pricing, exhaustive
-        tasks = [task for task in table if task.applies(run)]
-        run_rounds(run, tasks, budget, lambda: run.gap_is_closed or exhaustive.is_finished, threads)
-        # A search that closes the gap leaves no proof, so let the certificate catch up.
-        rest = budget.part(3 * effort.least_catch_up + effort.catch_up_share * budget.work)
-        run_rounds(
-            run, [bounding], rest, lambda: run.certificate.upper_bound < run.above(run.ceiling), 1
-        )
+    bounding, pricing = MajorantTask(*state), ConfigurationTask(*state)
+    annealing = AnnealingTask(*state)
+    search, exhaustive = SearchTask(*state), ExhaustiveTask(*state)
+    table = bounding, annealing, search, pricing, exhaustive
+    tasks = [task for task in table if task.applies(run)]
+    run_rounds(run, tasks, budget, lambda: run.gap_is_closed or exhaustive.is_finished, threads)
+    # A search that closes the gap leaves no proof, so let the certificate catch up.
+    rest = budget.part(3 * effort.least_catch_up + effort.catch_up_share * budget.work)
+    run_rounds(
+        run, [bounding], rest, lambda: run.certificate.upper_bound < run.above(run.ceiling), 1
+    )
     if not run.gap_is_closed:
         with run.phase("leftovers"):
             if (found := search.completed(run.budget)) is not None:

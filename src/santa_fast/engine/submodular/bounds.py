@@ -10,6 +10,7 @@ import numpy as np
 from santa_fast._core.arrays import Floats
 from santa_fast._core.budget import Budget
 from santa_fast._core.oracles.bundle_tree import BundleTree
+from santa_fast._core.resumable import resumable
 from santa_fast._core.threads import threads_for
 from santa_fast.engine.submodular.descent import Descent, even_tangents
 from santa_fast.engine.submodular.task import SharedState, SubmodularTask
@@ -76,9 +77,7 @@ class MajorantTask(SubmodularTask):
     def step(self, pause: Budget) -> None:
         next(self._steps)
 
-    def close(self) -> None:
-        self._steps.close()
-
+    @resumable
     def _epochs(self) -> Generator[None, None, None]:
         descent = Descent.open(self.run, self.budget) if is_built_in(self.run.function) else None
         if descent is None:
@@ -100,6 +99,7 @@ class MajorantTask(SubmodularTask):
         target = max(run.above(self.level), self.bound - 0.2 * (self.bound - self.level))
         return anchored_relaxation(run.instance, prices, target, self.bound, self.budget)
 
+    @resumable
     def _start_even(self, descent: Descent) -> Iterator[None]:
         """Where players are much alike, even tangents are nearly the best, and a good start."""
         terms = descent.parts[0].terms
@@ -109,6 +109,7 @@ class MajorantTask(SubmodularTask):
         tangents[terms.curve == Curve.CAPPED] *= self.tuning.even_flatness
         descent.start_at(tangents, self.budget)
 
+    @resumable
     def _descend(self, descent: Descent, epoch: int) -> Generator[None, None, Relaxation | None]:
         """Sharper bids need smaller steps, and so more of them."""
         tuning = self.tuning
@@ -120,6 +121,7 @@ class MajorantTask(SubmodularTask):
             yield from self._prove_stage(descent, sharpness)
         return descent.relaxation(self.bound, self.budget)
 
+    @resumable
     def _prove_stage(self, descent: Descent, sharpness: int) -> Iterator[None]:
         reached = descent.estimate(sharpness, self.threads, self.budget) * (1 + 1e-6)
         self.prices = descent.prices()
@@ -130,6 +132,7 @@ class MajorantTask(SubmodularTask):
             self.budget.charge(self._numpy_work)
             yield
 
+    @resumable
     def _refute(self, relaxation: Relaxation | None, epochs: int) -> Iterator[None]:
         """The configuration bound of the additive relaxation."""
         run, budget = self.run, self.budget

@@ -16,6 +16,7 @@ from santa_fast._core.arrays import PRICE_BOUND, Bools, Floats, Indices
 from santa_fast._core.budget import Budget
 from santa_fast._core.oracles.bundle_tree import BundleTree
 from santa_fast._core.oracles.known_bundles import KnownBundles
+from santa_fast._core.resumable import resumable
 from santa_fast._core.threads import side_by_side
 from santa_fast.engine.submodular.task import SharedState, Stall, SubmodularTask
 from santa_fast.model.rows import gather, positions, row_sums
@@ -122,10 +123,7 @@ class ConfigurationTask(SubmodularTask):
         if next(self._steps, self) is self:
             self._steps, self._attempts = None, self._attempts + 1
 
-    def close(self) -> None:
-        """The steps hold the task, and would keep its arrays alive in a cycle."""
-        self._steps = None
-
+    @resumable
     def _attempt(self) -> Iterator[None]:
         """A level that is not refuted is followed by a higher one, or after a proof by the end."""
         run, tuning = self.run, self.tuning
@@ -148,6 +146,7 @@ class ConfigurationTask(SubmodularTask):
                 factor *= 2
                 group.known.forget()
 
+    @resumable
     def _refute(self, group: Subgroup, targets: Floats) -> Generator[None, None, bool]:
         """Known bundles make the prices, and a short search for each player adds to them."""
         everyone, surplus = np.arange(len(group.players), dtype=np.int32), FIRST_SURPLUS
@@ -167,6 +166,7 @@ class ConfigurationTask(SubmodularTask):
                 return False
         return False
 
+    @resumable
     def _confirm(
         self, group: Subgroup, targets: Floats, costs: Floats
     ) -> Generator[None, None, bool | None]:
